@@ -1,0 +1,1 @@
+"""The ``snowlevel`` command. Modules here import the library inside commands, to start quickly."""

@@ -1,0 +1,43 @@
+"""The command table, and the one place where errors become messages."""
+
+import importlib
+import importlib.util
+import sys
+
+import typer
+
+from apps.cli.groups import grouped
+from hydro.errors import SnowlevelError
+
+COMMANDS = "demo app detect sounding sensitivity run ensemble verify calibrate basin read watch fetch"
+
+cli = typer.Typer(
+    help="Where is snow turning to rain, and what will that do to the river?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@cli.callback()
+def _root() -> None:
+    pass
+
+
+for _name in COMMANDS.split():
+    if importlib.util.find_spec(f"apps.cli.{_name}"):
+        _command = importlib.import_module(f"apps.cli.{_name}").command
+        if isinstance(_command, typer.Typer):
+            cli.add_typer(_command, name=_name)
+        else:
+            cli.command(_name)(grouped(_command))
+
+
+def main() -> None:
+    """Run the command line. Bad input ends in one message and exit status 2."""
+    try:
+        cli(prog_name="snowlevel")
+    except SnowlevelError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

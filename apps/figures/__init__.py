@@ -1,0 +1,1 @@
+"""Plotly figures and HTML reports, shared by the command line and the web app."""

@@ -1,0 +1,1 @@
+"""From radar profiles and soundings to a level series."""

@@ -1,0 +1,1 @@
+"""From a melting level to river flow: the models, the basin run, what-ifs and verification."""

@@ -1,0 +1,1 @@
+"""Time-series files, read and written."""
