@@ -1,0 +1,145 @@
+"""A basin: its terrain, gauge, model parameters, and where each came from."""
+
+from importlib import resources
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from hydro import sacsma, snow17
+from hydro.errors import unknown
+from hydro.io import stored
+from hydro.io.files import Source, Upload, write_whole
+from hydro.measured import Measured
+from hydro.routing import LagK, UnitHydrograph
+from hydro.terrain import Terrain
+
+__all__ = ["BUILT_IN", "Basin", "load", "save"]
+
+#: The four basins of White et al. (2002), and all that come with the package.
+PAPER = ("klamath", "smith", "trinity", "truckee")
+BUILT_IN = (*PAPER, "american")
+Soil = Literal["dry", "midwinter", "saturated"]
+Positive = Annotated[float, Field(gt=0)]
+#: Where a group of values came from. The first word is the kind of evidence.
+Provenance = Annotated[str, Field(pattern=r"^(published|derived|fitted|transferred|assumed)\b")]
+
+
+class Gauge(Measured):
+    """The outlet's thresholds, and the points between which flow can be turned into stage."""
+
+    monitor_flow_m3s: Positive | None = None
+    flood_flow_m3s: Positive | None = None
+    monitor_stage_m: float | None = None
+    flood_stage_m: float | None = None
+    record_flow_m3s: Positive | None = None
+    rating_flow_m3s: tuple[Positive, ...] = ()
+    rating_stage_m: tuple[float, ...] = ()
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if len(self.rating_flow_m3s) != len(self.rating_stage_m):
+            raise ValueError("the rating needs one stage for each flow")
+        for values in (self.rating_flow_m3s, self.rating_stage_m, self.thresholds_m3s.values()):
+            if any(later <= earlier for earlier, later in pairwise(values)):
+                raise ValueError("the rating must rise, and flood flow must be above monitor flow")
+        return self
+
+    @property
+    def thresholds_m3s(self) -> dict[str, float]:
+        """The known ones of ``monitor`` and ``flood`` flow."""
+        flows = {"monitor": self.monitor_flow_m3s, "flood": self.flood_flow_m3s}
+        return {name: flow for name, flow in flows.items() if flow is not None}
+
+    def stage_m(self, flow_m3s: ArrayLike) -> Any:
+        """Estimate stage; NaN outside the rating, which is never extrapolated."""
+        flow = np.asarray(flow_m3s, dtype=float)
+        if not self.rating_flow_m3s:
+            return flow * np.nan
+        return np.interp(flow, self.rating_flow_m3s, self.rating_stage_m, left=np.nan, right=np.nan)
+
+
+class Climate(Measured):
+    """How temperature changes with height, and what evaporates."""
+
+    lapse_c_per_km: float = Field(ge=1, le=10, description="Cooling with height, positive")
+    pet_monthly_mm: tuple[Annotated[float, Field(ge=0, le=1000)], ...] = Field(min_length=12, max_length=12)
+    pet_factor: float = Field(1, ge=0, le=5, description="Demand per unit of potential evaporation")
+    efc: float = Field(0.5, ge=0, le=1, description="Effective forest cover: demand left under full snow")
+
+
+class Upstream(LagK):
+    """The reach that brings water from above a local area."""
+
+    gauges: str = Field(description="Where that water is measured, in words")
+
+
+class Soils(Measured):
+    """The soil's stores from which a run can start."""
+
+    dry: sacsma.State
+    midwinter: sacsma.State
+    saturated: sacsma.State
+
+
+class Corrections(Measured):
+    """What one source of weather data needs to suit the basin. Never applied to a forecaster's storm."""
+
+    precip_factor: float = Field(1, gt=0, le=10)
+    temp_bias_c: float = Field(0, ge=-20, le=20, description="Added to the temperature")
+
+
+class Basin(Measured):
+    """Everything that a run needs to know about a basin. ``docs/basins.md`` describes each key."""
+
+    id: str = Field(pattern=r"^\w[\w.-]*$", max_length=64)
+    name: str
+    area_km2: float = Field(gt=0, le=1e7)
+    latitude_deg: float = Field(ge=-90, le=90)
+    longitude_deg: float | None = Field(None, ge=-180, le=180)
+    utc_offset_h: float = Field(-8, ge=-12, le=14, description="Local standard time, for calendar days")
+    nws_id: str | None = None
+    usgs_id: str | None = None
+    response_time_h: Positive | None = Field(None, description="Published peak of the 6 h unit hydrograph")
+    provenance: dict[str, Provenance] = {}
+    gauge: Gauge = Gauge()
+    upstream: Upstream | None = None
+    unit_hydrograph: UnitHydrograph
+    climate: Climate
+    snow17: snow17.Parameters
+    sacsma: sacsma.Parameters
+    soil: Soils
+    corrections: dict[str, Corrections] = {}
+    terrain: Terrain
+
+    def share_below(self, height_msl_m: ArrayLike) -> Any:
+        """Give the share of the area, 0 to 1, that lies below each height."""
+        return self.terrain.share_below(height_msl_m)
+
+    def category(self, flow_m3s: float) -> str:
+        """Name the highest threshold that a flow reaches: ``flood``, ``monitor``, ``none`` or ``unknown``."""
+        thresholds = self.gauge.thresholds_m3s
+        if not thresholds or np.isnan(flow_m3s):
+            return "unknown"
+        return ["none", *(name for name, flow in thresholds.items() if flow_m3s >= flow)][-1]
+
+    def flow_m3s(self, depth_mm: Any, hours: float) -> Any:
+        """Turn a depth of runoff in so many hours into flow."""
+        return depth_mm * (self.area_km2 / (3.6 * hours))
+
+
+def load(source: Source) -> Basin:
+    """Open a built-in basin by name, or a basin file."""
+    if isinstance(source, str) and (name := source.strip().lower()) in BUILT_IN:
+        source = Upload(f"{name}.toml", resources.files("basins").joinpath(f"{name}.toml").read_bytes())
+    elif isinstance(source, str) and not Path(source).suffix and not Path(source).is_file():
+        raise unknown("basin", source, BUILT_IN, otherwise=", or give the path of a basin file")
+    return stored.load(Basin, source)
+
+
+def save(basin: Basin, path: str | Path) -> None:
+    """Write a basin file."""
+    write_whole(path, stored.dumps(basin))

@@ -1,0 +1,49 @@
+"""The compiled loops. Importing this imports numba, so it happens only when a model runs.
+
+No kernel calls into another file: numba would not notice a change there, and would run stale code.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+# Read-only types also take writable arrays, so that each kernel is compiled once.
+IN_1D = numba.types.Array(numba.float64, 1, "C", readonly=True)
+IN_2D = numba.types.Array(numba.float64, 2, "C", readonly=True)
+
+
+class _Announcer(event.Listener):
+    """Logs the first compilation, which happens only when the cache is cold."""
+
+    told = False
+
+    def on_start(self, event: event.Event) -> None:
+        if not self.told and event.data["dispatcher"].py_func.__module__.startswith(__name__):
+            self.told = True
+            logging.getLogger("hydro").info(
+                "Compiling the models. This takes some seconds, the first time only."
+            )
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+
+#: For the parts of a kernel.
+part = numba.njit(inline="always", error_model="numpy")
+
+
+def kernel(*argument_types: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a function for these arguments, caching the code wherever a folder can be written."""
+
+    def compile_(function: Callable[..., Any]) -> Any:
+        try:
+            return numba.njit(argument_types, cache=True, nogil=True, error_model="numpy")(function)
+        except (RuntimeError, OSError):
+            return numba.njit(argument_types, nogil=True, error_model="numpy")(function)
+
+    return compile_

@@ -1,0 +1,193 @@
+"""The SNOW-17 snow accumulation and ablation model (Anderson 1973)."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from pydantic import Field, field_validator, model_validator
+
+from hydro import checks
+from hydro.errors import SnowlevelError
+from hydro.io.stored import Settings
+
+__all__ = ["Parameters", "Result", "State", "run"]
+
+Share = Annotated[float, Field(ge=0, le=1)]
+# The model counts days from 21 March (366), and takes every year as a leap year.
+_MONTH_OFFSETS = np.array([285, 316, 345, 10, 40, 71, 101, 132, 163, 193, 224, 254])
+_LAG_SLOTS = 7
+
+
+class Parameters(Settings):
+    """SNOW-17's parameters, under their NWS names. Rates are quoted for 6 h, whatever the step."""
+
+    scf: float = Field(gt=0, le=10, description="Multiplier on snowfall")
+    mfmax: float = Field(gt=0, le=20, description="Melt factor on 21 June [mm/°C/6 h]")
+    mfmin: float = Field(ge=0, le=20, description="Melt factor on 21 December [mm/°C/6 h]")
+    uadj: float = Field(ge=0, le=5, description="Wind function during rain on snow [mm/hPa/6 h]")
+    si: float = Field(ge=0, description="Water equivalent above which cover is always complete [mm]")
+    nmf: float = Field(ge=0, le=10, description="Largest negative melt factor [mm/°C/6 h]")
+    tipm: float = Field(ge=0, le=1, description="Weight of the last 6 h in the temperature index")
+    mbase: float = Field(0, ge=-10, le=10, description="Temperature above which snow melts [°C]")
+    pxtemp: float = Field(1, ge=-10, le=10, description="Temperature that divides snow from rain [°C]")
+    plwhc: float = Field(ge=0, le=0.4, description="Liquid held per unit of ice")
+    daygm: float = Field(ge=0, le=10, description="Melt at the ground [mm/day]")
+    adc: tuple[Share, ...] = Field(min_length=11, max_length=11, description="Areal depletion curve")
+    smfv: tuple[Share, ...] | None = Field(
+        None, min_length=12, max_length=12, description="Weight of mfmax on the 16th of each month"
+    )
+
+    @field_validator("adc")
+    @classmethod
+    def _rises(cls, adc: tuple[float, ...]) -> tuple[float, ...]:
+        if any(later < earlier for earlier, later in pairwise(adc)):
+            raise ValueError("the depletion curve must never go down")
+        return adc
+
+
+class State(Settings):
+    """The snowpack, as means over the whole zone; all zero without snow. [mm]"""
+
+    we: float = Field(0, ge=0, le=1e6, description="Ice")
+    liqw: float = Field(0, ge=0, le=1e6, description="Liquid held in the pack")
+    neghs: float = Field(0, ge=0, description="Heat deficit, as water that would have to freeze")
+    tindex: float = Field(0, le=0, description="Antecedent temperature index [°C]")
+    accmax: float = Field(0, ge=0, description="Largest pack of this accumulation period")
+    sb: float = Field(0, ge=0, description="Pack when it last stood on the depletion curve")
+    sbaesc: Share = Field(0, description="Cover at that time [share]")
+    sbws: float = Field(0, ge=0, description="Pack above which fresh snow keeps the cover complete")
+    storge: float = Field(0, ge=0, description="Draining water in the attenuating store")
+    exlag: tuple[Annotated[float, Field(ge=0)], ...] = Field(
+        (0.0,) * _LAG_SLOTS, max_length=_LAG_SLOTS, description="Draining water delayed by 1, 2, ... steps"
+    )
+
+    @field_validator("exlag")
+    @classmethod
+    def _padded(cls, exlag: tuple[float, ...]) -> tuple[float, ...]:
+        return exlag + (0.0,) * (_LAG_SLOTS - len(exlag))
+
+    @model_validator(mode="after")
+    def _has_ice(self) -> Self:
+        if self.we == 0 and self.swe_mm > 0:
+            raise ValueError("a pack with no ice (we) cannot hold water")
+        return self
+
+    @property
+    def swe_mm(self) -> float:
+        """All the water in the pack."""
+        return self.we + self.liqw + self.storge + sum(self.exlag)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What a run gives: outflow in each step, water equivalent and cover at its end, and the last state."""
+
+    rain_melt_mm: np.ndarray
+    swe_mm: np.ndarray
+    cover: np.ndarray
+    state: State
+
+
+def day_numbers(starts: np.ndarray) -> np.ndarray:
+    """Give the model's day number, 11 (1 April) to 376 (31 March), of each ``datetime64``."""
+    days = starts.astype("M8[D]")
+    if not days.size:
+        return np.empty(0, int)
+    calendar = np.arange(days[0], days[-1] + 1)
+    months = calendar.astype("M8[M]")
+    numbers = (calendar - months).astype(int) + _MONTH_OFFSETS[months.astype(int) % 12]
+    return (numbers + 1)[(days - days[0]).astype(int)]
+
+
+def season(parameters: Parameters, latitude_deg: float) -> np.ndarray:
+    """Give the weight of MFMAX against MFMIN for each day number."""
+    day = np.arange(377)
+    if parameters.smfv:
+        return np.interp(day, _MONTH_OFFSETS + 16, parameters.smfv, period=366)
+    if not 0 <= latitude_deg <= 90:
+        raise SnowlevelError(
+            f"SNOW-17 has no melt season for latitude {latitude_deg:g}",
+            remedy="In the southern hemisphere, give twelve monthly weights as smfv.",
+        )
+    weight = 0.5 + 0.5 * np.sin(2 * 3.1416 * day / 366)
+    if latitude_deg < 54:
+        return weight
+    sun = np.select([day < 92, day < 275], [91 + day, 275 - day], day - 275) / 183
+    return weight * np.clip((sun - 0.48) / 0.22, 0, 1)
+
+
+def pressure_hpa(elevation_m: np.ndarray) -> np.ndarray:
+    """Give the model's standard air pressure."""
+    hundreds = elevation_m / 100
+    return 33.86 * (29.9 - 0.335 * hundreds + 0.00022 * np.maximum(hundreds, 0) ** 2.4)
+
+
+def end_state(record: np.void) -> State:
+    """Turn a kernel's record into a state, dropping any rounding error below zero."""
+    from hydro.kernels.records import unpack
+
+    values = unpack(record)
+    return State(**{**values, "liqw": max(values["liqw"], 0.0)})
+
+
+def _step_starts(times: Any, step_hours: int) -> np.ndarray:
+    try:
+        index = times if isinstance(times, pd.DatetimeIndex) else pd.to_datetime(pd.Index(times), utc=True)
+    except (TypeError, ValueError) as error:
+        raise SnowlevelError(f"times cannot be read: {error}") from None
+    ends, step = (index.tz_convert(None) if index.tz else index).to_numpy(), np.timedelta64(step_hours, "h")
+    if (uneven := np.diff(ends) != step).any() or np.isnat(ends[:1]).any():
+        raise SnowlevelError(f"times are not {step_hours} h apart after {index[np.argmax([*uneven, True])]}")
+    return ends - step
+
+
+def run(
+    parameters: Parameters,
+    state: State,
+    *,
+    times: ArrayLike,
+    precip_mm: ArrayLike,
+    temp_c: ArrayLike,
+    snow_fraction: ArrayLike | None = None,
+    latitude_deg: float,
+    elevation_m: float,
+    step_hours: int,
+) -> Result:
+    """Turn precipitation and temperature into rain plus melt, for one zone.
+
+    Parameters
+    ----------
+    parameters : Parameters
+    state : State
+        The pack at the start.
+    times : array_like
+        The end of each step; UTC if they have no zone.
+    precip_mm, temp_c : array_like
+        Total precipitation and mean air temperature of each step.
+    snow_fraction : array_like, optional
+        Share of the precipitation that is snow. Where it is negative, or not given, PXTEMP decides.
+    latitude_deg, elevation_m : float
+        The zone's latitude and mean elevation.
+    step_hours : {1, 2, 3, 4, 6, 8, 12, 24}
+    """
+    step_hours = checks.step(step_hours)
+    starts = _step_starts(times, step_hours)
+    precip = checks.series(precip_mm, "precip_mm", 0, checks.MOST_WATER_MM, starts.size)
+    temp = checks.series(temp_c, "temp_c", *checks.TEMP_RANGE_C, starts.size)
+    share = checks.series(
+        -1 if snow_fraction is None else snow_fraction, "snow_fraction", -np.inf, np.inf, starts.size
+    )
+    share = np.where(share < 0, temp <= parameters.pxtemp, np.minimum(share, 1))
+    pressure = pressure_hpa(checks.series(elevation_m, "elevation_m", -500, 9000, 1))
+    weights = season(parameters, latitude_deg)[day_numbers(starts)]
+
+    from hydro.kernels import records, snow17
+
+    packed, states = records.pack([parameters], snow17.PARAMETERS)[0], records.pack([state], snow17.STATE)
+    outflow, swe, cover = snow17.simulate(
+        packed, states, pressure, weights, precip[None], temp[None], share[None], step_hours
+    )
+    return Result(outflow[0], swe[0], cover[0], end_state(states[0]))

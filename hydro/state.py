@@ -1,0 +1,118 @@
+"""The water that a basin holds at one moment: where a run starts, and what it leaves."""
+
+from pathlib import Path
+from typing import Self, get_args
+
+import numpy as np
+from pydantic import AwareDatetime, Field, model_validator
+
+from hydro import checks, sacsma, snow17
+from hydro.basin import Basin, Soil
+from hydro.errors import SnowlevelError, unknown
+from hydro.io import stored
+from hydro.io.files import Source, write_whole
+from hydro.measured import Measured
+from hydro.routing import LagKState, NotNegative, restep
+from hydro.terrain import LAND_M
+
+__all__ = ["Snowpack", "State", "load", "save", "start"]
+
+BANDS = 5
+MOST_BANDS = 100
+
+
+class Snowpack(Measured):
+    """Snow already on the ground: ripe, and equally deep everywhere above its lower edge."""
+
+    lower_edge_msl_m: float = Field(ge=LAND_M[0], le=LAND_M[1])
+    swe_mm: float = Field(ge=0, le=10_000, description="Water content where there is snow")
+
+
+class State(stored.Settings):
+    """Snow and soil in each band, lowest first, and the water on its way to the gauge."""
+
+    basin: str
+    time: AwareDatetime | None = Field(None, description="When it holds; a starting state fits any time")
+    step_hours: int = Field(ge=1, le=24, description="The step of the delays in snow, channel and reach")
+    flow_m3s: NotNegative = Field(description="Flow from the basin itself, without upstream inflow")
+    rain_snow_msl_m: float | None = Field(None, description="The last level, to hold if there is no other")
+    synthetic: bool = False
+    channel_mm: tuple[NotNegative, ...] = Field(description="Runoff due at the gauge in each later step")
+    upstream: LagKState | None = None
+    snow: tuple[snow17.State, ...] = Field(min_length=1, max_length=MOST_BANDS)
+    soil: tuple[sacsma.State, ...]
+
+    @model_validator(mode="after")
+    def _bands_agree(self) -> Self:
+        if len(self.snow) != len(self.soil):
+            raise ValueError("snow and soil must have the same number of bands")
+        return self
+
+    def at_step(self, step_hours: int) -> "State":
+        """Move the delayed water onto another step. Only a reach's state cannot be carried over."""
+        if checks.step(step_hours) == self.step_hours:
+            return self
+        if self.upstream:
+            raise SnowlevelError(
+                f"the state carries upstream inflow at a {self.step_hours} h step, and this run's is {step_hours} h",
+                remedy=f"Use --step {self.step_hours}.",
+            )
+        packs = []
+        for pack in self.snow:
+            slots = len(pack.exlag)
+            delayed = restep(pack.exlag, self.step_hours, step_hours)
+            packs.append(pack.replace(exlag=[*delayed[: slots - 1], delayed[slots - 1 :].sum()]))
+        channel = np.maximum(restep(self.channel_mm, self.step_hours, step_hours), 0)
+        return self.replace(step_hours=step_hours, snow=packs, channel_mm=channel.tolist())
+
+
+def _ripe_pack(p: snow17.Parameters, swe_mm: float, cover: float) -> snow17.State:
+    """Put a pack where the depletion curve gives it this cover, as far as SI allows."""
+    water = swe_mm * cover
+    if water < 1e-6:
+        return snow17.State()
+    depletion = np.interp(cover, p.adc, np.linspace(0, 1, 11)) if cover < 1 else 1
+    ice = water / (1 + p.plwhc)
+    largest = water / max(depletion, 0.01)
+    return snow17.State(we=ice, liqw=water - ice, accmax=largest, sb=water, sbws=water, sbaesc=cover)
+
+
+def start(
+    basin: Basin,
+    *,
+    soil: Soil = "midwinter",
+    snowpack: Snowpack | None = None,
+    bands: int = BANDS,
+    step_hours: int = 6,
+) -> State:
+    """Make a starting state, with the river running steadily at the baseflow of that soil."""
+    if soil not in get_args(Soil):
+        raise unknown("soil", soil, get_args(Soil))
+    if not 1 <= bands <= MOST_BANDS:
+        raise SnowlevelError(f"a basin cannot have {bands} bands", remedy=f"Use 1 to {MOST_BANDS}.")
+    stores = getattr(basin.soil, soil).within(basin.sacsma)
+    drained = sacsma.run(basin.sacsma, stores, rain_melt_mm=[0], demand_mm=0, step_hours=step_hours)
+    baseflow_mm = float(drained.channel_inflow_mm[0])
+    still_due = np.cumsum(basin.unit_hydrograph.weights(step_hours)[:0:-1])[::-1]
+    packs = [snow17.State()] * bands
+    if snowpack:
+        covers = basin.terrain.band_shares_above(snowpack.lower_edge_msl_m, bands)[:, 0]
+        packs = [_ripe_pack(basin.snow17, snowpack.swe_mm, cover) for cover in covers]
+    return State(
+        basin=basin.id,
+        step_hours=step_hours,
+        flow_m3s=basin.flow_m3s(baseflow_mm, step_hours),
+        channel_mm=(baseflow_mm * still_due).tolist(),
+        snow=packs,
+        soil=[stores] * bands,
+    )
+
+
+def load(source: Source) -> State:
+    """Open a state file."""
+    return stored.load(State, source)
+
+
+def save(state: State, path: str | Path) -> None:
+    """Write a state file."""
+    write_whole(path, stored.dumps(state))
