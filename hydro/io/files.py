@@ -52,33 +52,59 @@ def expand(sources: Source | Iterable[Source]) -> list[Path | Upload]:
     return found
 
 
+def too_large(source: object) -> LimitError:
+    """Make the error for a file that is past :data:`MAX_BYTES`."""
+    return LimitError(f"larger than {MAX_BYTES // 10**6} MB unzipped", file=source, remedy="Split it.")
+
+
 def read_bytes(source: Source) -> bytes:
-    """Read a file, unzipping it if its content is gzip."""
+    """Read a file, unzipping it if its content is gzip. No more than the limit is ever held."""
     try:
-        with io.BytesIO(source.data) if isinstance(source, Upload) else Path(source).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        if data[:2] == b"\x1f\x8b":
-            with gzip.GzipFile(fileobj=io.BytesIO(data)) as unzipped:
-                data = unzipped.read(MAX_BYTES + 1)
+        if (len(source.data) if isinstance(source, Upload) else Path(source).stat().st_size) > MAX_BYTES:
+            raise too_large(source)
+        raw = io.BytesIO(source.data) if isinstance(source, Upload) else io.FileIO(source)
+        with io.BufferedReader(raw) as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            held = io.BytesIO()
+            while block := stream.read(1 << 20):
+                if held.tell() + len(block) > MAX_BYTES:
+                    held.close()
+                    raise too_large(source)
+                held.write(block)
+            return held.getvalue()
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise SnowlevelError(f"the gzip file is damaged or cut short ({error})", file=source) from error
     except OSError as error:
         raise SnowlevelError(f"cannot be read ({error.strerror})", file=source) from error
-    if len(data) > MAX_BYTES:
-        raise LimitError(f"larger than {MAX_BYTES // 10**6} MB unzipped", file=source, remedy="Split it.")
-    return data
+
+
+def encoding(data: bytes) -> str:
+    """Name the encoding: by byte-order mark or the zero bytes of UTF-16, else UTF-8, else cp1252."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    if max(even, odd) > len(data[:200]) / 3 and not min(even, odd):
+        return "utf-16-le" if odd else "utf-16-be"
+    if not data.startswith(codecs.BOM_UTF8):
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            for start in range(0, len(data), 1 << 20):
+                decoder.decode(data[start : start + (1 << 20)])
+        except UnicodeDecodeError:
+            return "cp1252"
+    return "utf-8-sig"
+
+
+def open_text(data: bytes) -> io.TextIOWrapper:
+    """Open bytes as text, to be decoded a line at a time; line endings become ``\\n``."""
+    return io.TextIOWrapper(io.BytesIO(data), encoding(data), errors="replace")
 
 
 def decode(data: bytes) -> str:
-    """Decode text by its byte-order mark, else as UTF-8, else as cp1252; line endings become ``\\n``."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    """Decode text in its :func:`encoding`; line endings become ``\\n``."""
+    return open_text(data).read()
 
 
 def write_whole(path: str | Path, content: str | bytes) -> None:

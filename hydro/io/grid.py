@@ -1,0 +1,247 @@
+"""A text file or workbook cut into titles, headings and cells, with no meaning given to any."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice, zip_longest
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hydro.errors import SnowlevelError
+from hydro.io import limits, workbook
+from hydro.io.files import open_text
+
+#: How many of a row's cells are headings that the caller knows.
+Score = Callable[[Sequence[str]], int]
+
+_HEAD_ROWS = 200
+_BLOCK_CELLS = 200_000
+_SEPARATORS = ",\t;| "
+_DATA = re.compile(r"[-+−]?[.,]?\d[-+:/.,\dTZ ]*|.*\d[-/:.]\d\d?[-/:.]\d.*|.*\d:\d\d.*")
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a \t\n\xa0\u202f\u2009\u3000"
+
+
+class Cells(NamedTuple):
+    """A column of text, as its distinct values and each row's place among them."""
+
+    texts: np.ndarray
+    codes: np.ndarray
+
+    @classmethod
+    def of(cls, values: Iterable[str]) -> "Cells":
+        codes, texts = pd.factorize(np.fromiter(values, dtype=object))
+        return cls(texts, codes.astype(np.int32))
+
+    def at(self, row: int) -> str:
+        return str(self.texts[self.codes[row]])
+
+    def where(self, test: Callable[[str], object]) -> np.ndarray:
+        return np.fromiter(map(test, self.texts), bool, len(self.texts))[self.codes]
+
+    def take(self, rows: np.ndarray) -> "Cells":
+        codes, used = pd.factorize(self.codes[rows])
+        return Cells(self.texts[used], codes.astype(np.int32))
+
+
+@dataclass
+class Grid:
+    """The cells under a row of headings. Without such a row, the headings are the columns' numbers."""
+
+    name: str
+    separator: str  #: Empty for a workbook.
+    titles: list[str]
+    headings: list[str]
+    header_line: int | None
+    units: list[str]  #: The row under the headings, where it holds no data.
+    columns: list[Cells]
+    lines: np.ndarray
+    widths: np.ndarray  #: Fields in each row, not counting empty ones beyond the headings.
+    notes: list[str] = field(default_factory=list)
+
+    def keep(self, rows: np.ndarray) -> None:
+        """Drop the rows where the mask is false."""
+        if not rows.all():
+            self.columns = [cells.take(rows) for cells in self.columns]
+            self.lines, self.widths = self.lines[rows], self.widths[rows]
+
+
+def looks_like_data(cell: str) -> bool:
+    """Tell a number, date or time from a word."""
+    return len(cell) < 60 and bool(_DATA.fullmatch(cell))
+
+
+def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid:
+    """Find the separator or sheet, and the row, that have the most known headings; cut the rest to fit."""
+    if workbook.is_workbook(data):
+        return _from_workbook(data, name, score, sheet)
+    line_ends = max(data.count(b"\n"), data.count(b"\r"))
+    limits.within(line_ends, limits.MAX_ROWS, "rows", name)
+    head = list(islice(_lines(data, name), _HEAD_ROWS))
+    if sum(line.count("\0") for line in head[:3]) > 3:
+        raise SnowlevelError("not a text file or a workbook", file=name, remedy="Save it as CSV or .xlsx.")
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [next(_split([line], separator, name), []) for line in head]
+        known = _find_header(rows, score)[0]
+        counts = [len(row) for row in rows if len(row) > 1 and any(map(looks_like_data, row))]
+        usual = max(set(counts), key=counts.count, default=0)
+        if separator == " ":  # Spaces also part words, so they count only if the headings fit the data.
+            fits = known > 1 and len(rows[_find_header(rows, score)[1]]) == usual
+            return known - 1 if fits else 0, 0
+        return known, counts.count(usual) + (separator != ",") * bool(counts)
+
+    separator = max(_SEPARATORS, key=merit)
+    # Where nothing is quoted, a stray quote is a damaged cell and must not swallow the lines after it.
+    quoted = any('"' in line for line in head) or data.count(b'"') > 1
+    return _assemble(_split(_lines(data, name), separator, name, quoted), name, separator, score, line_ends)
+
+
+def _lines(data: bytes, name: str) -> Iterator[str]:
+    text, rest = open_text(data), ""
+    while block := text.read(1 << 18):
+        lines = (rest + block).split("\n")
+        limits.within(max(map(len, lines)), limits.MAX_LINE, "characters on a line", name)
+        rest = lines.pop()
+        yield from [line + "\n" for line in lines]
+    yield rest
+
+
+def _split(lines: Iterable[str], separator: str, name: str, quoted: bool = True) -> Iterator[list[str]]:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(
+        lines,
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+    )
+    try:
+        yield from reader
+    except csv.Error:
+        raise SnowlevelError(
+            "a quotation mark above is never closed", file=name, line=reader.line_num
+        ) from None
+
+
+def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> Grid:
+    known = {
+        title: _find_header(list(islice(rows, _HEAD_ROWS)), score)[0]
+        for title, rows in workbook.sheets(data, name)
+    }
+    chosen = [title for title in known if title.casefold() == (wanted or "").casefold()]
+    if not chosen:
+        enough = min(2, max(known.values(), default=0))
+        chosen = [title for title in known if known[title] >= enough and (not wanted or len(known) == 1)]
+    if len(chosen) != 1:
+        raise SnowlevelError(
+            f"no sheet is named {wanted!r}" if wanted else "several sheets could hold the table",
+            file=name,
+            remedy=f"Choose with --sheet: {', '.join(chosen or known)}.",
+            option="sheet",
+            choices=chosen or list(known),
+        )
+    grid = _assemble(dict(workbook.sheets(data, name))[chosen[0]], name, "", score, 0)
+    if len(known) > 1:
+        grid.notes.append(f"{name}: sheet {chosen[0]!r} was read.")
+    return grid
+
+
+def _find_header(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, int]:
+    """Give the best row's count of known headings, and its place: -1 if data come first."""
+    best, place, data_rows = (0, 0), -1, 0
+    for index, row in enumerate(rows):
+        cells = [cell.strip(_INVISIBLE) for cell in row[: limits.MAX_COLUMNS]]
+        filled = [cell for cell in cells if cell]
+        has_data = any(map(looks_like_data, filled))
+        data_rows = data_rows + 1 if has_data and not filled[0].startswith("#") else 0
+        if data_rows > 30:
+            break
+        if len(filled) > 1 and not has_data:
+            merit = (score(cells), len(filled))
+            if merit > best:
+                best, place = merit, index
+    return best[0], place
+
+
+def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score, row_count: int) -> Grid:
+    raw = list(islice(rows, _HEAD_ROWS))
+    limits.within(max(map(len, raw), default=0), limits.MAX_COLUMNS, "columns", name)
+    head = [[" ".join(cell.strip(_INVISIBLE).split()) for cell in row] for row in raw]
+    if not any(map(any, head)):
+        raise SnowlevelError("the file is empty", file=name)
+    place = _find_header(head, score)[1]
+    if place >= 0:
+        headings, start = head[place], place + 1
+    else:
+        first = (index for index, row in enumerate(head) if len(row) > 1 and any(map(looks_like_data, row)))
+        start = next(first, 0)
+        headings = [str(number + 1) for number in range(len(head[start]))]
+    width = len(headings)
+    limits.within(row_count * width, limits.MAX_CELLS, "cells", name)
+    titles = [" ".join(filter(None, row)) for row in head[: place if place >= 0 else start] if any(row)]
+    units = [""] * width
+    below = next((index for index in range(start, len(head)) if any(head[index])), None)
+    if place >= 0 and below is not None and not any(map(looks_like_data, head[below])):
+        units, start = (head[below] + units)[:width], below + 1
+
+    def line_after(count: int) -> int:
+        return count + 1 + sum(cell.count("\n") for row in raw[:count] for cell in row if separator)
+
+    columns, lines, widths = _cut(chain(raw[start:], rows), width, line_after(start), name, separator)
+    header_line = line_after(place) if place >= 0 else None
+    grid = Grid(name, separator, titles, headings, header_line, units, columns, lines, widths)
+    blank = np.logical_and.reduce([(cells.texts == "")[cells.codes] for cells in columns]) & (widths <= width)
+    remark = columns[0].where(lambda text: text[:1] == "#" and not text[1:2].isupper())
+    repeated = [
+        np.logical_and.reduce(
+            [(cells.texts == text)[cells.codes] for cells, text in zip(columns, row, strict=True)]
+        )
+        for row in ([headings, units] if place >= 0 and any(units) else [headings] * (place >= 0))
+    ]
+    grid.keep(~np.logical_or.reduce([blank, remark, *repeated]))
+    return grid
+
+
+def _cut(
+    rows: Iterator[list[str]], width: int, line: int, name: str, separator: str
+) -> tuple[list[Cells], np.ndarray, np.ndarray]:
+    """Turn rows into columns a block at a time, so that only distinct texts stay in memory."""
+    pieces: list[list[Cells]] = [[] for _ in range(width)]
+    lines, widths = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
+    while block := list(islice(rows, max(1, min(_BLOCK_CELLS // width, 2000)))):
+        counts = np.fromiter(map(len, block), np.int32, len(block))
+        for index in np.flatnonzero(counts > width):
+            row = block[index]
+            # An unquoted 6,500 pushes an empty last field out of the row, which must not hide it.
+            pushed = (
+                separator == ","
+                and counts[index] > counts[0]
+                and re.search(r",\d{1,3},\d{3}\b", ",".join(row))
+            )
+            if not pushed and not "".join(row[width:]).strip():
+                counts[index] = width
+            del row[width:]
+        block[0] += [""] * (width - len(block[0]))
+        spans = np.ones(len(block), np.int32)
+        for piece, values in zip(pieces, zip_longest(*block, fillvalue=""), strict=True):
+            piece.append(cells := Cells.of(values))
+            if separator and "\n" in "".join(cells.texts):
+                spans += np.array([text.count("\n") for text in cells.texts], np.int32)[cells.codes]
+                swallowed = cells.where(lambda text: text.partition("\n")[2].count(separator) >= width - 1)
+                if (swallowed & (spans > 1)).any():
+                    at = line + int(spans[: swallowed.argmax()].sum())
+                    raise SnowlevelError("a quotation mark is never closed", file=name, line=at)
+        lines.append((line + np.cumsum(spans) - spans).astype(np.int32))
+        widths.append(counts)
+        line += int(spans.sum())
+    return [_join(pieces.pop(0)) for _ in range(width)], np.concatenate(lines), np.concatenate(widths)
+
+
+def _join(pieces: list[Cells]) -> Cells:
+    whole = Cells.of(text.strip(_INVISIBLE) for text in chain.from_iterable(piece.texts for piece in pieces))
+    starts = np.cumsum([0, *(len(piece.texts) for piece in pieces)])
+    codes = [whole.codes[start + piece.codes] for start, piece in zip(starts, pieces, strict=False)]
+    return Cells(whole.texts, np.concatenate([np.zeros(0, np.int32), *codes]))
