@@ -1,0 +1,185 @@
+"""Radar files, recognised by their content, into :class:`bbh.Profiles`."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from bbh.profiles import Profiles, join
+from bbh.radar import POSSIBLE_SITE_M, Radar
+from bbh.readers import dataset, mrr2, netcdf, psl_moments, psl_winds, table
+from bbh.readers.records import Positive
+from hydro.errors import SnowlevelError
+from hydro.io.files import Source, Upload, decode, expand, read_bytes
+from hydro.io.options import ReadOptions
+
+T = TypeVar("T")
+Input = Source | Profiles
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_FILES_NAMED = 5
+
+
+def read_profiles(
+    sources: Input | Iterable[Input],
+    *,
+    radar: Radar | Source | None = None,
+    site_elevation_m: float | None = None,
+    options: ReadOptions | None = None,
+    limit: int | None = None,
+) -> Profiles:
+    """Read radar files into one set of profiles, in order of time and with repeats left out.
+
+    Parameters
+    ----------
+    sources : path, Upload or Profiles, or several
+        Files or folders. Among several, one that cannot be read is passed over with a note.
+    radar : Radar, preset name or TOML file, optional
+    site_elevation_m : float, optional
+        Overrides the files' own. Where neither gives one it stays NaN. [m]
+    options : ReadOptions, optional
+        For plain tables.
+    limit : int, optional
+        Keep only so many vertical profiles, spread through time: a picture of any archive in little memory.
+    """
+    settings, notes = settings_for(radar, site_elevation_m), list[str]()
+
+    def attempt(source: Input) -> Profiles | SnowlevelError:
+        try:
+            return read_one(source, settings, options)[0]
+        except SnowlevelError as error:
+            return error
+
+    parts: list[Profiles] = []
+    for part in usable((attempt(source) for source in listed(sources)), notes):
+        parts.append(part.thin(limit) if limit else part)
+        if limit and sum(map(len, parts)) > 4 * limit:
+            parts = [join(parts).thin(limit)]
+    whole = join(parts)
+    whole = whole.thin(limit) if limit else whole[distinct(record_keys(whole), -whole.filled_gates)]
+    return replace(whole, notes=(*whole.notes, *notes))
+
+
+def settings_for(radar: Radar | Source | None, site_elevation_m: float | None) -> Radar:
+    """Load a radar's settings, with a site elevation that overrides theirs."""
+    settings = Radar.load(radar)
+    return settings if site_elevation_m is None else settings.replace(site_elevation_m=site_elevation_m)
+
+
+def listed(sources: Input | Iterable[Input]) -> list[Input]:
+    """List what is to be read, with each folder replaced by its files."""
+    found: list[Input] = []
+    for source in [sources] if isinstance(sources, Input) else sources:
+        found += [source] if isinstance(source, Profiles) else expand(source)
+    if not found:
+        raise SnowlevelError("no radar file was given")
+    return found
+
+
+def usable(results: Iterable[T | SnowlevelError], notes: list[str]) -> Iterator[T]:
+    """Pass on what was read and note what was not. Raise if nothing was, or a site elevation is lacking."""
+    failures: list[SnowlevelError] = []
+    count = failed = 0
+    for result in results:
+        count += 1
+        if not isinstance(result, SnowlevelError):
+            yield result
+        elif result.option == "site_elevation":
+            raise result
+        else:
+            failed += 1
+            failures += [result] * (failed <= _FILES_NAMED)
+    if failed == count:
+        raise failures[0]
+    notes += [f"Passed over {failure}" for failure in failures]
+    if failed > len(failures):
+        notes.append(f"Passed over {failed - len(failures):,} more files that could not be read.")
+
+
+def record_keys(profiles: Profiles) -> list[np.ndarray]:
+    """Give what tells one record from another: time, beam elevation, beam azimuth and gate size."""
+    vertical = profiles.vertical
+    return [
+        profiles.time.asi8,
+        np.where(vertical, 90, np.round(profiles.beam_elevation_deg)),
+        np.where(vertical, 0, np.round(np.nan_to_num(profiles.beam_azimuth_deg)) % 360),
+        np.round(np.nan_to_num(profiles.gate_m) / 10),
+    ]
+
+
+def distinct(keys: list[np.ndarray], *preference: np.ndarray) -> np.ndarray:
+    """Give one row for each record, in order of the keys: the one that sorts first by the preferences."""
+    order = np.lexsort([*keys, *preference][::-1])
+    first = np.arange(len(order)) == 0
+    for key in keys:
+        first[1:] |= np.diff(key[order]) != 0
+    return order[first]
+
+
+def read_one(source: Input, radar: Radar, options: ReadOptions | None) -> tuple[Profiles, Radar]:
+    """Read one file under a radar's settings. Gives those too, completed from the file's preset."""
+    try:
+        profiles, positive = (
+            (source, None) if isinstance(source, Profiles) else _parse(source, radar, options)
+        )
+        radar = radar.completed(
+            profiles.preset or ("generic-dbz" if profiles.scale == "dbz" else "pacjet-915")
+        )
+        return _adjusted(profiles, radar, positive), radar
+    except SnowlevelError as error:
+        error.file = error.file or (None if isinstance(source, Profiles) else str(source))
+        raise
+
+
+def _parse(source: Source, radar: Radar, options: ReadOptions | None) -> tuple[Profiles, Positive]:
+    data = read_bytes(source)
+    if dataset.recognises(data):
+        return netcdf.read(data, radar)
+    text = None if data.startswith(_WORKBOOKS) else decode(data)
+    if text is not None:
+        if not text or text.isspace():
+            raise SnowlevelError("the file is empty")
+        if mrr2.recognises(text):
+            return mrr2.read(text), "down"
+        if psl_winds.recognises(text):
+            return psl_winds.read(text), "down"
+        if psl_moments.recognises(text):
+            return psl_moments.read(text, site_known=radar.site_elevation_m is not None), "down"
+    return table.read(Upload(str(source), data), text, radar, options)
+
+
+def _adjusted(profiles: Profiles, radar: Radar, positive: Positive | None) -> Profiles:
+    """Apply the sign of the velocity, and whatever the settings say in place of the file."""
+    speed, notes = profiles.velocity_down_ms, list(profiles.notes)
+    if (
+        positive
+        and (radar.velocity_positive if radar.velocity_positive in ("up", "down") else positive) == "up"
+    ):
+        speed = -speed
+    if radar.velocity_positive == "auto" and (turned := _rain_rises(speed)).any():
+        speed = np.where(turned[:, None], -speed, speed)
+        notes.append(
+            "Rain rises in some profiles, so their velocities were taken as positive upward. If that is how "
+            "this radar writes them, give --velocity-positive up, so that snow is recognised too."
+        )
+    site = profiles.site_elevation_m[np.isfinite(profiles.site_elevation_m)]
+    if radar.site_elevation_m is not None:
+        if (other := site[np.abs(site - radar.site_elevation_m) > 1]).size:
+            notes.append(f"The site elevation given replaces the file's own, {other[0]:,.0f} m.")
+    elif (odd := site[(site < POSSIBLE_SITE_M[0]) | (site > POSSIBLE_SITE_M[1])]).size:
+        raise SnowlevelError(
+            f"the site elevation of {odd[0]:,.0f} m cannot be right", remedy="Give --site-elevation."
+        )
+    names = ("site_elevation_m", "nyquist_ms", "coherent_samples")
+    given = {name: getattr(radar, name) for name in names if getattr(radar, name) is not None}
+    return replace(profiles, velocity_down_ms=speed, preset=radar.preset, notes=tuple(notes), **given)
+
+
+def _rain_rises(speed: np.ndarray) -> np.ndarray:
+    """Mark the profiles whose runs of four steady gates at the speed of rain mostly point upward."""
+    if speed.shape[1] < 4:
+        return np.zeros(len(speed), bool)
+    steady = np.abs(np.diff(speed)) < 0.7
+    steady = steady[:, :-2] & steady[:, 1:-1] & steady[:, 2:]
+    up, down = ((steady & (sign * speed[:, 1:-2] > 2.5)).sum(axis=1) for sign in (-1, 1))
+    return up > 2 * down

@@ -1,0 +1,119 @@
+"""The plain profile table: a row for each gate of each profile."""
+
+import numpy as np
+import pandas as pd
+
+from bbh.profiles import Profiles, range_correction_db
+from bbh.radar import Radar
+from bbh.readers.dataset import MAX_VALUES
+from bbh.readers.records import FARTHEST_M, Positive, no_site_elevation, unmarked
+from hydro.errors import LimitError, SnowlevelError
+from hydro.io.files import Upload
+from hydro.io.options import ReadOptions
+from hydro.io.table import Column, read_table
+
+_HEIGHTS = ("height_agl_m", "height_msl_m")
+_SPEEDS = ("velocity_down_ms", "velocity_up_ms")
+_POWERS = ("snr_corrected_db", "snr_db", "reflectivity_dbz")
+_BEAM = {"beam_elevation_deg": 90.0, "beam_azimuth_deg": 0.0}
+_CONSTANTS = ("site_elevation_m", "nyquist_ms", "coherent_samples")
+_ALIASES = {
+    "height_agl_m": ("altitude",),
+    "height_msl_m": ("altitude",),
+    "velocity_down_ms": ("fall speed", "fall velocity", "dvv"),
+    "velocity_up_ms": ("upward velocity",),
+    "snr_corrected_db": ("range corrected snr", "corrected snr"),
+    "reflectivity_dbz": ("ze", "zea"),
+}
+_COLUMNS = [
+    Column(name, _ALIASES.get(name, ()), key=name in (*_HEIGHTS, *_BEAM))
+    for name in (*_HEIGHTS, *_SPEEDS, *_POWERS, "noise_db", *_BEAM, *_CONSTANTS)
+]
+
+
+def read(
+    file: Upload, text: str | None, radar: Radar, options: ReadOptions | None
+) -> tuple[Profiles, Positive]:
+    """Read a table, given also as ``text`` unless it is a workbook. Rows of one time and beam are a profile."""
+    notes = []
+    # With no line ending, the last number may be cut short; only a closing word or quote shows otherwise.
+    last = (text or "")[(text or "").rfind("\n") + 1 :]
+    if cut := bool(
+        text and last.strip(" \t,;\x1a") and last != text and not last.endswith(("synthetic", '"'))
+    ):
+        notes.append(f"{file}: the last row has no line ending, so it may be cut short; it is left out.")
+        file = Upload(file.name, (text or "").removesuffix(last).encode())
+    table = read_table(file, _COLUMNS, options, drop_damaged=True)
+    rows = table.frame
+    height, speed, power = (_one_of(rows, names, table.ignored) for names in (_HEIGHTS, _SPEEDS, _POWERS))
+    rows = rows.assign(
+        **{name: rows[name].fillna(value) if name in rows else value for name, value in _BEAM.items()}
+    )
+    whole = (rows[height].abs() < FARTHEST_M) & rows["beam_elevation_deg"].between(45, 90)
+    whole &= rows["time"].dt.year.between(1970, 2099)
+    if not whole.any():
+        raise SnowlevelError("no row has a usable time and height, and a beam elevation of 45 to 90 degrees")
+    rows = rows[whole].assign(time=rows["time"].dt.as_unit("ms"), **{height: rows[height].round(2)})
+    rows = rows.sort_values(["time", *_BEAM, height]).drop_duplicates(["time", *_BEAM, height])
+
+    groups = rows.groupby(["time", *_BEAM], sort=False)
+    profile, gate, heads = (
+        groups.ngroup().to_numpy(),
+        groups.cumcount().to_numpy(),
+        groups.first().reset_index(),
+    )
+    if len(heads) * (gate.max() + 1) > MAX_VALUES:
+        raise LimitError(
+            f"the profiles hold more than {MAX_VALUES:,} gates", remedy="Split the file by time."
+        )
+
+    def by_gate(name: str) -> np.ndarray:
+        spread = np.full((len(heads), gate.max() + 1), np.nan)
+        spread[profile, gate] = rows[name]
+        return spread
+
+    constants = {name: heads[name].to_numpy() for name in (*_BEAM, *_CONSTANTS) if name in heads}
+    height_m = by_gate(height)
+    if height == "height_msl_m":
+        site = constants.get("site_elevation_m") if radar.site_elevation_m is None else radar.site_elevation_m
+        if site is None:
+            if power == "snr_db":  # whose range correction needs it
+                raise no_site_elevation()
+            site = rows[height].min() - np.fmin.reduce(np.diff(height_m), axis=None, initial=300)
+            notes.append(
+                f"The site elevation is estimated at {site:,.0f} m, one gate under the lowest height."
+            )
+        constants["site_elevation_m"] = site
+        height_m -= np.reshape(site, (-1, 1))
+    elif "height_msl_m" in heads:
+        constants.setdefault("site_elevation_m", (heads["height_msl_m"] - heads[height]).round(1).to_numpy())
+    reflectivity = unmarked(by_gate(power))
+    if power == "snr_db":
+        reflectivity += range_correction_db(height_m, constants["beam_elevation_deg"][:, None])
+    return Profiles(
+        time=pd.DatetimeIndex(heads["time"]),
+        height_agl_m=height_m,
+        velocity_down_ms=unmarked(by_gate(speed)),
+        reflectivity_db=reflectivity,
+        scale="dbz" if power == "reflectivity_dbz" else "snr",
+        noise_db=unmarked(by_gate("noise_db")) if "noise_db" in rows else np.nan,
+        damaged=table.skipped + int((~whole).sum()) + cut,
+        notes=(*table.notes, *notes),
+        synthetic=table.synthetic,
+        **constants,
+    ), "up" if speed == "velocity_up_ms" else "down"
+
+
+def _one_of(rows: pd.DataFrame, names: tuple[str, ...], ignored: tuple[str, ...]) -> str:
+    for name in names:
+        if name in rows:
+            return name
+    remedy = "A table of radar profiles needs a time, a height, a velocity and a power."
+    if ignored:
+        remedy = f"If one of {', '.join(map(repr, ignored[:12]))} does, name it: --column HEADING={names[0]}."
+    raise SnowlevelError(
+        f"no column holds {' or '.join(names)}",
+        remedy=remedy,
+        option="columns" if ignored else None,
+        choices=[f"{heading}={name}" for heading in ignored[:12] for name in names],
+    )
