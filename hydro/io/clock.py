@@ -98,7 +98,9 @@ def find(grid: Grid, options: ReadOptions) -> dict[str, int]:
         if needed <= found.keys():
             return {part: found[part] for part in parts if part in found}
     # A time needs no heading: pandas writes none over its index.
-    nameless = (place for place, heading in enumerate(grid.headings) if not heading or not grid.header_line)
+    nameless = (
+        place for place, heading in enumerate(grid.headings) if not heading or grid.header_line is None
+    )
     return next(({"time": place} for place in nameless if _are_dates(grid.columns[place])), {})
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
 from typing import NamedTuple
@@ -61,6 +61,13 @@ class Grid:
     widths: np.ndarray  #: Fields in each row, not counting empty ones beyond the headings.
     notes: list[str] = field(default_factory=list)
 
+    @classmethod
+    def of(cls, name: str, columns: Mapping[str, Sequence[str]], lines: Sequence[int] | np.ndarray) -> "Grid":
+        """Hold cells that another format's reader has cut. A line of 0 is not known."""
+        cells, width = [Cells.of(texts) for texts in columns.values()], len(columns)
+        widths = np.full(len(lines), width)
+        return cls(name, ",", [], list(columns), 0, [""] * width, cells, np.asarray(lines), widths)
+
     def keep(self, rows: np.ndarray) -> None:
         """Drop the rows where the mask is false."""
         if not rows.all():
@@ -79,7 +86,7 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
         return _from_workbook(data, name, score, sheet)
     line_ends = max(data.count(b"\n"), data.count(b"\r"))
     limits.within(line_ends, limits.MAX_ROWS, "rows", name)
-    head = list(islice(_lines(data, name), _HEAD_ROWS))
+    head = list(islice(text_lines(data, name), _HEAD_ROWS))
     if sum(line.count("\0") for line in head[:3]) > 3:
         raise SnowlevelError("not a text file or a workbook", file=name, remedy="Save it as CSV or .xlsx.")
 
@@ -96,10 +103,13 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
     separator = max(_SEPARATORS, key=merit)
     # Where nothing is quoted, a stray quote is a damaged cell and must not swallow the lines after it.
     quoted = any('"' in line for line in head) or data.count(b'"') > 1
-    return _assemble(_split(_lines(data, name), separator, name, quoted), name, separator, score, line_ends)
+    return _assemble(
+        _split(text_lines(data, name), separator, name, quoted), name, separator, score, line_ends
+    )
 
 
-def _lines(data: bytes, name: str) -> Iterator[str]:
+def text_lines(data: bytes, name: str) -> Iterator[str]:
+    """Decode a file a line at a time, refusing a line past the limit before all of it is held."""
     text, rest = open_text(data), ""
     while block := text.read(1 << 18):
         lines = (rest + block).split("\n")
@@ -177,7 +187,7 @@ def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score
         headings, start = head[place], place + 1
     else:
         first = (index for index, row in enumerate(head) if len(row) > 1 and any(map(looks_like_data, row)))
-        start = next(first, 0)
+        start = next(first, next(index for index, row in enumerate(head) if any(row)))
         headings = [str(number + 1) for number in range(len(head[start]))]
     width = len(headings)
     limits.within(row_count * width, limits.MAX_CELLS, "cells", name)

@@ -185,6 +185,8 @@ def choose(
     offers: dict[str, list[Pick]] = {}
     for place, heading in enumerate(grid.headings):
         picks = [] if place in taken else _candidates(grid, place, columns, options)
+        if len(picks) > 1 and not any(pick.unit for pick in picks):
+            picks = picks[:1]
         if len(picks) > 1:
             names = [name for pick in picks for name in pick.column.spellings()]
             raise ask_name(grid, heading, f"column {heading!r} could be more than one thing", names)

@@ -112,7 +112,7 @@ def time_columns(grid: Grid, options: ReadOptions, *, required: bool = True) -> 
     if required and not parts:
         found = ", ".join(repr(heading[:40]) for heading in grid.headings[:12])
         problem = f"no column holds the time (the headings are {found})"
-        if not grid.header_line:
+        if grid.header_line is None:
             remedy = "A table needs a row of headings, such as time,precip_mm."
             raise SnowlevelError(
                 "not a table with times, nor another known format", file=grid.name, remedy=remedy
@@ -139,7 +139,7 @@ def lacking(
     listed = ", ".join(repr(grid.headings[place][:40]) for place in spare[:12])
     what = (
         "the headings that say too little are"
-        if grid.header_line
+        if grid.header_line is not None
         else "with no headings, numbers are in column"
     )
     return ask_name(grid, grid.headings[spare[0]], f"{problem} ({what} {listed})", names)
@@ -152,8 +152,9 @@ def tabulate(
     options: ReadOptions,
     *,
     drop_damaged: bool = False,
+    repeats: Literal["settle", "keep"] = "settle",
 ) -> Table:
-    """Read the chosen columns of a grid."""
+    """Read the chosen columns of a grid. A caller that keeps repeated rows settles them itself."""
     _drop_footer(grid, parts, picks)
     if not len(grid.lines):
         raise SnowlevelError("there are headings but no rows", file=grid.name)
@@ -206,8 +207,8 @@ def tabulate(
         )
     frame = pd.DataFrame(values, copy=False)
     frame = frame[~damaged] if faults else frame
-    frame = frame[~frame.duplicated(list(frame.columns[1:]))] if frame.shape[1] > 1 else frame
-    if keys:
+    frame = frame[~frame.duplicated(list(frame.columns[1:]))] if repeats == "settle" and picks else frame
+    if keys and repeats == "settle":
         names = [*["time"] * bool(parts), *(pick.column.name for pick in picks if pick.column.key)]
         frame = settle_duplicates(frame, names, options, grid.name, grid.notes)
     return Table(

@@ -69,7 +69,7 @@ def _match(shape: str) -> re.Match[str] | None:
         match = pattern.fullmatch(shape)
         if match and match.groupdict().get("name", "may") in MONTHS:
             # Run together with its date, an hour has two digits.
-            joined = shape[match.start("hour") - 1 : match.start("hour")] == "9"
+            joined = match["hour"] and shape[: match.start("hour")].endswith("9")
             return None if joined and len(match["hour"]) == 1 else match
     return None
 

@@ -1,0 +1,125 @@
+"""Values that cannot be right."""
+
+import numpy as np
+import pandas as pd
+
+from hydro import units
+from hydro.errors import SnowlevelError
+from hydro.io import times
+from hydro.io.draft import Draft
+from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
+
+#: An envelope of the world's record rainfalls is this times the square root of the hours. [mm]
+RECORD_HOUR_MM = 450.0
+#: Kilometres or thousands of feet, when taken for metres or feet, are all below this. [m]
+TINY_LEVEL_M = 20.0
+#: How long a level must rest on its lowest value to be taken for a model's ground. [h]
+GROUND_H = 24.0
+
+_HINTS = {
+    "precip": "Check its unit, or give --cumulative if it is a running total.",
+    "temperature": "Check whether it is in °C, °F or kelvins, and name it so: temp_c, temp_f or temp_k.",
+    "height": "Check whether it is in m, ft, km or kft, and end its name so, or use --column.",
+}
+
+
+def _as_written(value_si: float, quantity: str, draft: Draft) -> str:
+    known = units.UNITS[QUANTITIES[quantity].dimension].values()
+    unit = next((unit for unit in known if unit.label == draft.units[quantity]), next(iter(known)))
+    return f"{value_si / unit.factor - unit.offset:,.6g} {unit.label}"
+
+
+def possible(frame: pd.DataFrame, quantity: str, draft: Draft) -> pd.DataFrame:
+    """Make stray impossible values missing, with a note. Refuse so many that the unit must be wrong."""
+    about, value = QUANTITIES[quantity], frame["value"]
+    outside = (value < about.possible[0]) | (value > about.possible[1])
+    if quantity in AMOUNTS:
+        outside |= value > RECORD_HOUR_MM * np.sqrt(frame["period_h"].clip(lower=1 / 60))
+    stray = outside
+    if quantity in LEVELS.values():
+        known = value[~outside].dropna()
+        tiny = (known > 0) & (known < TINY_LEVEL_M)
+        if tiny.any() and (known.abs() < TINY_LEVEL_M).all():
+            outside = value.notna()
+        others = known.mask(known.abs() < TINY_LEVEL_M).groupby(frame["series"])
+        nearest = np.fmin(others.ffill(), others.bfill()).fillna(known.median())
+        stray = outside | (tiny & (nearest > 30 * TINY_LEVEL_M)).reindex(value.index, fill_value=False)
+    if stray.any():
+        row = frame.loc[stray.idxmax()]
+        over = f" in {row['period_h']:g} h" if quantity in AMOUNTS and row["period_h"] > 0 else ""
+        where = f" at {row['location']}" if row["location"] else ""
+        problem = (
+            f"{about.label} of {_as_written(row['value'], quantity, draft)}{over}{where} cannot be right"
+        )
+        # One odd value, however often repeated, may be a mark for missing. Many different ones are a unit.
+        if outside.sum() == value.count() or (
+            value[outside].nunique() > 2 and outside.sum() > value.count() / 20
+        ):
+            raise SnowlevelError(
+                problem + (f", nor can {outside.sum() - 1:,} more" if outside.sum() > 1 else ""),
+                file=draft.name,
+                line=int(row["line"]) or None,
+                remedy=_HINTS.get(quantity) or _HINTS.get(about.dimension, "Check its unit."),
+                option="cumulative" if quantity == "precip" and not draft.options.cumulative else None,
+            )
+        more = f", as are {stray.sum() - 1:,} more" if stray.sum() > 1 else ""
+        draft.note(f"{problem} ({times.say(row['time'])}), and is taken as missing{more}", row["line"])
+        draft.impossible += int(stray.sum())
+        frame = frame.assign(value=value.mask(stray))
+    _doubt(frame["value"].dropna(), quantity, draft)
+    return frame
+
+
+def _doubt(value: pd.Series, quantity: str, draft: Draft) -> None:
+    """Note values that are possible but unlikely."""
+    if value.empty:
+        return
+    about = QUANTITIES[quantity]
+    typical = f"{about.label} is typically {_as_written(value.median(), quantity, draft)}"
+    if quantity in LEVELS.values() and value.median() > 6000:
+        draft.note(f"{typical}, which is very high; check its unit")
+    if (
+        about.dimension == "temperature"
+        and draft.units[quantity] == "°C"
+        and value.median() > 30 + 8 * (quantity == "tmax")
+    ):
+        draft.note(f"{typical}; check that it is not in °F")
+    if quantity == "flow" and (value < 0).any():
+        draft.note(f"flows below zero, kept as they are: {(value < 0).sum():,}")
+
+
+def on_the_ground(frame: pd.DataFrame, quantity: str, draft: Draft) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Split off the levels that rest on a model's ground, which are only upper bounds.
+
+    They lie on the lowest value for a day, in a series that otherwise moves freely. A what-if that someone
+    typed holds other values too, or only that one.
+    """
+    flat = pd.Series(False, index=frame.index)
+    known = frame.dropna(subset="value")
+    if (
+        len(known)
+        and quantity != "bright_band"
+        and not (draft.options.keep_flat_levels or draft.made_by or draft.synthetic)
+    ):
+        value = known["value"]
+        lowest = value == value.groupby(known["series"]).transform("min")
+        run = ((value.diff() != 0) | (known["series"].diff() != 0)).cumsum()
+        ends = known["time"].groupby(run)
+        span_h = (ends.transform("max") - ends.transform("min")) / pd.Timedelta(hours=1) + known["period_h"]
+        count = value.groupby(run).transform("size")
+        free = value.mask(lowest).groupby(known["series"])
+        moving = (free.transform("nunique") >= 2) & ((count < 3) & ~lowest).groupby(
+            known["series"]
+        ).transform("sum").gt(0.75 * free.transform("count"))
+        rests = (
+            (lowest & moving & (count >= 4) & (span_h >= GROUND_H)).groupby(known["series"]).transform("any")
+        )
+        flat[known.index] = lowest & rests
+    if flat.any():
+        row = frame.loc[flat.idxmax()]
+        draft.note(
+            f"the level rests on {_as_written(row['value'], quantity, draft)} for a day or more, as a model's does "
+            f"on its ground, so {flat.sum():,} values are taken as only an upper bound (--keep-flat-levels keeps them)",
+            row["line"],
+        )
+    return frame.assign(value=frame["value"].mask(flat)), frame[flat]

@@ -1,0 +1,142 @@
+"""What a reader found in a file, before it is sorted and checked."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydro.errors import SnowlevelError
+from hydro.io import limits
+from hydro.io.headings import Pick, given_name, understand
+from hydro.io.options import ReadOptions
+from hydro.io.quantities import NWS_TYPES, QUANTITIES
+
+#: The period of values that belong to their series' step, whatever that turns out to be.
+STEP = np.nan
+
+
+@dataclass
+class Draft:
+    """Values in SI and UTC, gathered by a reader through :meth:`add`."""
+
+    name: str
+    options: ReadOptions
+    format: str = ""
+    zone: str = "as the times state"
+    parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
+    others: list[pd.DataFrame] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    synthetic: bool = False
+    skipped: int = 0
+    impossible: int = 0
+    #: The command of this package that wrote the file, if one did.
+    made_by: str = ""
+    count: int = 0
+
+    def note(self, text: str, line: int = 0) -> None:
+        """Tell the user something about the file."""
+        self.notes.append(f"{self.name}{f', line {line}' if line else ''}: {text}.")
+
+    def add(
+        self,
+        quantity: str,
+        time: Any,
+        value: Any,
+        *,
+        unit: str,
+        period_h: Any,
+        location: Any = "",
+        issued: Any = pd.NaT,
+        member: Any = "",
+        line: Any = 0,
+        code: Any = "",
+        running_total: Any = False,
+        stamped_at_start: bool = False,
+    ) -> None:
+        """Take values of one quantity. Each keyword but ``unit`` is one value, or one for each time.
+
+        Parameters
+        ----------
+        quantity : str
+            A key of ``QUANTITIES``, or the file's own name for something that is only to be listed.
+        unit : str
+            What the file had; the values are SI already.
+        period_h : float
+            Length of the period that each time ends: 0 for an instant, or ``STEP``.
+        code : str
+            Tells apart two series of one quantity at one location.
+        """
+        self.count += len(time)
+        limits.within(self.count, limits.MAX_VALUES, "values", self.name)
+        columns = {"time": time, "location": location, "value": value, "period_h": period_h, "issued": issued}
+        columns |= {"member": member, "line": line, "code": code, "running_total": running_total}
+        frame = pd.DataFrame({name: getattr(values, "array", values) for name, values in columns.items()})
+        frame["stamped_at_start"] = stamped_at_start
+        for name in ("time", "issued"):
+            frame[name] = pd.to_datetime(frame[name], utc=True).dt.as_unit("us")
+        if quantity not in QUANTITIES:
+            self.others.append(frame.assign(quantity=quantity[:60], unit=unit[:20]))
+        elif len(frame):
+            self.parts.setdefault(quantity, []).append(frame)
+            self.units[quantity] = unit
+
+    def identify(self, code: str, unit: str, quantity: str | None = None) -> tuple[str, Pick | None]:
+        """Give the quantity of an agency's series and how to convert it; or its code and None.
+
+        The user's name for the code counts first, then ``quantity``, then NWS types and plain-table names.
+        """
+        given = given_name(code, self.options)
+        quantity = None if given else quantity or NWS_TYPES.get(code.upper())
+        for name, about in QUANTITIES.items():
+            named = understand(given or code, about.column)
+            if name == quantity or (named and not quantity):
+                stated = about.column.unit(unit) or (named.unit if named and given else None)
+                if stated:
+                    return name, Pick(0, about.column, stated)
+        if quantity:
+            raise SnowlevelError(
+                f"{code} is in {unit[:20]!r}, which is no unit of {QUANTITIES[quantity].label}",
+                file=self.name,
+                remedy=f"Name it with --column {code}={QUANTITIES[quantity].column.name}, in its unit.",
+                option="columns",
+                choices=[f"{code}={name}" for name in [*QUANTITIES[quantity].column.spellings(), "ignore"]],
+            )
+        return f"other ({code})", None
+
+    def list_others(self) -> None:
+        """Note what the file holds that has no use here."""
+        counts: Counter[str] = Counter()
+        for frame in self.others:
+            counts.update(frame["quantity"].str.removeprefix("other (").str.removesuffix(")"))
+        if counts:
+            self.note(
+                f"codes not used, with their counts: {listed([f'{code} ({count:,})' for code, count in counts.items()])}"
+            )
+
+
+def listed(names: list[str], most: int = 20) -> str:
+    """Join names for a message, cutting a long list short.
+
+    >>> listed(["a", "b", "c"], most=2)
+    'a, b and 1 more'
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+@contextmanager
+def expecting(what: str, name: str) -> Iterator[None]:
+    """Turn the errors of walking a nested structure that is not as its format says into a refusal."""
+    try:
+        yield
+    except SnowlevelError:
+        raise
+    except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
+        detail = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:100]
+        raise SnowlevelError(
+            f"not valid {what} ({detail})", file=name, remedy="Save it again from its source."
+        ) from None

@@ -1,0 +1,76 @@
+"""Precipitation from a gauge's running total, which jitters, drops out, spikes and is emptied."""
+
+import numpy as np
+import pandas as pd
+
+from hydro.io.draft import Draft
+
+#: A fall of more than this is not evaporation or jitter. [mm]
+BIG_FALL_MM = 25.0
+#: How long a reading can stay wrong and still come back. [h]
+GLITCH_H = 72.0
+#: Longest stretch without a reading over which the catch is spread. [h]
+LONGEST_SPREAD_H = 24.0
+
+
+def _without_glitches(hours: np.ndarray, total_mm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Mark the readings to keep, and those at which the gauge has been emptied."""
+    keep, emptied = np.ones(len(total_mm), bool), np.zeros(len(total_mm), bool)
+    change = np.diff(total_mm, prepend=total_mm[:1])
+    before = total_mm - change
+    for fall in np.flatnonzero((change < -BIG_FALL_MM) | ((change < -0.2) & (total_mm < before / 2))):
+        size = -change[fall]
+        first, last = np.searchsorted(hours, [hours[fall] - GLITCH_H, hours[fall] + GLITCH_H], "right")
+        first = max(first, fall - 1000)
+        returns = fall + np.flatnonzero(change[fall : min(last, fall + 1000)] > 0.9 * size)
+        leaps = first + np.flatnonzero(np.abs(change[first:fall] - size) < 0.1 * size)
+        if not keep[fall]:
+            continue
+        if leaps.size and keep[leaps[-1] - 1] and (size > 4 * BIG_FALL_MM or before[leaps[-1]] > 0):
+            keep[leaps[-1] : fall] = False
+        elif returns.size:
+            keep[fall : returns[0]] = False
+        else:
+            emptied[fall] = True
+    return keep, emptied
+
+
+def increments(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    """Turn running totals into amounts: only a rise above the highest reading since emptying counts.
+
+    The amount after a short gap in the readings covers the gap. The first reading gives no amount.
+    """
+    done = [frame[~frame["running_total"]]]
+    glitches = resets = spread = 0
+    lost_mm = 0.0
+    for _, rows in frame[frame["running_total"] & frame["value"].notna()].groupby("series"):
+        hours = ((rows["time"] - rows["time"].iloc[0]) / pd.Timedelta(hours=1)).to_numpy()
+        keep, emptied = _without_glitches(hours, rows["value"].to_numpy())
+        rows = rows[keep]
+        highest = rows["value"].groupby(np.cumsum(emptied[keep])).cummax()
+        amount_mm, period_h = highest.diff().clip(lower=0), np.diff(hours[keep], prepend=np.nan)
+        step_h = np.median(period_h[1:]) if len(rows) > 1 else 0
+        gap = (period_h > 1.5 * step_h) & (amount_mm > 0)
+        unplaced = gap & (period_h > LONGEST_SPREAD_H)
+        done.append(rows.assign(value=amount_mm.mask(unplaced), period_h=period_h).iloc[1:])
+        glitches, resets = glitches + int((~keep).sum()), resets + int(emptied[keep].sum())
+        spread, lost_mm = spread + int((gap & ~unplaced).sum()), lost_mm + amount_mm[unplaced].sum()
+    counts = {
+        "resets, each counted as dry": resets,
+        "stray readings left out": glitches,
+        "gaps spread evenly": spread,
+    }
+    details = [f"; {what}: {count:,}" for what, count in counts.items() if count]
+    details += [f"; {lost_mm:,.1f} mm caught during long gaps is left as missing"] if lost_mm else []
+    draft.note(f"precipitation is taken from the rises of a running total{''.join(details)}")
+    return pd.concat(done).sort_index().reset_index(drop=True)
+
+
+def suspect_running_total(frame: pd.DataFrame, draft: Draft) -> None:
+    """Warn of amounts that hardly ever fall."""
+    change = frame.dropna(subset="value").groupby("series")["value"].diff().dropna()
+    rises = int((change > 0).sum())
+    if draft.format == "table" and len(change) >= 5 and rises >= 3 and (change < 0).sum() <= rises / 10:
+        draft.note(
+            "precipitation hardly ever falls from one row to the next; if it is a running total, give --cumulative"
+        )

@@ -1,0 +1,125 @@
+"""One way in for every time-series file: the format is recognised from the content.
+
+A reader is a module here with ``read(data, draft)``, which adds what it finds to the draft. A new one needs a
+line in ``_SIGNS``.
+"""
+
+import importlib
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pandas as pd
+
+from hydro.errors import SnowlevelError
+from hydro.io import records, workbook
+from hydro.io.dataset import Dataset
+from hydro.io.draft import Draft, listed
+from hydro.io.files import Source, decode, expand, read_bytes
+from hydro.io.options import ReadOptions
+from hydro.io.quantities import QUANTITIES
+
+# Each reader's module, and what the start of its files looks like. The first that fits reads the file.
+_SIGNS = {
+    "pixml": r"\A\s*<",
+    "documents": r"\A\s*(\{|\[\s*[{\]])",
+    "shef": r"(?i)^[ \t]*\.[ABE]R? +\w+ +\d{4}",
+    "datacard": r"^DATACARD |\A\$.*IDENTIFIER",
+    "rdb": r'^"?agency_cd"?\t.*\n(\d+[sdn]\t?)+',
+    "cdec": r'(?i)^"?STATION_ID\W+DURATION\W+SENSOR_NUMBER|\A\s*Title: .*\n\d+,P[SD]T,',
+    "cnrfc": r'^"?GMT"?[,;\t].*\n("")?[,;\t]"?[A-Z]{3,4}\b',
+    "mopex": r"\A\s*\d{4}[ \d]\d[ \d]\d([ \d-]{4}\d\.\d{4}){5}[ \t]*$",
+}
+_NOT_DATA = (".md", ".pdf", ".png", ".jpg", ".html", ".toml", ".ini")
+
+
+def read(source: Source | Iterable[Source], options: ReadOptions | None = None) -> Dataset:
+    """Read precipitation, temperature, levels, forecasts or flow, in any known format.
+
+    Parameters
+    ----------
+    source : path, Upload, or several
+        A file, which may be gzipped, or a folder whose files are joined.
+    options : ReadOptions, optional
+
+    Examples
+    --------
+    >>> from hydro.io import Upload
+    >>> message = b".A SLE 20150609 Z DH18/HZ 8.0"
+    >>> read(Upload("level.shef", message)).levels().height_msl_m.round().tolist()
+    [2438.0]
+    """
+    options = options or ReadOptions()
+    sources = [source] if isinstance(source, Source) else list(source)
+    files = expand(sources)
+    files = [file for file in files if not str(file).lower().endswith(_NOT_DATA)] or files
+    draft = Draft(listed([str(one) for one in sources], 3), options)
+    formats = []
+    for file in files:
+        one = replace(draft, name=str(file), parts={}, made_by="")
+        _read_file(file, one)
+        formats.append(one.format)
+        for quantity, parts in one.parts.items():
+            draft.parts.setdefault(quantity, []).extend(
+                p if len(files) == 1 else p.assign(line=0) for p in parts
+            )
+        synthetic = draft.synthetic or one.synthetic
+        name = one.name if len(files) == 1 else draft.name
+        draft = replace(one, name=name, parts=draft.parts, synthetic=synthetic)
+    draft.format = ", ".join(dict.fromkeys(formats))
+    return _finish(draft)
+
+
+def _read_file(file: Source, draft: Draft) -> None:
+    data = read_bytes(file)
+    head = "" if workbook.is_workbook(data) else decode(data[:200_000])
+    module = next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.MULTILINE)), "plain")
+    importlib.import_module(f"hydro.io.readers.{module}").read(data, draft)
+
+
+def _finish(draft: Draft) -> Dataset:
+    draft.list_others()
+    stations = {
+        name
+        for parts in [*draft.parts.values(), draft.others]
+        for part in parts
+        for name in part["location"].unique()
+    }
+    frame = records.tidy(draft)
+    columns = ["time", "location", "quantity", "value", "unit"]
+    others = (
+        pd.concat(draft.others, ignore_index=True)[columns] if draft.others else pd.DataFrame(columns=columns)
+    )
+    counts = frame.groupby("quantity", sort=False)["value"].count()
+    # A radar that saw no bright band has still given its answer.
+    if not counts.any() and not draft.made_by and (len(frame) or others["value"].isna().all()):
+        stations = set(frame["location"].unique()) or stations
+        at = f" for {listed(sorted(stations - {''}))}" if stations - {""} else ""
+        why = (
+            "every value is missing"
+            if len(frame) or len(others)
+            else "no values, or one reading of a running total"
+        )
+        raise SnowlevelError(
+            f"no usable value{at}: {why}", file=draft.name, remedy="Check the station and the dates."
+        )
+    for quantity in counts.index[counts == 0].drop("upper_bound", errors="ignore"):
+        draft.note(f"every value of {QUANTITIES[quantity].label} is missing")
+    issued = frame["issued"].notna().groupby(frame["quantity"]).nunique()
+    if (issued > 1).any() and not draft.options.issued and draft.format != "table":
+        draft.note(
+            "it has observations and forecasts; a single series is the observed one unless --issued is given"
+        )
+    return Dataset(
+        draft.name,
+        draft.format,
+        frame,
+        tuple(dict.fromkeys(draft.notes)),
+        draft.synthetic,
+        draft.zone,
+        draft.units,
+        draft.skipped,
+        draft.impossible,
+        others,
+        draft.options,
+    )
