@@ -123,17 +123,17 @@ def parse(text: str, dimension: Dimension, system: System | None = None, *, name
     return float(to_si(number, dimension, unit))
 
 
-def say(value_si: float, dimension: Dimension, system: System) -> str:
+def say(value_si: float, dimension: Dimension, system: System, *, decimals: int | None = None) -> str:
     """Write a value for a sentence, no more exactly than it deserves.
 
     >>> say(1981.2, "height", "us"), say(365.29, "flow", "us"), say(12.7, "depth", "us")
     ('6,500 ft', '12,900 cfs', '0.50 in')
     """
     value = from_si(value_si, dimension, system)
-    if dimension in ("flow", "volume", "area") and value and math.isfinite(value):
+    if decimals is None and dimension in ("flow", "volume", "area") and value and math.isfinite(value):
         digits = (4 if abs(value) >= 1e5 else 3) - 1 - math.floor(math.log10(abs(value)))
         value, decimals = round(value, digits), min(max(digits, 0), 3)
-    else:
+    elif decimals is None:
         decimals = {"in": 2, "mm": 1, "c": 1, "f": 1}.get(shown(dimension, system), 0)
     return f"{value:z,.{decimals}f} {label(dimension, system)}"
 
@@ -153,3 +153,13 @@ def display(frame: pd.DataFrame, system: System) -> pd.DataFrame:
                 frame[column] = from_si(frame[column].astype(float), dimension, system)
             names[column] = f"{stem}_{shown(dimension, system)}"
     return frame.rename(columns=names)
+
+
+def both(value_si: float, dimension: Dimension) -> str:
+    """Write a value in both systems, for a note that does not know which the reader uses."""
+    return f"{say(value_si, dimension, 'us')} ({say(value_si, dimension, 'si')})"
+
+
+def when(time: pd.Timestamp) -> str:
+    """Write a time for a sentence."""
+    return f"{time.tz_convert('UTC'):%Y-%m-%d %H:%M} UTC"

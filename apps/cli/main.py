@@ -9,7 +9,9 @@ import typer
 from apps.cli.groups import grouped
 from hydro.errors import SnowlevelError
 
-COMMANDS = "demo app detect sounding sensitivity run ensemble verify calibrate basin read watch fetch"
+COMMANDS = (
+    "demo app detect sounding sensitivity run ensemble verify calibrate basin read watch reprocess fetch"
+)
 
 cli = typer.Typer(
     help="Where is snow turning to rain, and what will that do to the river?",

@@ -39,6 +39,11 @@ class Alert:
 Part: TypeAlias = str | Heading | Alert | pd.DataFrame | go.Figure
 
 
+def notes(lines: Iterable[str]) -> list[Part]:
+    """Make a closing section of a result's notes, with the warnings marked."""
+    return [Heading("Notes"), *(Alert(line) if line.startswith("Warning:") else line for line in lines)]
+
+
 def _number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 

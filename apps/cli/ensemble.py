@@ -1,0 +1,83 @@
+"""``snowlevel ensemble``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from apps.cli import what_if
+from apps.cli.output import Output, Plot, note
+from apps.cli.reading import Reading
+from hydro.errors import SnowlevelError
+
+
+def command(
+    storm: what_if.Storm,
+    conditions: what_if.Conditions,
+    basin: what_if.BasinName = None,
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A saved scenario, which other options change.")
+    ] = None,
+    members: Annotated[int | None, typer.Option(metavar="N", help="Members to draw. [default: 200]")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed draws the same members.")] = 0,
+    errors: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Level errors by lead, as verify wrote them.")
+    ] = None,
+    level_error: Annotated[
+        str | None, typer.Option(metavar="HEIGHT", help="One standard deviation for the level at all leads.")
+    ] = None,
+    correlation: Annotated[
+        str | None, typer.Option(metavar="HOURS", help="How long a level error persists. [default: 12h]")
+    ] = None,
+    precip_error: Annotated[
+        float, typer.Option(metavar="SHARE", help="Standard deviation of the storm total: 0.3 for 30 %.")
+    ] = 0,
+    summary: Annotated[
+        bool, typer.Option("--summary", help="Give one row about the peak, not one for each time.")
+    ] = False,
+    plot: Plot = None,
+    *,
+    output: Output,
+    reading: Reading,
+) -> None:
+    """Flow percentiles, and the chance of passing each threshold.
+
+    The members are those in the input files. If there are none, level errors are drawn.
+    """
+    import pandas as pd
+
+    from apps import sentences
+    from hydro import ensemble
+
+    if errors and level_error:
+        raise SnowlevelError(
+            "--errors and --level-error both give the level's error", remedy="Give one of them."
+        )
+    chosen = what_if.scenario(basin, scenario, reading, storm.keys(output) | conditions.keys(output))
+    spread = ensemble.read_errors(errors, chosen.reading) if errors else None
+    if level_error:
+        spread = ensemble.LevelErrors(
+            lead_h=[0], sd_m=[output.value(level_error, "height", "--level-error")], source="as given"
+        )
+    if correlation:
+        hours = output.value(correlation, "duration", "--correlation")
+        spread = (spread or ensemble.LevelErrors()).replace(correlation_h=hours)
+    result = ensemble.run(chosen, members=members, seed=seed, level_errors=spread, precip_error=precip_error)
+
+    place = result.case.basin
+    output.table(
+        pd.DataFrame([result.summary()]) if summary else result.table, location=place.nws_id or place.id
+    )
+    lines = sentences.ensemble(result, output.units)
+    if plot:
+        from apps.figures import hydrograph, page
+
+        figure = hydrograph.hydrograph(
+            result.case.run(),
+            output.units,
+            name="Central run",
+            observed=result.case.observed,
+            ensemble=result,
+        )
+        page.write(plot, "River flow ensemble", [*lines, figure, *page.notes(result.notes)])
+    note(*result.notes, *lines)

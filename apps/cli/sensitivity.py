@@ -1,0 +1,70 @@
+"""``snowlevel sensitivity``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from apps.cli import what_if
+from apps.cli.output import Output, Plot, note
+from apps.cli.reading import Reading
+from hydro.errors import SnowlevelError
+
+
+def command(
+    storm: what_if.Storm,
+    basins: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[BASIN]...", help="By default the paper's four.", show_default=False),
+    ] = None,
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take the storm from a scenario.")
+    ] = None,
+    summary: Annotated[
+        bool,
+        typer.Option(
+            "--summary", help="Give the largest rise and the critical levels, a row for each basin."
+        ),
+    ] = False,
+    peak_map: Annotated[
+        bool, typer.Option("--map", help="Give the peak over both level and storm total.")
+    ] = False,
+    plot: Plot = None,
+    *,
+    output: Output,
+    reading: Reading,
+) -> None:
+    """Peak flow against melting level, and the critical level.
+
+    With no options this is the experiment of White et al. (2002): 4 in of precipitation in 24 h, on
+    midwinter soil with no snow on the ground.
+    """
+    import pandas as pd
+
+    from apps import sentences
+    from hydro import sensitivity
+    from hydro.basin import PAPER
+
+    if summary and peak_map:
+        raise SnowlevelError("--summary and --map are two different tables", remedy="Give one of them.")
+    keys = storm.keys(output)
+    names: list[str | None] = [*(basins or ([None] if scenario else PAPER))]
+    scenarios = [what_if.scenario(name, scenario, reading, keys) for name in names]
+    sweeps = [sensitivity.sweep(one) for one in scenarios]
+    maps = [sensitivity.peak_map(one) for one in scenarios] if peak_map else []
+    rows = [pd.DataFrame([sweep.summary()]) for sweep in sweeps] if summary else []
+    output.table(pd.concat(maps or rows or [sweep.table for sweep in sweeps], ignore_index=True))
+
+    lines = [sentences.sweep(sweep, output.units) for sweep in sweeps]
+    notes = list(dict.fromkeys(line for sweep in sweeps for line in sweep.notes))
+    if plot:
+        from apps.figures import page
+        from apps.figures import sensitivity as figures
+
+        drawn = [
+            figures.peak_map(table, s.case.basin, output.units)
+            for table, s in zip(maps, sweeps, strict=False)
+        ]
+        parts = [*drawn, figures.curves(sweeps, output.units), *lines, *page.notes(notes)]
+        page.write(plot, "Peak flow against melting level", parts)
+    note(*notes, *lines)

@@ -1,0 +1,162 @@
+"""The options that make a scenario, shared by ``run``, ``sensitivity`` and ``ensemble``."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from apps.cli.output import Output
+from apps.cli.reading import Reading
+from hydro import units
+from hydro.errors import SnowlevelError
+
+if TYPE_CHECKING:
+    from hydro.scenario import Scenario
+
+BasinName = Annotated[
+    str | None,
+    typer.Argument(metavar="BASIN", help="klamath, smith, trinity, truckee, american, or a basin file."),
+]
+
+
+def _option(text: str, metavar: str | None = None, *flags: str) -> Any:
+    return typer.Option(*flags, help=text, metavar=metavar, show_default=False, case_sensitive=False)
+
+
+def _values(output: Output, text: str, dimension: units.Dimension, option: str) -> list[float]:
+    """Read a list such as ``10,30,30mm``, where a unit at the end serves for all."""
+    items = [item.strip() for item in text.split(",")]
+    unit = (
+        re.sub(r"^[-+.\d\s]*", "", items[-1])
+        if units.find(items[-1].lstrip("+-.0123456789"), dimension)
+        else ""
+    )
+    return [
+        units.parse(item + unit * item[-1:].isdigit(), dimension, output.units, name=option) for item in items
+    ]
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None and value is not False}
+
+
+@dataclass(frozen=True)
+class Storm:
+    """The storm, and the basin that it falls on."""
+
+    qpf: Annotated[str | None, _option("Precipitation of each period: 0.5,1.5,1.5,0.5.", "AMOUNTS")] = None
+    qpf_hours: Annotated[int | None, _option("Length of those periods. [default: 6]", "N")] = None
+    precip_factor: Annotated[float | None, _option("Multiply all precipitation by this.", "X")] = None
+    soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, _option("Soil at the start.")] = None
+    snow_edge: Annotated[str | None, _option("Lower edge of snow already on the ground.", "HEIGHT")] = None
+    snow_water: Annotated[str | None, _option("Water content of that snow.", "DEPTH")] = None
+    state: Annotated[Path | None, _option("Start from a saved state.", "FILE")] = None
+    upstream: Annotated[str | None, _option("Inflow from upstream: a constant or a file.", "FLOW|FILE")] = (
+        None
+    )
+    start: Annotated[str | None, _option("Start of the run or storm: 2026-01-15T12:00Z.", "TIME")] = None
+    offset: Annotated[str | None, _option("Snow line below the melting level. [default: 192m]", "HEIGHT")] = (
+        None
+    )
+    bands: Annotated[int | None, _option("Elevation bands; 1 is the lumped method. [default: 5]", "N")] = None
+    step: Annotated[int | None, _option("Model step in hours. [default: the precipitation's]", "N")] = None
+
+    def keys(self, output: Output) -> dict[str, Any]:
+        """Give the scenario's keys for the options that were given."""
+        keys = {
+            name: getattr(self, name)
+            for name in ("qpf_hours", "precip_factor", "soil", "state", "start", "bands")
+        }
+        keys["step_hours"] = self.step
+        if self.qpf is not None:
+            keys["qpf_mm"] = _values(output, self.qpf, "depth", "--qpf")
+        if self.offset is not None:
+            keys["offset_m"] = output.value(self.offset, "height", "--offset")
+        if self.snow_edge is not None or self.snow_water is not None:
+            if self.snow_edge is None or self.snow_water is None:
+                raise SnowlevelError("snow on the ground needs both --snow-edge and --snow-water")
+            keys["snowpack"] = {
+                "lower_edge_msl_m": output.value(self.snow_edge, "height", "--snow-edge"),
+                "swe_mm": output.value(self.snow_water, "depth", "--snow-water"),
+            }
+        if self.upstream is not None:
+            if Path(self.upstream).exists() or not re.fullmatch(r"[-+.,\d]+\s*[\w/³]*", self.upstream):
+                keys["upstream"] = self.upstream
+            else:
+                keys["upstream_m3s"] = output.value(self.upstream, "flow", "--upstream")
+        return _given(keys)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The level, and what was measured."""
+
+    forcing: Annotated[
+        list[Path] | None, _option("Precipitation, temperature and more. Repeatable.", "FILE")
+    ] = None
+    level: Annotated[str | None, _option("Melting level: one, or one for each --qpf period.", "HEIGHT")] = (
+        None
+    )
+    levels: Annotated[Path | None, _option("Levels through time, such as detect's output.", "FILE")] = None
+    forecast: Annotated[Path | None, _option("Forecast levels, used where --levels has none.", "FILE")] = None
+    shift: Annotated[str | None, _option("Raise the level, and the temperature with it.", "HEIGHT")] = None
+    temperature_elevation: Annotated[str | None, _option("Elevation of the thermometer.", "HEIGHT")] = None
+    observed: Annotated[Path | None, _option("Observed flow, to compare with.", "FILE")] = None
+    from_observed: Annotated[
+        bool, _option("Go on from the latest observed flow.", None, "--from-observed")
+    ] = False
+    now: Annotated[str | None, _option("Use no level or flow observed after this time.", "TIME")] = None
+    end: Annotated[str | None, _option("End of the run.", "TIME")] = None
+    bridge: Annotated[str | None, _option("Longest gap in the levels to bridge. [default: 3h]", "HOURS")] = (
+        None
+    )
+    level_fade: Annotated[
+        str | None, _option("Fade-out of the forecast's error. [default: 12h]", "HOURS")
+    ] = None
+    flow_fade: Annotated[str | None, _option("Fade-out of the flow's error. [default: 24h]", "HOURS")] = None
+    fill_precip: Annotated[bool, _option("Count missing precipitation as none.", None, "--fill-precip")] = (
+        False
+    )
+    corrections: Annotated[str | None, _option("The basin's corrections for this data, or none.", "NAME")] = (
+        None
+    )
+
+    def keys(self, output: Output) -> dict[str, Any]:
+        """Give the scenario's keys for the options that were given."""
+        same = "forcing levels forecast observed from_observed now end fill_precip corrections"
+        keys = {name: getattr(self, name) for name in same.split()}
+        measures: dict[units.Dimension, list[str]] = {
+            "height": ["shift", "temperature_elevation"],
+            "duration": ["bridge", "level_fade", "flow_fade"],
+        }
+        for dimension, names in measures.items():
+            for name in names:
+                if (text := getattr(self, name)) is not None:
+                    key = f"{name}_{units.shown(dimension, 'si')}"
+                    keys[key] = output.value(text, dimension, f"--{name.replace('_', '-')}")
+        if self.level is not None:
+            if re.fullmatch(r"(\d{1,2},\d{3})?[^,]*", self.level):  # one level, perhaps written 6,500
+                keys["level_msl_m"] = output.value(self.level, "height", "--level")
+            else:
+                keys["level_msl_m"] = _values(output, self.level, "height", "--level")
+        return _given(keys)
+
+
+def scenario(basin: str | None, file: Path | None, reading: Reading, keys: dict[str, Any]) -> "Scenario":
+    """Make a scenario from options, or change a saved one by them."""
+    from hydro import scenario as scenarios
+
+    keys = {**keys, **_given({"basin": basin})}
+    if "level_msl_m" in keys:
+        keys["level_kind"] = reading.level_kind or "melting"
+    options = reading.options()
+    if file is None:
+        if basin is None:
+            raise SnowlevelError(
+                "no basin is named", remedy="Give one (see snowlevel basin list), or --scenario."
+            )
+        return scenarios.Scenario(**keys, reading=options)
+    saved = scenarios.load(file)
+    return saved.overridden(**keys, reading=saved.reading.replace(**options.model_dump(exclude_unset=True)))

@@ -1,0 +1,103 @@
+"""Results in plain words, for the command line, the reports and the app."""
+
+import math
+from collections.abc import Mapping
+
+from hydro.basin import Basin
+from hydro.ensemble import Ensemble
+from hydro.sensitivity import RISE_M, Sweep
+from hydro.simulation import Run
+from hydro.units import System, say, when
+
+
+def against_thresholds(basin: Basin, flow_m3s: float, system: System) -> str:
+    """Place a flow among a basin's thresholds, as a clause."""
+    thresholds, category = basin.gauge.thresholds_m3s, basin.category(flow_m3s)
+    if category == "unknown":
+        return "no flood flow is known here"
+    word, name = ("below", next(iter(thresholds))) if category == "none" else ("above", category)
+    return f"{word} the {name} flow of {say(thresholds[name], 'flow', system)}"
+
+
+def run(result: Run, system: System) -> list[str]:
+    """Give a run's peak, and where its water came from."""
+    row, water = result.summary(), result.origins
+    stage = row["peak_stage_estimated_m"]
+    at_stage = "" if math.isnan(stage) else f" (estimated stage {say(stage, 'height', system, decimals=1)})"
+    lines = [
+        f"{result.basin.name}{' (synthetic input)' if result.state.synthetic else ''}: "
+        f"peak {say(row['peak_flow_m3s'], 'flow', system)}{at_stage} at {when(row['peak_time'])}; "
+        f"{against_thresholds(result.basin, row['peak_flow_m3s'], system)}."
+    ]
+    left = f"{say(water.left_as_snow_mm, 'depth', system)} of the precipitation is left as snow."
+    if water.to_soil_mm < 0.05:
+        return [*lines, f"No rain or melt reached the soil; {left}"]
+    rain, old, new = (
+        part / water.to_soil_mm for part in (water.rain_mm, water.old_snow_mm, water.new_snow_mm)
+    )
+    return [
+        *lines,
+        f"Of the water that fed the runoff, an estimated {rain:.0%} was rain, {old:.0%} melted old snow and "
+        f"{new:.0%} melted new snow; {left}",
+    ]
+
+
+def skill(scores: Mapping[str, float], first: object, last: object) -> str:
+    """Give the scores against observed flow."""
+    return (
+        f"Against observed flow on {scores['days']:,} days, {first:%Y-%m-%d} to {last:%Y-%m-%d}: daily NSE "
+        f"{scores['nse']:.2f}, KGE {scores['kge']:.2f}, volume {scores['bias_pct']:+.0f}%."
+    )
+
+
+def critical_levels(sweep: Sweep, system: System) -> str:
+    """Say at which melting level each threshold is passed."""
+    clauses = []
+    for name, level in sweep.critical_msl_m.items():
+        flow = f"{name} flow ({say(sweep.case.basin.gauge.thresholds_m3s[name], 'flow', system)})"
+        if math.isfinite(level):
+            clauses.append(f"{flow} is passed at a melting level of {say(level, 'height', system)}")
+        else:
+            clauses.append(f"{flow} is {'never passed' if level > 0 else 'passed at every level'}")
+    text = "; ".join(clauses) or "no monitor or flood flow is known"
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def sweep(result: Sweep, system: System) -> str:
+    """Give a basin's largest rise in peak, and its critical levels."""
+    rise = ""
+    if not math.isnan(result.rise_factor):
+        peaks = (say(flow, "flow", system) for flow in result.rise_peaks_m3s)
+        rise = (
+            f"a rise of {say(RISE_M, 'height', system)} multiplies the peak by up to {result.rise_factor:.1f} "
+            f"(from a level of {say(result.rise_from_msl_m, 'height', system)}: {' to '.join(peaks)}). "
+        )
+    return f"{result.case.basin.name}: {rise}{critical_levels(result, system)}"
+
+
+def _chance(share: float, members: int) -> str:
+    count = round(share * members)
+    return (
+        f"{share:.0%} ({count:,} of {members:,} members)"
+        if 0.005 < share < 0.995
+        else f"{count:,} of {members:,} members"
+    )
+
+
+def ensemble(result: Ensemble, system: System) -> list[str]:
+    """Give the range of the peak, the chance of each threshold, and what the spread is due to."""
+    low, middle, high = (say(flow, "flow", system) for flow in result.peaks_m3s.quantile([0.1, 0.5, 0.9]))
+    label = " (synthetic input)" if result.case.forcing.synthetic else ""
+    lines = [
+        f"{result.case.basin.name}{label}: median peak {middle}; 8 members in 10 lie between {low} and {high}."
+    ]
+    for name, share in result.chance.items():
+        flow = say(result.case.basin.gauge.thresholds_m3s[name], "flow", system)
+        lines.append(f"Chance of passing {name} flow ({flow}): {_chance(share, len(result.peaks_m3s))}.")
+    if not result.chance:
+        lines.append("No monitor or flood flow is known here, so there is no chance to give.")
+    if not math.isnan(share := result.level_share):
+        lines.append(
+            f"Of the peak's variance, {share:.0%} comes from the level and {1 - share:.0%} from precipitation."
+        )
+    return lines

@@ -1,0 +1,233 @@
+"""A scenario: everything that decides a run, small enough to save, send and repeat."""
+
+import base64
+import os
+from collections.abc import Callable
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from hydro.basin import BUILT_IN, Soil
+from hydro.errors import SnowlevelError
+from hydro.io import stored
+from hydro.io.files import Source, Upload, read_bytes, write_whole
+from hydro.io.options import ReadOptions
+from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind
+from hydro.measured import Measured
+from hydro.observed import FLOW_FADE_H
+from hydro.state import MOST_BANDS, Snowpack
+from hydro.terrain import LAND_M
+from hydro.units import INCH_MM, both
+from hydro.weather import BRIDGE_H, FADE_H
+
+__all__ = ["Front", "Scenario", "Snowpack", "load", "save"]
+
+#: The storm of White et al. (2002), section 2, in 6 h amounts.
+PAPER_QPF_MM = tuple(INCH_MM * inches for inches in (0.5, 1.5, 1.5, 0.5))
+#: The world record for a day is 1,825 mm.
+MOST_QPF_MM = 2000.0
+_FILE_KEYS = ("basin", "levels", "forecast", "upstream", "observed", "state")
+_BINARY = "base64,"
+#: Keys that answer the same question.
+_RIVALS = (
+    ("level_msl_m", "front", "levels"),
+    ("level_msl_m", "front", "forecast"),
+    ("state", "soil"),
+    ("state", "snowpack"),
+    ("upstream_m3s", "upstream"),
+)
+
+
+def _between(low: float, high: float, dimension: Any) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            limits = f"{both(low, dimension)} to {both(high, dimension)}"
+            raise ValueError(f"{both(value, dimension)} is outside the possible {limits}. Check the unit")
+        return value
+
+    return AfterValidator(check)
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _named(value: Any) -> Any:
+    return str(value) if isinstance(value, Path) else value
+
+
+def _moment(value: Any) -> date:
+    """Take a time, or a bare date, which stays one until the basin's zone is known."""
+    try:
+        if isinstance(value, str):
+            value = (date if len(value.strip()) <= len("2026-01-15") else datetime).fromisoformat(
+                value.strip()
+            )
+        if not isinstance(value, date) or not 1800 <= value.year <= 2200:
+            raise ValueError
+    except ValueError:
+        raise ValueError("write a time like 2026-01-15T12:00Z, or a date like 2026-01-15") from None
+    return value
+
+
+Level = Annotated[float, _between(*POSSIBLE_MSL_M, "height")]
+Amount = Annotated[float, _between(0, MOST_QPF_MM, "depth")]
+Time = Annotated[Any, AfterValidator(_moment)]
+File = Annotated[str, BeforeValidator(_named), Field(min_length=1)]
+Hours = Annotated[float, Field(ge=0, le=8784)]
+
+
+class Front(Measured):
+    """A level that rises and falls in straight lines. Hours count from the start of the storm."""
+
+    start_msl_m: Level
+    peak_msl_m: Level
+    end_msl_m: Level | None = Field(None, description="By default back to the start")
+    rise_h: Hours = 12
+    hold_h: Hours = 0
+    fall_h: Hours = 12
+
+
+class Scenario(Measured):
+    """The inputs of a run. ``docs/scenarios.md`` describes each key; any unit may end a key's name.
+
+    >>> Scenario(basin="truckee", qpf_in=[1, 2], level_msl_ft=5000).level_msl_m
+    (1524.0,)
+    """
+
+    name: str = ""
+    basin: File
+
+    qpf_mm: (
+        Annotated[tuple[Amount, ...], BeforeValidator(_listed), Field(min_length=1, max_length=9000)] | None
+    ) = None
+    qpf_hours: int = Field(6, ge=1, le=24)
+    forcing: Annotated[tuple[File, ...], BeforeValidator(_listed)] = ()
+    precip_factor: float = Field(1, ge=0, le=20)
+    fill_precip: bool = False
+    temperature_elevation_m: Annotated[float, _between(*LAND_M, "height")] | None = None
+    corrections: str | None = None
+
+    level_msl_m: Annotated[tuple[Level, ...], BeforeValidator(_listed), Field(min_length=1)] | None = None
+    front: Front | None = None
+    level_kind: Kind = "melting"
+    levels: File | None = None
+    forecast: File | None = None
+    shift_m: Annotated[float, _between(-5000, 5000, "height")] = 0
+    offset_m: Annotated[float, _between(-500, 1500, "height")] = OFFSET_M
+    bridge_h: Hours = BRIDGE_H
+    level_fade_h: Hours = FADE_H
+
+    soil: Soil | None = None
+    snowpack: Snowpack | None = None
+    state: File | None = None
+    upstream_m3s: Annotated[float, _between(0, 1e6, "flow")] | None = None
+    upstream: File | None = None
+    observed: File | None = None
+    from_observed: bool = False
+    flow_fade_h: float = Field(FLOW_FADE_H, gt=0, le=8784)
+
+    start: Time | None = None
+    end: Time | None = None
+    now: Time | None = None
+    step_hours: int | None = None
+    bands: int | None = Field(None, ge=1, le=MOST_BANDS)
+    reading: ReadOptions = ReadOptions()
+    attachments: dict[str, str] = Field({}, repr=False, description="Files carried inside, by name")
+
+    @field_validator("soil", "level_kind", mode="before")
+    @classmethod
+    def _any_case(cls, value: Any) -> Any:
+        return value.strip().lower() if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _no_contradiction(self) -> Self:
+        for rivals in _RIVALS:
+            if len(given := [name for name in rivals if getattr(self, name) is not None]) > 1:
+                raise ValueError(f"give only one of {' and '.join(given)}")
+        if self.level_msl_m and len(self.level_msl_m) not in (1, periods := len(self.qpf_mm or PAPER_QPF_MM)):
+            raise ValueError(f"give one level, or one for each of the storm's {periods} periods")
+        return self
+
+    def overridden(self, **changes: Any) -> Self:
+        """Copy with some keys changed, dropping those that the changes contradict."""
+        dropped = {name: None for rivals in _RIVALS if changes.keys() & set(rivals) for name in rivals}
+        return self.replace(**{**dropped, **changes})
+
+    def attach(self, *uploads: Upload) -> Self:
+        """Carry files inside the scenario, where any of its keys can name them."""
+        texts = {}
+        for upload in uploads:
+            plain = (
+                upload.data.isascii()
+                and b"\0" not in upload.data
+                and not upload.data.startswith(_BINARY.encode())
+            )
+            texts[upload.name] = (
+                upload.data.decode() if plain else _BINARY + base64.b64encode(upload.data).decode()
+            )
+        return self.replace(attachments={**self.attachments, **texts})
+
+    def source(self, name: str) -> Source:
+        """Give the attachment of this name, or else the name itself, as a path."""
+        if (text := self.attachments.get(name)) is None:
+            return name
+        try:
+            return Upload(
+                name, base64.b64decode(text[len(_BINARY) :]) if text.startswith(_BINARY) else text.encode()
+            )
+        except ValueError:
+            raise SnowlevelError(f"the attachment {name!r} is damaged") from None
+
+    def dumps(self) -> str:
+        """Give the text of a scenario file. Defaults are written out, so that it repeats if they change."""
+        return stored.dumps(self)
+
+
+def _with_paths(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
+    """Rewrite the name of every file that is neither attached nor a built-in basin."""
+
+    def moved(name: str, key: str = "") -> str:
+        inside = name in scenario.attachments or (key == "basin" and name.strip().lower() in BUILT_IN)
+        return name if inside else change(name)
+
+    names = {key: moved(name, key) for key in _FILE_KEYS if (name := getattr(scenario, key))}
+    return scenario.replace(**names, forcing=[moved(name) for name in scenario.forcing])
+
+
+def load(source: Source) -> Scenario:
+    """Open a scenario file. Its paths start from its own folder; an upload must carry its files inside."""
+
+    def located(name: str) -> str:
+        if isinstance(source, Upload):
+            raise SnowlevelError(
+                f"the scenario names {name!r}, which is not inside it",
+                file=source,
+                remedy="Save it with its files attached: snowlevel run --scenario FILE --save-scenario NEW --attach.",
+            )
+        return str(Path(source).parent / name)
+
+    scenario = stored.load(Scenario, source)
+    scenario = scenario if scenario.name else scenario.replace(name=Path(str(source)).stem)
+    return _with_paths(scenario, located)
+
+
+def save(scenario: Scenario, path: str | Path, *, attach: bool = False) -> None:
+    """Write a scenario file, with the files that it names either inside it or relative to it."""
+    uploads: list[Upload] = []
+
+    def inside(name: str) -> str:
+        uploads.append(
+            Upload(f"{len(uploads) + len(scenario.attachments) + 1}-{Path(name).name}", read_bytes(name))
+        )
+        return uploads[-1].name
+
+    def relative(name: str) -> str:
+        try:
+            return Path(os.path.relpath(Path(name).resolve(), Path(path).resolve().parent)).as_posix()
+        except ValueError:  # on another drive
+            return str(Path(name).resolve())
+
+    write_whole(path, _with_paths(scenario, inside if attach else relative).attach(*uploads).dumps())

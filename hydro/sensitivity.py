@@ -1,0 +1,193 @@
+"""Peak flow against melting level: the experiment of White et al. (2002), for any storm."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hydro import simulation
+from hydro.case import Case, prepare
+from hydro.errors import SnowlevelError
+from hydro.scenario import Scenario
+from hydro.units import FOOT_M
+from hydro.zones import members_at_once
+
+__all__ = ["Sweep", "peak_map", "sweep"]
+
+STEP_M = 100 * FOOT_M
+#: From sea level to 16,000 ft, or higher for higher ground. Above the summit a rise still melts old snow.
+LEAST_STEPS = 160
+#: The rise over which the paper found the peak to triple.
+RISE_M = 20 * STEP_M
+#: How closely a critical level is found. [m]
+CRITICAL_WITHIN_M = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """One storm in one basin, at every constant melting level.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        ``basin, melting_level_msl_m, area_below_pct, peak_flow_m3s, area_in_rain_pct``, in 100 ft steps.
+    critical_msl_m : dict
+        For each known threshold, the lowest melting level at which the peak reaches it: ``inf`` for
+        never, up to ``searched_to_msl_m``, and ``-inf`` where it is reached even with all snow.
+    rise_from_msl_m, rise_peaks_m3s
+        Of the rises of 2,000 ft that start within the basin, the one that multiplies the peak most:
+        its lower level, and the peaks at both ends.
+    """
+
+    case: Case
+    table: pd.DataFrame
+    critical_msl_m: dict[str, float]
+    searched_to_msl_m: float
+    rise_from_msl_m: float
+    rise_peaks_m3s: tuple[float, float]
+    notes: tuple[str, ...]
+
+    @property
+    def rise_factor(self) -> float:
+        """The most that a rise of 2,000 ft multiplies the peak."""
+        return self.rise_peaks_m3s[1] / self.rise_peaks_m3s[0]
+
+    def summary(self) -> dict[str, object]:
+        """Give the findings as one row. A critical level is NaN where its status is not ``passed``."""
+        row: dict[str, object] = {
+            "basin": self.case.basin.id,
+            "largest_rise_factor": self.rise_factor,
+            "rise_from_msl_m": self.rise_from_msl_m,
+            "highest_peak_m3s": self.table["peak_flow_m3s"].max(),
+        }
+        for name in ("monitor", "flood"):
+            level = self.critical_msl_m.get(name, math.nan)
+            status = {math.inf: "never", -math.inf: "always"}.get(
+                level, "unknown" if math.isnan(level) else "passed"
+            )
+            row |= {
+                f"{name}_level_msl_m": level if status == "passed" else math.nan,
+                f"{name}_status": status,
+            }
+        return row | ({"origin": "synthetic"} if self.case.forcing.synthetic else {})
+
+
+def _prepared(scenario: Scenario) -> Case:
+    has_level = (
+        scenario.forcing or scenario.levels or scenario.forecast or scenario.front or scenario.level_msl_m
+    )
+    return prepare(scenario if has_level else scenario.replace(level_msl_m=5000))
+
+
+def _hydrographs(case: Case, levels_msl_m: np.ndarray, factor: float = 1) -> np.ndarray:
+    forcing = case.forcing.scaled(factor)
+    parts = np.array_split(levels_msl_m, math.ceil(levels_msl_m.size / members_at_once(forcing, case.state)))
+    return np.concatenate([case.flows(forcing.at_melting_level(part)) for part in parts])
+
+
+def _levels(case: Case) -> np.ndarray:
+    """Give the grid of levels, from one at which all is snow."""
+    low, *_, high = case.basin.terrain.elevation_m
+    lowest = min(0, math.floor((low + min(case.forcing.offset_m, 0)) / STEP_M))
+    return (
+        np.arange(lowest, max(LEAST_STEPS, math.ceil((high + case.forcing.offset_m) / STEP_M) + 20) + 1)
+        * STEP_M
+    )
+
+
+def _critical(case: Case, levels: np.ndarray, peaks: np.ndarray, threshold: float) -> float:
+    if peaks[0] >= threshold:
+        return -math.inf
+    if peaks.max() < threshold:
+        return math.inf
+    first = int(np.argmax(peaks >= threshold))
+    if levels[first] - levels[first - 1] <= CRITICAL_WITHIN_M:
+        return float(levels[first])
+    finer = np.linspace(levels[first - 1], levels[first], 26)
+    return _critical(case, finer, _hydrographs(case, finer).max(axis=1), threshold)
+
+
+def _shown(case: Case, levels: np.ndarray, critical: Sequence[float] = ()) -> np.ndarray:
+    """Pick the whole thousands of feet that hold the basin, the level that wets its summit, and any others."""
+    low, *_, high = case.basin.terrain.elevation_m
+    marks = np.array([low, high + case.forcing.offset_m, *filter(math.isfinite, critical)]) / (10 * STEP_M)
+    thousands = np.round(levels / STEP_M) / 10
+    return (thousands >= math.floor(marks.min())) & (thousands <= math.ceil(marks.max()))
+
+
+def sweep(scenario: Scenario) -> Sweep:
+    """Run a scenario at every melting level, in place of its own.
+
+    >>> result = sweep(Scenario(basin="smith"))
+    >>> result.rise_factor > 3, result.critical_msl_m["flood"]
+    (True, inf)
+    """
+    case = _prepared(scenario)
+    basin, levels = case.basin, _levels(case)
+    flows = _hydrographs(case, levels)
+    peaks = flows.max(axis=1)
+    critical = {
+        name: _critical(case, levels, peaks, flow) for name, flow in basin.gauge.thresholds_m3s.items()
+    }
+
+    span = round(RISE_M / STEP_M)
+    within = np.flatnonzero((levels[:-span] >= basin.terrain.elevation_m[0]) & (peaks[:-span] > 0))
+    best = max(within, key=lambda i: peaks[i + span] / peaks[i], default=None)
+    shown = _shown(case, levels, list(critical.values()))
+    table = pd.DataFrame(
+        {
+            "basin": basin.id,
+            "melting_level_msl_m": levels[shown],
+            "area_below_pct": 100 * basin.share_below(levels[shown]),
+            "peak_flow_m3s": peaks[shown],
+            "area_in_rain_pct": 100 * basin.share_below(levels[shown] - case.forcing.offset_m),
+        }
+    )
+    if case.forcing.synthetic:
+        table["origin"] = "synthetic"
+    peaking = flows[shown & (flows[:, -1] == peaks)]
+    return Sweep(
+        case=case,
+        table=table,
+        critical_msl_m=critical,
+        searched_to_msl_m=float(levels[-1]),
+        rise_from_msl_m=math.nan if best is None else float(levels[best]),
+        rise_peaks_m3s=(math.nan, math.nan)
+        if best is None
+        else (float(peaks[best]), float(peaks[best + span])),
+        notes=(
+            *case.forcing.notes,
+            *(["Temperature is moved with the level."] if case.forcing.temp_measured.any() else []),
+            *simulation.basin_notes(basin, case.forcing),
+            *simulation.hydrograph_notes(basin, np.vstack([peaking, flows[shown][-1]])),
+        ),
+    )
+
+
+def peak_map(scenario: Scenario, *, totals_mm: Sequence[float] | None = None) -> pd.DataFrame:
+    """Give peak flow over melting level and storm total, the storm keeping its shape.
+
+    By default the totals run from a fifth of the scenario's to four times it. The columns are
+    ``basin, melting_level_msl_m, storm_total_mm, peak_flow_m3s``.
+    """
+    case = _prepared(scenario)
+    own_total = float(case.forcing.precip_mm.sum())
+    if own_total == 0:
+        raise SnowlevelError("a storm with no precipitation has no shape to scale")
+    levels = _levels(case)
+    levels = levels[_shown(case, levels)]
+    frames = [
+        pd.DataFrame(
+            {
+                "basin": case.basin.id,
+                "melting_level_msl_m": levels,
+                "storm_total_mm": total,
+                "peak_flow_m3s": _hydrographs(case, levels, total / own_total).max(axis=1),
+            }
+        )
+        for total in (own_total * np.arange(1, 21) / 5 if totals_mm is None else totals_mm)
+    ]
+    table = pd.concat(frames, ignore_index=True)
+    return table.assign(origin="synthetic") if case.forcing.synthetic else table
