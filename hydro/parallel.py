@@ -1,0 +1,267 @@
+"""One ordered ``map`` that runs in this process, in a pool of processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import pickle
+import queue
+import signal
+import threading
+import traceback
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+from hydro.errors import SnowlevelError
+
+__all__ = ["Map", "WorkerLostError", "executor"]
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MAX_WORKERS = 256
+#: How many workers one task may outlive before it is given up. Dask has its own setting, of the same size.
+_TRIES = 4
+#: Tasks handed out ahead of the result that is awaited, for each worker.
+_AHEAD = 4
+#: How long to wait for a scheduler to answer, and then for it to have a worker. [s]
+_PATIENCE_S = 30.0
+
+
+class WorkerLostError(SnowlevelError):
+    """Every worker that took a certain task died."""
+
+
+@dataclass(frozen=True)
+class Map:
+    """What :func:`executor` yields: call it as you would ``map``, as often as you like.
+
+    Attributes
+    ----------
+    workers : int
+        How many tasks run at once. Results must not depend on it; it is for sizing batches.
+    """
+
+    workers: int = 1
+    _submit: Callable[[Callable[[], Any]], Any] | None = None
+    _result: Callable[[Any], Any] = lambda future: future.result()
+
+    def __call__(
+        self,
+        function: Callable[[Item], Result],
+        items: Iterable[Item],
+        *,
+        lost: Callable[[Item, WorkerLostError], Result] | None = None,
+    ) -> Iterator[Result]:
+        """Yield ``function(item)`` for each item in order, taking only a few items ahead of the reader.
+
+        Parameters
+        ----------
+        function : callable
+            Importable by name, or a ``functools.partial`` of such. It is sent with every item, and is run
+            again if its worker dies. An exception that it raises is raised here, in its turn.
+        items : iterable
+        lost : callable, optional
+            Gives the result for an item that kills every worker that takes it, in place of raising
+            :class:`WorkerLostError`.
+        """
+        if self._submit is None:
+            yield from map(function, items)
+            return
+        pending: deque[tuple[Item, Any]] = deque()
+
+        def oldest() -> Result:
+            item, future = pending.popleft()
+            try:
+                return self._result(future)
+            except WorkerLostError as error:
+                if lost is None:
+                    raise
+                return lost(item, error)
+
+        try:
+            for item in items:
+                pending.append((item, self._submit(partial(function, item))))
+                if len(pending) >= _AHEAD * self.workers:
+                    yield oldest()
+            while pending:
+                yield oldest()
+        finally:
+            for _, future in pending:
+                future.cancel()
+
+
+@contextmanager
+def executor(*, workers: int = 1, scheduler: str | None = None) -> Iterator[Map]:
+    """Open a place to run tasks. Leaving the block, by Ctrl-C too, ends the workers that it started.
+
+    Parameters
+    ----------
+    workers : int
+        Processes on this machine; 1 runs everything in this process. They are spawned on every system, so
+        a script needs the usual ``if __name__ == "__main__":`` guard.
+    scheduler : str, optional
+        Address of a Dask scheduler whose workers have the same release of snowlevel.
+
+    Examples
+    --------
+    >>> with executor(workers=1) as run:
+    ...     list(run(abs, [-2, 1]))
+    [2, 1]
+    """
+    if not 1 <= workers <= MAX_WORKERS:
+        raise SnowlevelError(f"workers = {workers} is not between 1 and {MAX_WORKERS}", option="workers")
+    if scheduler is not None and workers != 1:
+        raise SnowlevelError("both workers and a scheduler are given", remedy="Give one or the other.")
+    if scheduler is not None:
+        with _cluster(scheduler) as run:
+            yield run
+    elif workers > 1:
+        with _pool(workers) as run:
+            yield run
+    else:
+        yield Map()
+
+
+def _lost() -> WorkerLostError:
+    return WorkerLostError(
+        "every worker that took this task died",
+        remedy="It may need more memory. Run it without workers to see the cause.",
+    )
+
+
+def _serve(pipe: Any) -> None:
+    """Answer tasks until the parent goes."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        multiprocessing.parent_process().join()  # type: ignore[union-attr]
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            task = pipe.recv_bytes()
+            try:
+                answer = pickle.dumps((pickle.loads(task)(), None))
+            except Exception as error:
+                error.add_note(f"In the worker:\n{traceback.format_exc()}")
+                answer = pickle.dumps((None, error))
+            pipe.send_bytes(answer)
+
+
+class _Worker:
+    """A process with a pipe of its own, so that its death, even in mid-answer, costs only its own task.
+
+    The standard library's pool shares one pipe, and one death breaks or hangs it for all.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: Any = None
+        self._pipe: Any = None
+        self._retired = False
+
+    def run(self, task: bytes) -> bytes:
+        for _ in range(_TRIES):
+            self._start()
+            try:
+                self._pipe.send_bytes(task)
+                return self._pipe.recv_bytes()
+            except (EOFError, OSError):
+                self.clear()
+        raise _lost()
+
+    def _start(self) -> None:
+        with self._lock:
+            if self._retired:
+                raise CancelledError
+            if self._process is None:
+                context = multiprocessing.get_context("spawn")
+                self._pipe, far_end = context.Pipe()
+                process = context.Process(target=_serve, args=(far_end,), daemon=True)
+                with far_end:
+                    process.start()
+                self._process = process
+
+    def retire(self) -> None:
+        with self._lock:
+            self._retired = True
+            if self._process is not None:
+                self._process.kill()
+
+    def clear(self) -> None:
+        with self._lock:
+            if self._process is not None:
+                self._process.kill()
+                self._process.join()
+                self._pipe.close()
+                self._process = None
+
+
+@contextmanager
+def _pool(count: int) -> Iterator[Map]:
+    workers = [_Worker() for _ in range(count)]
+    idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def run(task: Callable[[], Any]) -> Any:
+        worker = idle.get()
+        try:
+            value, error = pickle.loads(worker.run(pickle.dumps(task)))
+        finally:
+            idle.put(worker)
+        if error is not None:
+            raise error
+        return value
+
+    threads = ThreadPoolExecutor(count)
+    try:
+        yield Map(count, lambda task: threads.submit(run, task))
+    finally:
+        for worker in workers:
+            worker.retire()
+        threads.shutdown(cancel_futures=True)
+        for worker in workers:
+            worker.clear()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Map]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise SnowlevelError(
+            "a scheduler needs Dask", remedy="Install snowlevel with its cluster extra, or use workers."
+        ) from None
+
+    def result(future: Any) -> Any:
+        try:
+            return future.result()
+        except KilledWorker:
+            raise _lost() from None
+        except CancelledError:
+            raise SnowlevelError(f"the Dask scheduler at {address} went away or dropped a task") from None
+
+    try:
+        client = Client(address, timeout=_PATIENCE_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SnowlevelError(
+            f"no Dask scheduler answers at {address!r} ({error})",
+            remedy="Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786.",
+            option="scheduler",
+        ) from None
+    try:
+        try:
+            client.wait_for_workers(1, timeout=_PATIENCE_S)
+        except TimeoutError:
+            raise SnowlevelError(
+                f"the Dask scheduler at {address} has no workers", remedy=f"Run `dask worker {address}`."
+            ) from None
+        yield Map(max(1, sum(client.nthreads().values())), partial(client.submit, pure=False), result)
+    finally:
+        client.close()
