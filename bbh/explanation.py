@@ -1,5 +1,6 @@
 """Why one profile has a bright band, or has none."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,12 @@ import pandas as pd
 from bbh.outcomes import REASONS, Check, Reason
 from bbh.profiles import Profiles
 from bbh.radar import DEFAULT_METHOD, Method, Radar, checked
-from bbh.readers import read_one
+from bbh.readers import Input, each_file, settings_for
 from bbh.readers.records import no_site_elevation
 from bbh.scan import DETECTORS, searched
 from hydro.errors import SnowlevelError
 from hydro.io.files import Source
+from hydro.io.options import ReadOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,24 +50,32 @@ class Explanation:
 
 
 def explain(
-    profiles: Profiles,
+    sources: Input | Iterable[Input],
     time: pd.Timestamp | str,
     *,
     radar: Radar | Source | None = None,
     method: str = DEFAULT_METHOD,
+    site_elevation_m: float | None = None,
+    options: ReadOptions | None = None,
 ) -> Explanation:
-    """Put the vertical profile nearest a time (UTC if it has no zone) through a method's tests."""
-    method, vertical = checked(method), np.flatnonzero(profiles.vertical)
-    if not len(vertical):
-        raise SnowlevelError("there is no vertical profile")
-    try:
-        when = pd.to_datetime(time, utc=True, format="ISO8601")
-    except ValueError:
-        when = pd.NaT
+    """Put the vertical profile nearest a time through a method's tests.
+
+    A time with no zone is UTC. The other arguments are those of :func:`bbh.detect`.
+    """
+    method, settings = checked(method), settings_for(radar, site_elevation_m)
+    when = pd.to_datetime(time, utc=True, format="ISO8601", errors="coerce")
     if pd.isna(when):
         raise SnowlevelError(f"{time!r} is not a time", remedy="Write it like 2024-02-04T12:30Z.")
-    nearest = vertical[np.abs(profiles.time[vertical] - when).argmin()]
-    profile, settings = read_one(profiles[nearest], Radar.load(radar), None)
+    nearest: list[Profiles] = []
+    for part in each_file(sources, settings, options, []):
+        if part.vertical.any():
+            vertical = np.flatnonzero(part.vertical)
+            nearest.append(part[vertical[np.abs(part.time[vertical] - when).argmin()]])
+            nearest = [min(nearest, key=lambda one: abs(one.time[0] - when))]
+    if not nearest:
+        raise SnowlevelError("there is no vertical profile")
+    profile = nearest[0]
+    settings = settings.completed(str(profile.preset))
     if np.isnan(site_m := profile.site_elevation_m[0]):
         raise no_site_elevation()
     record = searched(profile, settings, method)[0]

@@ -47,7 +47,7 @@ REASONS = {
     Reason.ACCEPTED: "bright band",
     Reason.FOUND: "bright band found in this profile",
     Reason.FAINT: "faint step in fall speed that no clear band nearby confirms",
-    Reason.OUTLIER: "height disagrees with the profiles around it",
+    Reason.OUTLIER: "height not borne out by the profiles around it",
     Reason.TOO_FEW: "too few heights agree",
     Reason.NO_ECHO: "no echo",
     Reason.NO_RAIN: "too few gates look like rain",

@@ -1,7 +1,7 @@
 """A radar's settings: how its files are read, and every threshold of both detectors."""
 
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Literal
@@ -53,17 +53,19 @@ class _Tracked(stored.Settings):
 
     noise_margin_db: float = _setting(3, 0, 20, "Least power above the noise, where a profile shows noise")
     rough_ms: float = _setting(1.5, 0.1, 10, "Zigzag in fall speed between gates that marks noise")
+    max_height_m: float = _setting(6000, 500, 20000, "Highest melting layer sought, above the radar")
     melt_depth_m: float = _setting(500, 100, 1500, "Depth allowed for melting; at least two gates")
     layer_m: float = _setting(300, 50, 1500, "Depth of the rain and snow measured on either side of it")
     rain_min_ms: float = _setting(2.5, 1, 10, "Least fall speed of rain")
     snow_min_ms: float = _setting(0.3, -2, 2, "Least fall speed of snow; clear air and cloud are slower")
     snow_max_ms: float = _setting(2.5, 1, 5, "Greatest fall speed of the snow above a melting layer")
     step_ms: float = _setting(1.5, 0.5, 8, "Least step in fall speed from snow to rain")
+    sharpness: float = _setting(1.5, 0, 20, "Its least ratio to the change in fall speed on either side")
     contrast_db: float = _setting(14, 0, 40, "Greatest difference in power between the rain and the snow")
-    peak_db: float = _setting(2, 0, 20, "Height of a reflectivity peak that confirms a step")
+    peak_db: float = _setting(2, 0, 20, "Least prominence of a reflectivity peak that confirms a step")
     clean_step_ms: float = _setting(2.5, 0.5, 8, "Least step that can stand with no peak")
-    sharpness: float = _setting(2.5, 1, 20, "Its least ratio to the change in fall speed on either side")
-    track_window_m: float = _setting(200, 10, 2000, "Largest distance from the track; at least one gate")
+    clean_sharpness: float = _setting(3, 1, 20, "Least sharpness of such a step")
+    track_window_m: float = _setting(120, 10, 2000, "Largest distance from the track; at least 3/4 of a gate")
     front_m_per_h: float = _setting(2000, 0, 10000, "Fastest change of level that is followed")
     track_count: int = _setting(3, 1, 1000, "Fewest agreeing profiles that make a track")
     hour_count: int = _setting(2, 1, 1000, "Fewest profiles on the track that give an hour a level")
@@ -150,6 +152,7 @@ def checked(method: str) -> Method:
     raise unknown("method", method, METHODS)
 
 
+@lru_cache(maxsize=64)
 def as_record(radar: Radar, method: Method) -> Any:
     """Pack a method's thresholds for compiled code, which reads them by the same names."""
     names = Radar.thresholds(method)

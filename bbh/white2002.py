@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from bbh.compiled import kernel
 from bbh.outcomes import Check, Hour, Reason, Status, needed
 from bbh.profiles import Profiles, blocks
 from bbh.radar import Radar, as_record
@@ -45,7 +45,7 @@ def floor_shift_db(profiles: Profiles, radar: Radar) -> np.ndarray:
     return 10 * np.log10(np.where(known, samples, radar.reference_samples) / radar.reference_samples)
 
 
-@njit(cache=True)
+@kernel
 def _peak_m(height: np.ndarray, power: np.ndarray, base: int, layer_m: float) -> float:
     peak_m, greatest = np.nan, -np.inf
     for gate in range(base, len(height)):
@@ -56,7 +56,7 @@ def _peak_m(height: np.ndarray, power: np.ndarray, base: int, layer_m: float) ->
     return peak_m
 
 
-@njit(cache=True)
+@kernel
 def _search_one(
     height: np.ndarray,
     speed: np.ndarray,
@@ -100,7 +100,7 @@ def _search_one(
             return
 
 
-@njit(cache=True)
+@kernel
 def _search_all(
     height: np.ndarray,
     speed: np.ndarray,

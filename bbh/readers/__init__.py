@@ -43,21 +43,28 @@ def read_profiles(
         Keep only so many vertical profiles, spread through time: a picture of any archive in little memory.
     """
     settings, notes = settings_for(radar, site_elevation_m), list[str]()
-
-    def attempt(source: Input) -> Profiles | SnowlevelError:
-        try:
-            return read_one(source, settings, options)[0]
-        except SnowlevelError as error:
-            return error
-
     parts: list[Profiles] = []
-    for part in usable((attempt(source) for source in listed(sources)), notes):
+    for part in each_file(sources, settings, options, notes):
         parts.append(part.thin(limit) if limit else part)
         if limit and sum(map(len, parts)) > 4 * limit:
             parts = [join(parts).thin(limit)]
     whole = join(parts)
     whole = whole.thin(limit) if limit else whole[distinct(record_keys(whole), -whole.filled_gates)]
     return replace(whole, notes=(*whole.notes, *notes))
+
+
+def each_file(
+    sources: Input | Iterable[Input], radar: Radar, options: ReadOptions | None, notes: list[str]
+) -> Iterator[Profiles]:
+    """Read files one at a time, adding to ``notes`` those that are passed over."""
+
+    def attempt(source: Input) -> Profiles | SnowlevelError:
+        try:
+            return read_one(source, radar, options)[0]
+        except SnowlevelError as error:
+            return error
+
+    return usable((attempt(source) for source in listed(sources)), notes)
 
 
 def settings_for(radar: Radar | Source | None, site_elevation_m: float | None) -> Radar:

@@ -1,103 +1,139 @@
-"""From the melting layers of single profiles to an hour's level."""
+"""From the melting layers of single profiles to an hour's level.
+
+A melting layer is set by temperature, so it stays put from one profile to the next. Downdrafts, fall
+streaks and birds come and go, or move far faster than any front.
+"""
 
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from bbh.outcomes import HOUR_MS, MARGIN_MS, Hour, Reason, Status, interval_ms, needed
+from bbh.compiled import kernel, median
+from bbh.outcomes import HOUR_MS, MARGIN_MS, Hour, Reason, Status, hour_ending, interval_ms, needed
 from bbh.radar import Radar, as_record
 
-#: Neighbours are taken from this far either side where they are plenty, else from the whole margin.
-_NEAR_MS = 600_000
+#: A layer must last through half of the profiles this far to either side; at least two profiles.
+_STEADY_MS = 300_000
 #: Errors of profiles closer in time than this are not independent.
 _MEMORY_MS = 600_000
 #: What averaging does not remove: the band's lopsidedness, and placing it by fall speed alone. [m]
 _PEAK_ERROR_M, _STEP_ERROR_M = 25.0, 70.0
+#: A trend seen in a small part of an hour is believed only up to this much in the whole. [m]
+_USUAL_DRIFT_M = 500.0
+#: Shares of an hour's profiles that make it one of snow, of light precipitation, or of rain.
+_SNOW_SHARE, _LIGHT_SHARE, _RAIN_SHARE = 0.5, 0.3, 0.05
 
 
-@njit(cache=True)
-def _follow(
-    time: np.ndarray, height: np.ndarray, gate_m: np.ndarray, clear: np.ndarray, plenty: int, s: Any
-) -> np.ndarray:
-    """Mark the heights that lie on the running median of the clear ones around them.
-
-    A running median drops strays yet keeps ramps and jumps. Where the neighbours lie to one side in time,
-    the window widens by what a front could have done meanwhile.
-    """
-    on_track = np.zeros(len(time), np.bool_)
-    clear_time, clear_height = time[clear], height[clear]
+@kernel
+def _agreeing(
+    time: np.ndarray,
+    height: np.ndarray,
+    among: np.ndarray,
+    window_m: float,
+    reach_ms: float,
+    s: Any,
+    count: np.ndarray,
+) -> None:
+    """Count, for each height, the marked ones within reach in time that lie on one line with it."""
+    first = 0
     for hit in range(len(time)):
-        for reach in (_NEAR_MS, MARGIN_MS):
-            first = np.searchsorted(clear_time, time[hit] - reach)
-            last = np.searchsorted(clear_time, time[hit] + reach, side="right")
-            if last - first >= plenty:
-                break
-        if last - first < min(2, s.track_count):
-            continue
-        middle_m = np.median(clear_height[first : last : (last - first) // 32 + 1])
-        middle_ms = (clear_time[(first + last) // 2] + clear_time[(first + last - 1) // 2]) / 2
-        window_m = max(s.track_window_m, gate_m[hit])
-        m_per_ms = s.front_m_per_h / HOUR_MS
-        if abs(height[hit] - middle_m) > window_m + clear[hit] * m_per_ms * abs(time[hit] - middle_ms):
-            continue
-        support = 0
-        for other in range(np.searchsorted(time, time[hit] - reach), len(time)):
-            if time[other] > time[hit] + reach or support >= s.track_count:
-                break
-            support += (
-                abs(height[other] - height[hit]) <= window_m + m_per_ms * abs(time[other] - time[hit]) / 2
-            )
-        on_track[hit] = support >= s.track_count
+        while time[first] < time[hit] - reach_ms:
+            first += 1
+        count[hit], other = 0, first
+        while other < len(time) and time[other] <= time[hit] + reach_ms:
+            # The window itself takes up the other half of a front's movement.
+            moved_m = s.front_m_per_h / 2 * abs(time[other] - time[hit]) / HOUR_MS
+            count[hit] += among[other] and abs(height[other] - height[hit]) <= window_m + moved_m
+            other += 1
+
+
+@kernel
+def _near_median(time: np.ndarray, height: np.ndarray, window_m: float, s: Any, near: np.ndarray) -> None:
+    """Mark the heights near their running median, which drops strays yet keeps ramps and jumps."""
+    first, last = 0, 0
+    for hit in range(len(time)):
+        while time[first] < time[hit] - MARGIN_MS:
+            first += 1
+        while last + 1 < len(time) and time[last + 1] <= time[hit] + MARGIN_MS:
+            last += 1
+        # Where the neighbours lie to one side in time, a front may have moved the level meanwhile.
+        moved_m = s.front_m_per_h * abs(time[hit] - time[(first + last) // 2]) / HOUR_MS
+        near[hit] = abs(height[hit] - median(height, first, last)) <= window_m + moved_m
+
+
+def _follow(found: np.ndarray, times: np.ndarray, radar: Radar) -> np.ndarray:
+    """Mark the heights that are on the track, given the times of all the profiles around."""
+    time, height = found["time_ms"].astype(float), found["height_msl_m"].astype(float)
+    interval, settings = interval_ms(times), as_record(radar, "tracked")
+    window_m = max(radar.track_window_m, 0.75 * float(found["gate_m"].max()))
+    either_side = max(round(_STEADY_MS / interval), 2)
+    reach_ms = min((either_side + 0.25) * interval, MARGIN_MS)
+
+    def agreeing(among: np.ndarray) -> np.ndarray:
+        count = np.empty(len(found), np.int64)
+        _agreeing(time, height, among, window_m, reach_ms, settings, count)
+        return count
+
+    wanted = max(radar.track_count, min(either_side + 1, len(times) // 2))
+    clear = found["reason"] == Reason.FOUND
+    steady = (agreeing(np.ones(len(found), bool)) >= wanted) & (agreeing(clear) > wanted / 2)
+    on_track = agreeing(steady) > 0
+    near = np.empty(on_track.sum(), bool)
+    # At the turn of a front, the running median lags by up to 15 minutes of its movement.
+    _near_median(time[on_track], height[on_track], window_m + radar.front_m_per_h / 5, settings, near)
+    on_track[on_track] = near
     return on_track
 
 
 def hour(records: np.ndarray, own: slice, reasons: np.ndarray, radar: Radar) -> Hour:
-    """Give an hour's row from its records and those of the margins, and mark each height's fate in ``reasons``."""
+    """Give an hour's row from its records and those of the margins, and put each one's fate in ``reasons``."""
     vertical = records["elevation_deg"] == 90
     times = records["time_ms"][own][vertical[own]]
     hits = np.flatnonzero(records["reason"] <= Reason.FAINT)
-    mine = (hits >= own.start) & (hits < own.stop)
-    if not mine.any():
-        return _without_level(records[own], reasons, len(times), tracked=False)
-    found = records[hits]
-    clear = found["reason"] == Reason.FOUND
-    time_ms, height = found["time_ms"].astype(float), found["height_msl_m"].astype(float)
-    interval = interval_ms(times)
-    plenty = max(round(_NEAR_MS / interval), 5)
-    on_track = _follow(
-        time_ms, height, found["gate_m"].astype(float), clear, plenty, as_record(radar, "tracked")
-    )
-    used = on_track & mine
-    count = int(used.sum())
-    enough = count >= needed(radar.hour_count, radar.hour_minutes, times)
-    off_track = np.where(clear, Reason.OUTLIER, Reason.FAINT)
-    fate = np.where(on_track, Reason.ACCEPTED if enough else Reason.TOO_FEW, off_track)
-    reasons[hits[mine] - own.start] = fate[mine]
+    if not len(hits):
+        return _without_level(records[own], reasons, len(times), melting=False)
+    found, mine = records[hits], (hits >= own.start) & (hits < own.stop)
+    on_track = _follow(found, records["time_ms"][vertical], radar)
+    used = found[on_track & mine]
+    enough = len(used) >= needed(radar.hour_count, radar.hour_minutes, times)
+    off_track = np.where(found["reason"] == Reason.FOUND, Reason.OUTLIER, Reason.FAINT)
+    reasons[hits[mine] - own.start] = np.where(
+        on_track, Reason.ACCEPTED if enough else Reason.TOO_FEW, off_track
+    )[mine]
+    if not len(used):
+        return _without_level(records[own], reasons, len(times), melting=bool(on_track.any()))
     if not enough:
-        return _without_level(records[own], reasons, len(times), tracked=count > 0)._replace(count=count)
+        return Hour(Status.NO_CONSENSUS, len(used))
+    return Hour(Status.BAND, len(used), *_level(used, interval_ms(times)))
 
-    # The hour is a finite population: what is unknown is the part of it that showed no band.
-    unseen = max(1 - count * interval / HOUR_MS, 0.1)
-    independent = min(count, max(count * interval / _MEMORY_MS, 1))
-    placing_m = np.where(found["peaked"][used], _PEAK_ERROR_M, _STEP_ERROR_M).mean()
-    variance = (
-        height[used].var() * unseen / independent + placing_m**2 + (found["gate_m"][used].mean() / 5) ** 2
+
+def _level(used: np.ndarray, interval: float) -> tuple[float, float]:
+    """Give the hour's mean height and its standard error."""
+    height, time = used["height_msl_m"].astype(float), used["time_ms"]
+    hours = (time - hour_ending(time)) / HOUR_MS + 0.5
+    level_m, centre = height.mean(), hours.mean()
+    slope = (hours - centre) @ (height - level_m) / (((hours - centre) ** 2).sum() or 1)
+    scatter, drift_m = height - level_m, min(abs(slope), _USUAL_DRIFT_M) * centre
+    if len(used) > 2 and np.ptp(hours) >= 0.5:
+        # The heights bracket mid-hour, so a front's trend is read there, wherever most of them lie.
+        level_m, scatter, drift_m = level_m - slope * centre, scatter - slope * (hours - centre), 0
+    independent = min(len(used), max(len(used) * interval / _MEMORY_MS, 1))
+    placing_m = np.where(used["peaked"], _PEAK_ERROR_M, _STEP_ERROR_M).mean()
+    gate_error_m = float(used["gate_m"].max()) / 5
+    return level_m, np.sqrt(
+        scatter @ scatter / len(used) / independent + drift_m**2 + placing_m**2 + gate_error_m**2
     )
-    return Hour(Status.BAND, count, height[used].mean(), float(np.sqrt(variance)))
 
 
-def _without_level(records: np.ndarray, reasons: np.ndarray, profiles: int, *, tracked: bool) -> Hour:
+def _without_level(records: np.ndarray, reasons: np.ndarray, profiles: int, *, melting: bool) -> Hour:
     """Say what the hour held instead. Snow bounds the basin's level, so it needs the most evidence."""
     tally = np.bincount(reasons, minlength=len(Reason))
-    rain = tally[: Reason.TOO_FEW + 1].sum() + tally[Reason.RAIN]
-    snow, light = tally[Reason.SNOW], tally[Reason.LIGHT]
-    if tracked:
-        return Hour(Status.NO_CONSENSUS)
-    if snow >= max(profiles / 2, 2) and rain <= profiles / 10:
-        return Hour(
-            Status.SNOW, upper_bound_msl_m=float(np.median(records["base_msl_m"][reasons == Reason.SNOW]))
-        )
-    if rain + snow + light < profiles / 20:
-        return Hour(Status.DRY)
-    return Hour(Status.RAIN if rain >= max((snow + light) / 2, 1) else Status.LIGHT)
+    rain = tally[Reason.RAIN] + tally[Reason.FAINT] + tally[Reason.OUTLIER]
+    snow, slow = tally[Reason.SNOW], tally[Reason.SNOW] + tally[Reason.LIGHT]
+    if snow >= max(_SNOW_SHARE * profiles, 2) and rain <= 2 * _RAIN_SHARE * profiles and not melting:
+        bound_m = np.median(records["base_msl_m"][reasons == Reason.SNOW])
+        return Hour(Status.SNOW, upper_bound_msl_m=float(bound_m))
+    if rain >= _RAIN_SHARE * profiles and rain >= slow / 2:
+        # Too few profiles to follow is not the same as no band.
+        return Hour(Status.NO_CONSENSUS if tally[Reason.OUTLIER] > rain / 2 else Status.RAIN)
+    return Hour(Status.LIGHT if rain + slow >= _LIGHT_SHARE * profiles else Status.DRY)
