@@ -52,7 +52,7 @@ def _normal_pet_mm(basin: Basin, edges: pd.DatetimeIndex, hours: int) -> np.ndar
     """Spread the monthly normals, whose daily rates hold on the 16th and are linear between."""
     days = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
     rates = np.divide(basin.climate.pet_monthly_mm, days)
-    return np.interp(edges[:-1].dayofyear, np.cumsum(days) - days + 16, rates, period=365.25) * hours / 24
+    return np.interp(edges[:-1].day_of_year, np.cumsum(days) - days + 16, rates, period=365.25) * hours / 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,8 @@ class Weather:
     def _precip_mm(self, edges: pd.DatetimeIndex, hours: int, fill: bool, notes: list[str]) -> np.ndarray:
         precip = _merged(self.precip, edges, align.amounts)
         if (missing := np.isnan(precip)).any():
-            problem = f"precipitation is missing for {missing.sum() * hours:,} h, first after {when(edges[missing.argmax()])}"
+            first = when(edges[missing.argmax()])
+            problem = f"precipitation is missing for {missing.sum() * hours:,} h, first after {first}"
             if not fill:
                 remedy = "Mend it, run only a part (--start, --end), or count it as none with --fill-precip."
                 raise SnowlevelError(problem, remedy=remedy, option="fill_precip")
@@ -155,8 +156,8 @@ class Weather:
             temperature_elevation_m = basin.terrain.mean_m
             if measured.any():
                 notes.append(
-                    f"Temperature is taken to be that at the basin's mean elevation, {both(temperature_elevation_m, 'height')}. "
-                    "For a station, give --temperature-elevation."
+                    "Temperature is taken to be that at the basin's mean elevation, "
+                    f"{both(temperature_elevation_m, 'height')}. For a station, give --temperature-elevation."
                 )
         from_temperature_m = temperature_elevation_m + (temp - basin.snow17.pxtemp) / lapse
         line = snowline.resolve(
@@ -209,16 +210,17 @@ class Weather:
         ):
             notes.append("Warning: none of the given levels falls within this run.")
         if shares[Source.BOUND]:
+            notes.append("Warning: a 'bound' is the highest that the level can be, so flow may be too high.")
+        if wet_held_h := line.held_for[precip > 0].max(initial=0) * hours:
             notes.append(
-                "Warning: where the source is 'bound' the level is only known to be no higher, so flow may be too high."
+                "Warning: precipitation falls with no level or temperature known, "
+                f"so the latest level is held, up to {wet_held_h:,} h after it was known."
             )
-        if line.longest_held:
-            notes.append(
-                f"Warning: with no level or temperature, the latest level is held, for up to {line.longest_held * hours:,} h."
-            )
+        elif held_h := line.held_for.max() * hours:
+            notes.append(f"In dry weather the latest level is held, for up to {held_h:,} h.")
         if self.has_temperature and not measured.all():
             notes.append(
-                f"Temperature is missing for {(~measured).sum() * hours:,} h, and is estimated from the level."
+                f"Temperature is missing for {(~measured).sum() * hours:,} h, and estimated from the level."
             )
         elif not measured.any():
             notes.append("Temperature is estimated from the level.")
@@ -240,11 +242,12 @@ def _disagreement(line: snowline.Snowline, from_temperature_m: np.ndarray, preci
 
 
 def _back_to_start(heights: np.ndarray, precip: np.ndarray, edges: pd.DatetimeIndex) -> np.ndarray:
-    """Give the first known level to the dry steps before it. A wet step there has no phase, and is refused."""
+    """Give the first known level to the dry steps before it, and refuse a wet one."""
     unknown = np.isnan(heights)
     if unknown.all() or precip[unknown].any():
         raise SnowlevelError(
-            f"there is neither a level nor a temperature for the precipitation after {when(edges[np.argmax(precip > 0)])}",
+            "there is neither a level nor a temperature for the precipitation after "
+            f"{when(edges[np.argmax(precip > 0)])}",
             remedy="Give --level, --levels or --forecast for that time, or temperature in the forcing.",
         )
     return np.where(unknown, heights[np.argmin(unknown)], heights)
