@@ -1,0 +1,67 @@
+"""``snowlevel sounding``: melting levels from radiosondes, and a radar site's offset."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from apps.cli.output import Output, Plot, note
+from apps.cli.reading import Reading
+from hydro import units
+from hydro.errors import SnowlevelError
+
+
+def command(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Sounding files or folders.")],
+    output: Output,
+    reading: Reading,
+    radar_levels: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Bright-band heights, as detect writes them: print the site's offset."
+        ),
+    ] = None,
+    pairs: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --radar-levels, save the pairs to this file.")
+    ] = None,
+    plot: Plot = None,
+) -> None:
+    """The melting level of each sounding, or how far a radar's bright band lies below it.
+
+    Reads IGRA2, Wyoming text and CSV, Iowa Mesonet JSON, SPC text, ARM netCDF and plain tables.
+    """
+    from bbh import soundings
+    from hydro import io
+    from hydro.levels import OFFSET_M
+
+    if pairs and not radar_levels:
+        raise SnowlevelError("--pairs needs --radar-levels")
+    options = reading.options()
+    found = soundings.read(paths, options)
+    note(*found.notes)
+    compared = None
+    if radar_levels:
+        radar = io.read(radar_levels, options)
+        compared = soundings.site_offset(found, radar.levels())
+        ours, papers = (units.say(offset, "height", output.units) for offset in (compared.offset_m, OFFSET_M))
+        note(*radar.notes, *compared.notes)
+        note(
+            f"The bright band lies {ours} below the melting level here, and {papers} in White et al. (2002)."
+        )
+        if compared.usable:
+            typed = ours.replace(" ", "").replace(",", "")
+            note(f"To use this site's value: snowlevel run ... --offset {typed}")
+        if pairs:
+            replace(output, out=pairs).table(compared.pairs)
+    output.table(compared.table if compared else found.table)
+    if plot:
+        from apps.figures import page, sounding
+
+        if compared:
+            figure = sounding.offset(compared, output.units)
+            page.write(plot, "Bright band against soundings", [figure, *compared.notes])
+        else:
+            page.write(
+                plot, "Melting level from soundings", [sounding.overview(found, output.units), *found.notes]
+            )

@@ -1,0 +1,114 @@
+"""Figures of soundings, and of a radar's bright band against them."""
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from apps.figures import style
+from bbh.soundings import SiteOffset, Soundings
+from bbh.soundings.profile import usable_levels
+from hydro import units
+from hydro.levels import POSSIBLE_MSL_M
+from hydro.units import System
+
+#: More soundings than this are drawn as a series of levels, not as profiles.
+_MOST_PROFILES = 6
+
+
+def _profiles(soundings: Soundings, system: System) -> go.Figure:
+    figure = go.Figure()
+    freezing = units.from_si(0, "temperature", system)
+    first = soundings.profiles[:_MOST_PROFILES]
+    for number, (one, row) in enumerate(zip(first, soundings.table.itertuples(), strict=False)):
+        height_m, temp_c = usable_levels(one.height_msl_m, one.temp_c)
+        shown = height_m <= POSSIBLE_MSL_M[1]
+        level_m, colour = row.melting_level_msl_m, style.SERIES[number]
+        name = (
+            f"{one.station} {one.time:%Y-%m-%d %H:%M} UTC"
+            if one.time
+            else f"{one.station} Sounding {number + 1}"
+        )
+        result = units.say(level_m, "height", system) if np.isfinite(level_m) else row.status
+        figure.add_scatter(
+            x=units.from_si(temp_c[shown], "temperature", system),
+            y=units.from_si(height_m[shown], "height", system),
+            mode="lines",
+            name=style.text(f"{name.strip()}: {result}"),
+            line_color=colour,
+        )
+        marker = {"color": colour, "size": 11}
+        level = units.from_si(level_m, "height", system)
+        figure.add_scatter(x=[freezing], y=[level], marker=marker, name="Melting level", showlegend=False)
+    figure.add_vline(freezing, line={"color": style.NEUTRAL, "dash": "dash"})
+    return figure.update_layout(
+        xaxis_title=f"Temperature ({units.label('temperature', system)})", showlegend=True
+    )
+
+
+def _series(soundings: Soundings, system: System) -> go.Figure:
+    figure, table = go.Figure(), soundings.table
+    for column, name, colour, symbol in (
+        ("melting_level_msl_m", "Melting level", style.LEVEL, "circle"),
+        ("lowest_crossing_msl_m", "Lowest of several crossings", style.MONITOR, "x"),
+        ("upper_bound_msl_m", "At or below the ground", style.SNOW, "triangle-down"),
+    ):
+        rows = table[table[column].notna()]
+        figure.add_scatter(
+            x=rows["time"],
+            y=units.from_si(rows[column], "height", system),
+            mode="markers",
+            name=name,
+            hovertext=rows["station"].map(style.text),
+            marker={"color": colour, "symbol": symbol},
+        )
+    return figure.update_layout(xaxis_title=style.TIME_AXIS)
+
+
+def overview(soundings: Soundings, system: System) -> go.Figure:
+    """Draw a few soundings as temperature profiles, or many as their levels through time."""
+    many = len(soundings.profiles) > _MOST_PROFILES and soundings.table["time"].notna().any()
+    figure = _series(soundings, system) if many else _profiles(soundings, system)
+    height = f"Height above sea level ({units.label('height', system)})"
+    return style.finish(figure, synthetic=soundings.synthetic, yaxis_title=height, height=560)
+
+
+def offset(compared: SiteOffset, system: System) -> go.Figure:
+    """Draw Figure 6 of White et al. (2002): bright band against melting level, with the lapse rate."""
+    pairs, unit = compared.pairs, units.label("height", system)
+    melting, band, depth = (
+        units.from_si(pairs[name], "height", system)
+        for name in ("melting_level_msl_m", "bright_band_msl_m", "offset_m")
+    )
+    points = {
+        "mode": "markers",
+        "marker": {"color": style.LEVEL, "size": 9},
+        "hovertext": pairs["time"].map(units.when),
+        "name": "Soundings",
+    }
+    figure = make_subplots(cols=2, column_widths=(0.58, 0.42), horizontal_spacing=0.1)
+    ends = np.array([min(melting.min(), band.min()), max(melting.max(), band.max())])
+    dashed = {"color": style.NEUTRAL, "dash": "dash"}
+    figure.add_scatter(x=ends, y=ends, mode="lines", name="1:1", line=dashed)
+    title = f"Offset {units.say(compared.offset_m, 'height', system)}, n = {len(pairs)}"
+    if np.isfinite(compared.slope):
+        intercept = units.from_si(compared.intercept_m, "height", system)
+        name = f"Regression: {compared.slope:.2f} x {intercept:+,.0f} {unit}"
+        figure.add_scatter(
+            x=ends, y=compared.slope * ends + intercept, mode="lines", name=name, line_color=style.FLOW
+        )
+        title += f", r = {compared.correlation:.3f}"
+    figure.add_scatter(x=melting, y=band, **points)
+    figure.add_scatter(x=pairs["lapse_c_per_km"], y=depth, showlegend=False, row=1, col=2, **points)
+    figure.add_hline(
+        depth.mean(), line={"color": style.NEUTRAL, "dash": "dot"}, annotation_text="Mean", row=1, col=2
+    )
+    return style.finish(
+        figure,
+        title=title,
+        synthetic=compared.synthetic,
+        height=560,
+        xaxis_title=f"Sounding's melting level ({unit} MSL)",
+        yaxis_title=f"Bright-band height ({unit} MSL)",
+        xaxis2_title="Lapse rate below the level (°C/km)",
+        yaxis2_title=f"Offset ({unit})",
+    )

@@ -1,0 +1,8 @@
+"""Melting levels from radiosondes, and a radar site's offset from them."""
+
+from bbh.soundings.files import read, recognises
+from bbh.soundings.offset import SiteOffset, site_offset
+from bbh.soundings.profile import MeltingLevel, melting_level
+from bbh.soundings.series import Soundings
+
+__all__ = ["MeltingLevel", "SiteOffset", "Soundings", "melting_level", "read", "recognises", "site_offset"]

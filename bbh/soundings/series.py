@@ -1,0 +1,130 @@
+"""The melting levels of many soundings, as one table."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bbh.soundings.profile import DEEP_COLD_C, MeltingLevel, Sounding, melting_level
+from hydro.errors import SnowlevelError, unknown
+from hydro.levels import LevelSeries
+
+#: A crossing between levels further apart than this is reported as coarse. [m]
+_WIDE_GAP_M = 2000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Soundings:
+    """Soundings in order of time, each with its melting level.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row each: ``time``, ``melting_level_msl_m``, ``crossings``, ``status``, ``upper_bound_msl_m``,
+        ``lowest_crossing_msl_m``, ``lapse_c_per_km``, ``ground_msl_m``, ``launch_time`` and ``station``.
+    profiles : tuple of Sounding
+        The ascents, in the table's order.
+    notes : tuple of str
+    """
+
+    table: pd.DataFrame
+    profiles: tuple[Sounding, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether any of the soundings is simulated."""
+        return any(profile.synthetic for profile in self.profiles)
+
+    def timed(self) -> pd.DataFrame:
+        """Give the rows that make a series: those with a time, which must be of one station."""
+        table = self.table[self.table["time"].notna()]
+        if table.empty:
+            raise SnowlevelError("the soundings have no times", remedy="Add a time column.")
+        if len(stations := sorted(set(table["station"]) - {""})) > 1:
+            raise SnowlevelError(
+                f"the soundings are from {len(stations)} stations",
+                remedy=f"Choose one with --location: {', '.join(stations)}.",
+                option="location",
+                choices=stations,
+            )
+        return table.drop_duplicates("time")
+
+    def levels(self) -> LevelSeries:
+        """Give the melting levels as a series, with upper bounds where it freezes down to the ground."""
+        table = self.timed().set_index("time")
+        height, bound = table["melting_level_msl_m"], table["upper_bound_msl_m"]
+        return LevelSeries("melting", height, True, bound, self.synthetic)
+
+
+def _row(sounding: Sounding, level: MeltingLevel) -> dict[str, object]:
+    frozen = level.status == "at or below the ground"
+    return {
+        "time": sounding.time,
+        "melting_level_msl_m": level.height_msl_m,
+        "crossings": None if level.status in ("no data", "cut short") else len(level.crossings_msl_m),
+        "status": level.status,
+        "upper_bound_msl_m": level.ground_msl_m if frozen else np.nan,
+        "lowest_crossing_msl_m": level.crossings_msl_m[0] if len(level.crossings_msl_m) > 1 else np.nan,
+        "lapse_c_per_km": level.lapse_c_per_km,
+        "ground_msl_m": level.ground_msl_m,
+        "launch_time": sounding.launch_time,
+        "station": sounding.station,
+    }
+
+
+def _notes(soundings: list[Sounding], levels: list[MeltingLevel], repeats: int) -> list[str]:
+    statuses = [level.status for level in levels]
+    answered = [
+        level for level in levels if level.status in ("ok", "multiple crossings", "at or below the ground")
+    ]
+    counts = {
+        "Soundings that cross 0 °C more than once (the level is the highest crossing)": (
+            statuses.count("multiple crossings")
+        ),
+        "Soundings that never rise above 0 °C (the level is at or below the ground)": (
+            statuses.count("at or below the ground")
+        ),
+        "Soundings with no level because they lack data, are cut short or end in warm air": len(levels)
+        - len(answered),
+        f"Soundings that end in air above {DEEP_COLD_C:g} °C and could miss a warm layer higher up": sum(
+            level.top_c > DEEP_COLD_C for level in answered
+        ),
+        "Levels interpolated across more than 2 km": sum(level.gap_m > _WIDE_GAP_M for level in levels),
+        "Damaged lines left out": sum(sounding.damaged for sounding in soundings),
+        "Temperature spikes left out": sum(level.spikes for level in levels),
+        "Repeated soundings left out (the fullest copy is kept)": repeats,
+    }
+    return [f"{what}: {count:,}." for what, count in counts.items() if count]
+
+
+def analyse(
+    soundings: Iterable[Sounding], *, stations: Sequence[str] = (), notes: Iterable[str] = ()
+) -> Soundings:
+    """Find each sounding's melting level, keeping one copy of any that is given twice."""
+    given = list(soundings)
+    known = sorted({sounding.station for sounding in given} - {""})
+    if known and stations:
+        # The same option may also name a place in a forecast file, so one match is enough.
+        wanted = [name.lower() for name in stations]
+        if chosen := [sounding for sounding in given if sounding.station.lower() in wanted]:
+            given = chosen
+        elif len(known) > 1:
+            raise unknown("station", wanted[0], known)
+        else:
+            notes = [*notes, f"The soundings are all from {known[0]}, which --location does not name."]
+    best: dict[object, Sounding] = {}
+    for number, sounding in enumerate(given):
+        key = (sounding.time, sounding.station) if sounding.time else number
+        best[key] = max(
+            best.get(key, sounding), sounding, key=lambda one: (not one.cut, np.isfinite(one.temp_c).sum())
+        )
+    kept = sorted(best.values(), key=lambda one: one.time.timestamp() if one.time else np.inf)
+    levels = [melting_level(one.height_msl_m, one.temp_c, cut=one.cut) for one in kept]
+    table = pd.DataFrame(map(_row, kept, levels)).astype({"crossings": "Int64"})
+    for column in ("time", "launch_time"):
+        table[column] = pd.to_datetime(table[column], utc=True).dt.as_unit("us")
+    if any(one.synthetic for one in kept):
+        table["origin"] = "synthetic"
+    return Soundings(table, tuple(kept), (*notes, *_notes(kept, levels, len(given) - len(kept))))

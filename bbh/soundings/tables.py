@@ -1,0 +1,98 @@
+"""Soundings in tables: the plain one, and the University of Wyoming's CSV."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from bbh.soundings.profile import POSSIBLE_HEIGHT_M, POSSIBLE_TEMP_C, Sounding
+from hydro.errors import SnowlevelError
+from hydro.io.files import Upload, decode
+from hydro.io.options import ReadOptions
+from hydro.io.table import Column, read_table
+
+_COLUMNS = (
+    Column("height_msl_m", aliases=("geopotential height", "altitude", "alt", "hght", "gph"), required=True),
+    Column("temp_c", aliases=("temperature", "t", "tdry"), required=True),
+    Column("station", aliases=("location", "site"), kind="text"),
+)
+#: Rows further apart in time than this are not of one ascent.
+_PAUSE = pd.Timedelta(minutes=30)
+#: Two temperatures at one height that differ by more than this are not of one ascent. [°C]
+_DISAGREE_C = 3.0
+
+
+def holds_sounding(file: Upload, options: ReadOptions) -> bool:
+    """Tell whether a file is a table with a column of heights and one of temperatures."""
+    try:
+        read_table(file, _COLUMNS, options, time="none", drop_damaged=True)
+    except SnowlevelError:
+        return False
+    return True
+
+
+def _check(frame: pd.DataFrame, headings: dict[str, str]) -> None:
+    """Refuse values that show a wrong unit. Those that are too low are marks for missing data."""
+    for name, highest in (("height_msl_m", POSSIBLE_HEIGHT_M[1]), ("temp_c", POSSIBLE_TEMP_C[1])):
+        marks = frame[name].round().isin([999, 1000, 9999, 10_000, 99_999, 100_000, 999_999])
+        if len(wrong := frame[(frame[name] > highest) & ~marks]):
+            raise SnowlevelError(
+                f"column {headings[name]!r} gives {name} = {wrong[name].iloc[0]:g}, which is impossible",
+                line=int(wrong["line"].iloc[0]),
+                remedy="Check the value, and the unit in the heading.",
+            )
+
+
+def _refuse_two_in_one(ascent: pd.DataFrame) -> None:
+    known = ascent[
+        ascent["temp_c"].between(*POSSIBLE_TEMP_C) & ascent["height_msl_m"].between(*POSSIBLE_HEIGHT_M)
+    ]
+    first_c = known.groupby("height_msl_m")["temp_c"].transform("first")
+    if len(clash := known[(known["temp_c"] - first_c).abs() > _DISAGREE_C]):
+        raise SnowlevelError(
+            f"a second, different temperature at {clash['height_msl_m'].iloc[0]:,.0f} m",
+            line=int(clash["line"].iloc[0]),
+            remedy="If the table holds several soundings, give each its own time or station.",
+        )
+
+
+def _ascents(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Part one station's rows into ascents, whether they share a time or each level has its own."""
+    if "time" not in rows:
+        yield rows
+        return
+    stamps = rows.groupby("time")["height_msl_m"].agg(["min", "max", "size"])
+    restarts = (stamps["size"] > 1) & (stamps["min"] < (stamps["min"] + stamps["max"]).shift() / 2)
+    ascent = (restarts | (stamps.index.to_series().diff() > _PAUSE)).cumsum()
+    for _, part in rows.groupby(rows["time"].map(ascent)):
+        highest = part["time"].iloc[int(np.argmax(part["height_msl_m"].fillna(-np.inf)))]
+        yield part[part["time"] <= highest]
+
+
+def read(file: Upload, options: ReadOptions, notes: list[str]) -> Iterator[Sounding]:
+    """Read a table's soundings, adding to ``notes`` what the table reader assumed."""
+    wyoming = "geopotential height_m" in decode(file.data[:500])
+    table = read_table(file, _COLUMNS, options, time="optional", drop_damaged=wyoming)
+    notes += table.notes
+    frame = table.frame if "station" in table.frame else table.frame.assign(station="")
+    _check(frame, table.headings)
+    if table.dated:
+        raise SnowlevelError(
+            "the soundings have dates but no hours", remedy="Write them like 2024-02-04 12:00."
+        )
+    for station, rows in frame.groupby("station", sort=False):
+        for ascent in _ascents(rows):
+            if not wyoming:
+                _refuse_two_in_one(ascent)
+            time = ascent["time"].min().to_pydatetime() if "time" in ascent else None
+            launched = wyoming or ("time" in ascent and ascent["time"].nunique() > 1)
+            ends_file = ascent["line"].max() == frame["line"].max()
+            yield Sounding(
+                ascent["height_msl_m"].to_numpy(),
+                ascent["temp_c"].to_numpy(),
+                time,
+                time if launched else None,
+                str(station),
+                cut=bool(table.skipped and ends_file and not file.data.endswith(b"\n")),
+                synthetic=table.synthetic,
+            )
