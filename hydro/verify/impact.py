@@ -1,0 +1,212 @@
+"""What an error in the level costs: in the phase over a basin, in peak flow and in flood category."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from hydro import simulation, state, storm
+from hydro.basin import Basin, Soil
+from hydro.errors import SnowlevelError
+from hydro.forcing import Forcing
+from hydro.io import TimeSeries, align
+from hydro.levels import LevelSeries, kind_shift_m
+from hydro.scenario import PAPER_QPF_MM
+from hydro.snowline import HOUR, hours_since
+from hydro.units import both, when
+from hydro.verify.pairs import Pairs, Period, summarise
+from hydro.verify.resample import STORM_GAP
+from hydro.weather import Weather, span
+
+#: A wet spell with less than this is no storm. [mm]
+SMALLEST_STORM_MM = 10.0
+#: A storm is scored if half its precipitation falls within this long of a pair. [h]
+REACH_H = 6.0
+#: Peaks for constant levels are interpolated between runs this far apart. [m]
+_LEVEL_STEP_M = 5.0
+_CATEGORIES = {"none": 0, "monitor": 1, "flood": 2}
+
+
+@dataclass(frozen=True, eq=False)
+class Cost:
+    """The model driven by forecast levels, against the same model driven by observed ones.
+
+    Attributes
+    ----------
+    basin : Basin
+    phases : pandas.DataFrame
+        For each pair: ``forecast, time, lead_h, wrong_phase_pct``.
+    peaks : pandas.DataFrame
+        For each storm and lead, or with the paper's storm each pair: ``forecast, time, lead_h, precip_mm,
+        peak_from_forecast_m3s, peak_from_observed_m3s, peak_error_m3s, category_from_forecast,
+        category_from_observed``.
+    notes : tuple of str
+    """
+
+    basin: Basin
+    phases: pd.DataFrame = field(repr=False)
+    peaks: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...]
+
+    def by_lead(self, by: Period | None) -> pd.DataFrame:
+        """Give the means, in the rows of `hydro.verify.scores`."""
+        phases = summarise(self.phases, lambda rows: {"wrong_phase_pct": rows["wrong_phase_pct"].mean()}, by)
+        table = phases.merge(summarise(self.peaks, _peak_scores, by), how="left")
+        return table.fillna({"peaks": 0}).astype({"peaks": int})
+
+
+def _peak_scores(rows: pd.DataFrame) -> dict[str, float]:
+    error, usual = rows["peak_error_m3s"], rows["peak_from_observed_m3s"].mean()
+    steps = rows["category_from_forecast"].map(_CATEGORIES) - rows["category_from_observed"].map(_CATEGORIES)
+    return {
+        "peaks": len(rows),
+        "peak_bias_m3s": error.mean(),
+        "peak_mae_m3s": error.abs().mean(),
+        "peak_mae_pct": 100 * error.abs().mean() / usual if usual else np.nan,
+        "category_too_low_pct": 100 * (steps.dropna() < 0).mean(),
+        "category_too_high_pct": 100 * (steps.dropna() > 0).mean(),
+    }
+
+
+@dataclass(frozen=True)
+class _River:
+    """Runs one storm at a time, each from the same start."""
+
+    basin: Basin
+    soil: Soil
+    offset_m: float
+    upstream_m3s: float | None
+
+    def forcing(self, amounts_mm: Sequence[float], start: pd.Timestamp, period_h: int) -> Forcing:
+        """Lay out a storm and its recession with the snow line at sea level, to be shifted from there."""
+        precip = storm.precipitation(amounts_mm, start, period_h, storm.recession_h(self.basin))
+        hours = pd.date_range(start + HOUR, precip.values.index[-1], freq="h")
+        weather = Weather(precip=(precip,), levels=LevelSeries("rain-snow", pd.Series(0.0, hours)))
+        forcing = weather.forcing(self.basin, offset_m=self.offset_m)
+        if self.upstream_m3s is None:
+            return forcing
+        return replace(forcing, upstream_m3s=np.full(len(forcing.edges), self.upstream_m3s))
+
+    def peaks_m3s(self, forcing: Forcing, rain_snow_msl_m: np.ndarray) -> np.ndarray:
+        first = state.start(self.basin, soil=self.soil, step_hours=forcing.step_hours)
+        return simulation.flows(self.basin, forcing.shifted(rain_snow_msl_m), first).max(axis=1)
+
+
+def _on_the_papers_storm(river: _River, table: pd.DataFrame, forcing: Forcing) -> pd.DataFrame:
+    levels = table[["forecast_msl_m", "observed_msl_m"]].to_numpy()
+    grid = np.arange(levels.min() // _LEVEL_STEP_M, levels.max() // _LEVEL_STEP_M + 2) * _LEVEL_STEP_M
+    forecast, observed = np.interp(levels, grid, river.peaks_m3s(forcing, grid[:, None])).T
+    return table[["forecast", "time", "lead_h"]].assign(
+        precip_mm=sum(PAPER_QPF_MM), peak_from_forecast_m3s=forecast, peak_from_observed_m3s=observed
+    )
+
+
+def _storms(precip: TimeSeries) -> Iterator[tuple[pd.Timestamp, np.ndarray]]:
+    """Give the start and the hourly amounts of each storm. Missing hours are NaN, and part nothing."""
+    first, last = span([precip])
+    edges = pd.date_range(first.ceil("h"), last.floor("h"), freq="h")
+    amounts = align.amounts(precip, edges)
+    wet = np.flatnonzero(amounts > 0)
+    for hours in np.split(wet, np.flatnonzero(np.diff(wet) > STORM_GAP / HOUR) + 1):
+        if amounts[hours].sum() >= SMALLEST_STORM_MM:
+            yield edges[hours[0]], amounts[hours[0] : hours[-1] + 1]
+
+
+def _on_given_storms(
+    river: _River, table: pd.DataFrame, precip: TimeSeries, notes: list[str]
+) -> pd.DataFrame:
+    rows, gappy, unpaired = [], 0, 0
+    for start, amounts in _storms(precip):
+        hours = pd.Series(hours_since(pd.Index(table["observed_time"]), start), table.index)
+        near = table.assign(hour=hours)[hours.between(-REACH_H, amounts.size + REACH_H)].sort_values("hour")
+        middles = np.arange(amounts.size) + 0.5
+        covered = [
+            (key, group)
+            for key, group in near.groupby(["forecast", "lead_h"], dropna=False, observed=True)
+            if np.nansum(amounts[np.abs(middles[:, None] - group["hour"].to_numpy()).min(axis=1) <= REACH_H])
+            >= np.nansum(amounts) / 2
+        ]
+        if not covered or np.isnan(amounts).any():
+            unpaired, gappy = unpaired + (not covered), gappy + bool(covered)
+            continue
+        forcing = river.forcing(amounts.tolist(), start, 1)
+        middles = np.arange(forcing.source.size) + 0.5
+        levels = [
+            np.interp(middles, group["hour"], group[side])
+            for _, group in covered
+            for side in ("forecast_msl_m", "observed_msl_m")
+        ]
+        peaks = river.peaks_m3s(forcing, np.array(levels)).reshape(-1, 2)
+        rows += [
+            (key[0], start, key[1], amounts.sum(), *two) for (key, _), two in zip(covered, peaks, strict=True)
+        ]
+    skipped = f"too few pairs, {unpaired:,}; gaps in the precipitation, {gappy:,}"
+    if not rows:
+        first, last = span([precip])
+        raise SnowlevelError(
+            f"no storm of {both(SMALLEST_STORM_MM, 'depth')} or more can be run (left out for {skipped}): "
+            f"the precipitation runs from {when(first)} to {when(last)}, and the pairs from "
+            f"{when(table['time'].min())} to {when(table['time'].max())}",
+            remedy="Leave out --forcing to use the paper's storm.",
+        )
+    columns = "forecast time lead_h precip_mm peak_from_forecast_m3s peak_from_observed_m3s"
+    result = pd.DataFrame(rows, columns=columns.split()).astype({"forecast": table["forecast"].dtype})
+    notes.append(
+        f"Storms of the given precipitation, each run alone with the paired levels joined by straight lines: "
+        f"{result['time'].nunique():,}." + (f" Storms left out: {skipped}." if unpaired or gappy else "")
+    )
+    return result
+
+
+def cost(
+    pairs: Pairs,
+    basin: Basin,
+    *,
+    precip: TimeSeries | None = None,
+    soil: Soil = "midwinter",
+    upstream_m3s: float | None = None,
+) -> Cost:
+    """Run a basin on the forecast level and on the observed one, with all else the same.
+
+    Parameters
+    ----------
+    pairs : Pairs
+    basin : Basin
+    precip : TimeSeries, optional
+        The basin's precipitation, which is cut into storms. Without it each pair is a constant level
+        through the storm of White et al. (2002). [mm]
+    soil : {"dry", "midwinter", "saturated"}
+        From which every storm starts, with no snow on the ground.
+    upstream_m3s : float, optional
+        Constant inflow to a local area. [m³/s]
+    """
+    if upstream_m3s is not None and not 0 <= upstream_m3s < np.inf:
+        raise SnowlevelError(f"an upstream inflow of {upstream_m3s:g} m³/s cannot be right")
+    table = pairs.table.dropna(subset="error_m").copy()
+    table[["forecast_msl_m", "observed_msl_m"]] += kind_shift_m(pairs.kind, "rain-snow", pairs.offset_m)
+    wrong = np.abs(basin.share_below(table["forecast_msl_m"]) - basin.share_below(table["observed_msl_m"]))
+    phases = table[["forecast", "time", "lead_h"]].assign(wrong_phase_pct=100 * wrong)
+
+    river = _River(basin, soil, pairs.offset_m, upstream_m3s)
+    paper = river.forcing(PAPER_QPF_MM, storm.MIDWINTER, 6)
+    notes = [
+        f"Peaks are modelled for {basin.name}, from {soil} soil and no snow, with temperature estimated from "
+        "the level. Neither is a gauged flow."
+    ]
+    if precip is None:
+        peaks = _on_the_papers_storm(river, table, paper)
+        notes.append(
+            f"Each pair's levels are held through the paper's storm of {both(sum(PAPER_QPF_MM), 'depth')}."
+        )
+    else:
+        peaks = _on_given_storms(river, table, precip, notes)
+    peaks["peak_error_m3s"] = peaks["peak_from_forecast_m3s"] - peaks["peak_from_observed_m3s"]
+    for side in ("forecast", "observed"):
+        peaks[f"category_from_{side}"] = peaks[f"peak_from_{side}_m3s"].map(basin.category)
+    categories = {*peaks["category_from_forecast"], *peaks["category_from_observed"]}
+    if categories == {"unknown"}:
+        notes.append(f"{basin.name} has no known monitor or flood flow, so categories are not scored.")
+    elif categories == {"none"}:
+        notes.append("No peak reaches monitor flow, so the flood category cannot be wrong here.")
+    return Cost(basin, phases, peaks, (*notes, *simulation.basin_notes(basin, paper)))

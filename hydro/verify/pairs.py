@@ -1,0 +1,119 @@
+"""Forecasts set beside observations, on one kind of height."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from hydro.errors import SnowlevelError, unknown
+from hydro.io.quantities import LEVELS, QUANTITIES
+from hydro.levels import Kind
+from hydro.units import both
+
+Subset = Literal["all", "high", "wet"]
+Period = Literal["week", "month"]
+
+#: White et al. (2010), J. Hydrometeor. 11, found the largest errors above this level. [m]
+HIGH_MSL_M = 2300.0
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Each forecast that has an observation.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        ``forecast`` (its name), ``time`` (valid), ``issued``, ``lead_h``, ``observed_time``,
+        ``forecast_msl_m`` (an ensemble's mean), ``observed_msl_m``, ``error_m``, ``observed_bound_msl_m``
+        (where only an upper bound was observed, and there is no error), ``persistence_msl_m``; given
+        precipitation, ``wet``; for ensembles, ``members``, ``spread_m`` and ``crps_m``.
+    members_msl_m : numpy.ndarray
+        A row of members for each label of the table's index, padded with NaN. [m]
+    kind : {"melting", "bright-band", "rain-snow"}
+        The kind of every height here: that of the observations.
+    offset_m : float
+        The depth of the bright band below the melting level. [m]
+    counts : dict
+        How many values were left out, by reason.
+    synthetic : bool
+    notes : tuple of str
+    """
+
+    table: pd.DataFrame = field(repr=False)
+    members_msl_m: np.ndarray = field(repr=False)
+    kind: Kind
+    offset_m: float
+    counts: dict[str, int]
+    synthetic: bool
+    notes: tuple[str, ...]
+
+    @property
+    def names(self) -> list[str]:
+        """The forecasts' names, in the order given."""
+        return list(self.table["forecast"].cat.categories)
+
+    @property
+    def label(self) -> str:
+        """The kind of height, in words."""
+        return QUANTITIES[LEVELS[self.kind]].label
+
+    @property
+    def has_ensemble(self) -> bool:
+        """Whether any pair with an error has several members."""
+        return "members" in self.table and bool(
+            (self.table["members"][self.table["error_m"].notna()] > 1).any()
+        )
+
+    def subset(self, which: Subset, *, high_msl_m: float = HIGH_MSL_M) -> "Pairs":
+        """Keep the pairs whose observed level is above ``high_msl_m``, or those with precipitation."""
+        table = self.table
+        if which == "all":
+            return self
+        if which == "high":
+            keep, what = (
+                table["observed_msl_m"] > high_msl_m,
+                f"an observed level above {both(high_msl_m, 'height')}",
+            )
+        elif which != "wet":
+            raise unknown("subset", which, ("all", "high", "wet"))
+        elif "wet" in table:
+            keep, what = table["wet"].fillna(False).astype(bool), "precipitation at the time"
+        elif self.kind == "bright-band":
+            return replace(
+                self, notes=(*self.notes, "A bright band needs precipitation, so every pair is wet.")
+            )
+        else:
+            raise SnowlevelError(
+                "nothing says which hours were wet", remedy="Give precipitation with --forcing."
+            )
+        if not (count := table["error_m"][keep].count()):
+            raise SnowlevelError(f"no pair has {what}")
+        note = f"Only the pairs with {what} are scored: {count:,}."
+        return replace(self, table=table[keep], notes=(*self.notes, note))
+
+    def labelled(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Make a table fit to hand out: names only where there are several, and synthetic data marked."""
+        table = table.drop(columns="forecast") if len(self.names) == 1 else table.astype({"forecast": str})
+        return (table.assign(origin="synthetic") if self.synthetic else table).reset_index(drop=True)
+
+    def export(self) -> pd.DataFrame:
+        """Give the pairs as a table to save, which names their kind of height."""
+        return self.labelled(self.table.assign(kind=self.kind))
+
+
+def summarise(
+    table: pd.DataFrame, score: Callable[[pd.DataFrame], Mapping[str, Any]], by: Period | None
+) -> pd.DataFrame:
+    """Make a row of scores for each forecast, lead and, if asked, UTC week or month of ``time``."""
+    keys = ["forecast", "lead_h"]
+    if by is not None:
+        if by not in ("week", "month"):
+            raise unknown("period", by, ("week", "month"))
+        periods = table["time"].dt.tz_localize(None).dt.to_period("W-SUN" if by == "week" else "M")
+        table = table.assign(**{f"{by}_starting": periods.dt.start_time.dt.strftime("%Y-%m-%d")})
+        keys.insert(1, f"{by}_starting")
+    groups = table.groupby(keys, dropna=False, observed=True)
+    return pd.DataFrame([dict(zip(keys, key, strict=True)) | dict(score(rows)) for key, rows in groups])

@@ -1,0 +1,75 @@
+"""Confidence intervals from resampling whole storms or days, within which errors hang together."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from hydro.errors import unknown
+
+Block = Literal["storm", "day"]
+
+#: A pause at least this long parts two storms.
+STORM_GAP = pd.Timedelta(hours=24)
+#: With fewer blocks even their whole range holds the truth less than nine times in ten.
+MIN_BLOCKS = 5
+_MIN_STORMS = 10
+_DRAWS = 2000
+
+
+def blocks(times: pd.Series, block: Block | None = None) -> tuple[Block, np.ndarray]:
+    """Number the storm or the UTC day of each time.
+
+    By default storms are used if there are at least ten and none holds over a quarter of the times.
+    """
+    if block not in (None, "storm", "day"):
+        raise unknown("block", str(block), ("storm", "day"))
+    place, distinct = pd.factorize(times, sort=True)
+    storms = (pd.Series(distinct).diff() > STORM_GAP).to_numpy().cumsum()
+    sizes = np.bincount(storms)
+    if block == "storm" or (block is None and sizes.size >= _MIN_STORMS and sizes.max() <= storms.size / 4):
+        return "storm", storms[place]
+    return "day", pd.factorize(distinct.floor("D"))[0][place]
+
+
+@lru_cache(maxsize=4)
+def _draws(count: int, seed: int) -> tuple[np.ndarray, float]:
+    """Give how often each block is taken in each resample, and the share to cut off each tail.
+
+    Plain percentiles are too narrow for few blocks, so they are widened to Student's t (the expanded
+    percentile interval).
+    """
+    from scipy.special import ndtr, stdtrit
+
+    taken = np.random.default_rng(seed).integers(count, size=(_DRAWS, count))
+    weights = np.array([np.bincount(row, minlength=count) for row in taken], dtype=float)
+    return weights, float(ndtr(np.sqrt(count / (count - 1)) * stdtrit(count - 1, 0.025)))
+
+
+def interval(
+    terms: np.ndarray, block: np.ndarray, statistic: Callable[..., np.ndarray], seed: int
+) -> tuple[float, float]:
+    """Give the 95 % interval of a function of means; NaN from fewer than five blocks.
+
+    Parameters
+    ----------
+    terms : ndarray
+        Shape (terms, pairs).
+    block : ndarray
+        The block of each pair.
+    statistic : callable
+        Takes the mean of each term.
+    """
+    labels, place = np.unique(block, return_inverse=True)
+    if labels.size < MIN_BLOCKS:
+        return np.nan, np.nan
+    weights, tail = _draws(labels.size, seed)
+    counts = weights @ np.bincount(place)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = statistic(*(weights @ np.bincount(place, term) / counts for term in terms))
+    if not np.isfinite(values).all():
+        return np.nan, np.nan
+    low, high = np.quantile(values, [tail, 1 - tail])
+    return float(low), float(high)
