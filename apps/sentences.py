@@ -69,8 +69,9 @@ def sweep(result: Sweep, system: System) -> str:
     if not math.isnan(result.rise_factor):
         peaks = (say(flow, "flow", system) for flow in result.rise_peaks_m3s)
         rise = (
-            f"a rise of {say(RISE_M, 'height', system)} multiplies the peak by up to {result.rise_factor:.1f} "
-            f"(from a level of {say(result.rise_from_msl_m, 'height', system)}: {' to '.join(peaks)}). "
+            f"a rise of {say(RISE_M, 'height', system)} multiplies the peak by up to "
+            f"{result.rise_factor:.1f} (from a level of {say(result.rise_from_msl_m, 'height', system)}: "
+            f"{' to '.join(peaks)}). "
         )
     return f"{result.case.basin.name}: {rise}{critical_levels(result, system)}"
 
@@ -88,9 +89,7 @@ def ensemble(result: Ensemble, system: System) -> list[str]:
     """Give the range of the peak, the chance of each threshold, and what the spread is due to."""
     low, middle, high = (say(flow, "flow", system) for flow in result.peaks_m3s.quantile([0.1, 0.5, 0.9]))
     label = " (synthetic input)" if result.case.forcing.synthetic else ""
-    lines = [
-        f"{result.case.basin.name}{label}: median peak {middle}; 8 members in 10 lie between {low} and {high}."
-    ]
+    lines = [f"{result.case.basin.name}{label}: median peak {middle}; 8 members in 10 give {low} to {high}."]
     for name, share in result.chance.items():
         flow = say(result.case.basin.gauge.thresholds_m3s[name], "flow", system)
         lines.append(f"Chance of passing {name} flow ({flow}): {_chance(share, len(result.peaks_m3s))}.")
@@ -98,6 +97,6 @@ def ensemble(result: Ensemble, system: System) -> list[str]:
         lines.append("No monitor or flood flow is known here, so there is no chance to give.")
     if not math.isnan(share := result.level_share):
         lines.append(
-            f"Of the peak's variance, {share:.0%} comes from the level and {1 - share:.0%} from precipitation."
+            f"The peak's variance is {share:.0%} from the level and {1 - share:.0%} from precipitation."
         )
     return lines

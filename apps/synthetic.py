@@ -65,7 +65,9 @@ def storm() -> Storm:
     )
 
     def forecast(lead_h: int) -> pd.DataFrame:
-        error_m = -4.0 * lead_h + np.interp(hours, hours[::6], random.normal(0, 60 + 3 * lead_h, hours[::6].size))
+        error_m = -4.0 * lead_h + np.interp(
+            hours, hours[::6], random.normal(0, 60 + 3 * lead_h, hours[::6].size)
+        )
         level_m = np.interp(hours - 0.5 - lead_h / 8, corners, levels_m) + error_m
         return pd.DataFrame({"time": times, "lead_h": lead_h, "melting_level_msl_m": level_m.round(-1)})[1:]
 

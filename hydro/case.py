@@ -46,6 +46,7 @@ class Case:
     state: State
     observed: TimeSeries | None
     now: pd.Timestamp
+    storm_start: pd.Timestamp
 
     def _correction(self, flow_m3s: np.ndarray) -> tuple[np.ndarray, str]:
         assert self.observed
@@ -80,7 +81,7 @@ class Case:
 
 
 def _time(scenario: Scenario, basin: Basin, key: str) -> pd.Timestamp | None:
-    """Give one of a scenario's times in UTC. A bare date is a local day: its start, or for ``end`` its end."""
+    """Give one of a scenario's times in UTC. A bare date is a local day, which ``end`` includes."""
     if (value := getattr(scenario, key)) is None:
         return None
     if not isinstance(value, datetime):
@@ -145,7 +146,7 @@ def _corrections(
     chosen = basin.corrections[str(name)]
     notes.append(
         f"The basin's corrections for {name} data are applied to the forcing: precipitation × "
-        f"{chosen.precip_factor:.3g}, temperature {chosen.temp_bias_c:+.2f} °C (--corrections none omits them)."
+        f"{chosen.precip_factor:.3g}, temperature {chosen.temp_bias_c:+.2f} °C (see --corrections)."
     )
     return chosen
 
@@ -296,4 +297,5 @@ def prepare(scenario: Scenario, *, reader: Reader = io.read) -> Case:
     seen_until = (
         snowline.last_known(levels) if levels and (forecast or levels.kind == "bright-band") else None
     )
-    return Case(scenario, basin, forcing, state, gauged, now or seen_until or forcing.start)
+    now = now or max(seen_until or storm_start, storm_start)
+    return Case(scenario, basin, forcing, state, gauged, now, storm_start)

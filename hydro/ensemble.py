@@ -162,7 +162,8 @@ def run(
     peaks = flows[:, ahead].max(axis=1)
     variances = np.array([np.var(by_level), np.var(by_precip)] if precip_varies else [np.var(peaks), 0])
 
-    left_out = "the model and its parameters, the starting soil and snow, upstream inflow"
+    left_out = "" if precip_varies else "precipitation, "
+    left_out += "the model and its parameters, the starting soil and snow, and upstream inflow"
     notes = (
         *centre.notes,
         *simulation.basin_notes(basin, centre),
@@ -175,7 +176,7 @@ def run(
             if precip_error
             else []
         ),
-        f"Left out, so that the true spread is wider: errors in {'' if precip_varies else 'precipitation, '}{left_out}.",
+        f"Left out, so that the true spread is wider: errors in {left_out}.",
     )
     chances = {
         f"chance_{name}_pct": 100 * (flows >= flow).mean(axis=0)

@@ -62,7 +62,7 @@ class Forcing:
         return values.reshape(*values.shape[:-1], -1, self.step_hours // self.grid_hours)
 
     def shifted(self, shift_m: ArrayLike) -> "Forcing":
-        """Raise the level, and warm the air to match. Shape (members, 1) or (members, times) makes members."""
+        """Raise the level, and warm the air to match. Each row of a 2-D shift makes a member."""
         shift = np.asarray(shift_m, dtype=float)
         warmer = self.temp_c + shift * self.lapse_c_per_m
         return replace(self, rain_snow_msl_m=self.rain_snow_msl_m + shift, temp_c=warmer)

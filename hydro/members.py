@@ -1,6 +1,7 @@
 """The ensemble members that a scenario's own files hold."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,7 @@ def read(scenario: Scenario) -> tuple[Case, Forcing | None]:
             one.upstream_m3s, np.asarray(first.forcing.upstream_m3s)
         ):
             raise SnowlevelError("upstream inflow cannot differ between members", file=scenario.upstream)
-    stacks = {key: np.stack([getattr(one, key) for one in forcings]) for key in VARYING}
+    stacks: dict[str, Any] = {key: np.stack([getattr(one, key) for one in forcings]) for key in VARYING}
     levels = stacks["rain_snow_msl_m"]
     shared_temp = np.ptp(stacks["temp_c"], axis=0) == 0  # one temperature for all: it moves with each level
     stacks["temp_c"] = (

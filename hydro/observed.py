@@ -26,11 +26,11 @@ def flow_series(dataset: Dataset, basin: Basin) -> TimeSeries:
 
 
 def period_means(hours: np.ndarray, flow: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """Average a hydrograph, straight between its points, over periods. A period of no length gives its instant.
+    """Average a hydrograph, straight between its points, over periods.
 
-    Times are hours from any one origin. A period that is not wholly inside gives NaN.
+    Times are hours from any one origin. A period of no length gives its instant; one not wholly inside, NaN.
 
-    >>> period_means(np.array([0, 6.0]), np.array([10, 40.0]), np.array([0, 2, 3, 3.0]), np.array([6, 2, 6, 7.0]))
+    >>> period_means(*map(np.array, ([0, 6], [10, 40], [0, 2, 3, 3], [6, 2, 6, 7])))
     array([25. , 20. , 32.5,  nan])
     """
     totals = np.concatenate([[0], np.cumsum((flow[1:] + flow[:-1]) / 2 * np.diff(hours))])
@@ -73,7 +73,7 @@ def between(pairs: pd.DataFrame, days: str | None) -> pd.DataFrame:
         raise SnowlevelError(
             f"{days!r} is not two dates", remedy="Write them like 2019-02-02:2019-04-15."
         ) from None
-    return pairs.loc[first:last]  # type: ignore[misc]
+    return pairs.loc[first:last]
 
 
 def nse(simulated: np.ndarray, observed: np.ndarray) -> float:

@@ -72,7 +72,7 @@ class State(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What a run gives. Inflow + adjustment − channel inflow − evaporation − deep loss is the gain in storage.
+    """What a run gives. Storage gains the water and the adjustment, and loses the other three.
 
     Attributes
     ----------

@@ -205,7 +205,7 @@ def load(source: Source) -> Scenario:
             raise SnowlevelError(
                 f"the scenario names {name!r}, which is not inside it",
                 file=source,
-                remedy="Save it with its files attached: snowlevel run --scenario FILE --save-scenario NEW --attach.",
+                remedy="Put its files inside: snowlevel run --scenario FILE --save-scenario NEW --attach.",
             )
         return str(Path(source).parent / name)
 

@@ -110,7 +110,7 @@ def _critical(case: Case, levels: np.ndarray, peaks: np.ndarray, threshold: floa
 
 
 def _shown(case: Case, levels: np.ndarray, critical: Sequence[float] = ()) -> np.ndarray:
-    """Pick the whole thousands of feet that hold the basin, the level that wets its summit, and any others."""
+    """Pick the whole thousands of feet from the valley to the level that wets the summit, or floods."""
     low, *_, high = case.basin.terrain.elevation_m
     marks = np.array([low, high + case.forcing.offset_m, *filter(math.isfinite, critical)]) / (10 * STEP_M)
     thousands = np.round(levels / STEP_M) / 10

@@ -82,7 +82,7 @@ def _fitted(state: State | None, basin: Basin, forcing: Forcing) -> State:
         raise SnowlevelError(f"the state is of basin {state.basin!r}, not {basin.id!r}")
     if state.time and state.time != forcing.start:
         raise SnowlevelError(
-            f"the state holds at {when(pd.Timestamp(state.time))}, but the run starts at {when(forcing.start)}",
+            f"the state is of {when(pd.Timestamp(state.time))}, but the run starts at {when(forcing.start)}",
             remedy="Give precipitation from the state's time on.",
         )
     return state.at_step(forcing.step_hours)
@@ -123,7 +123,7 @@ def basin_notes(basin: Basin, forcing: Forcing) -> tuple[str, ...]:
     if basin.upstream and forcing.upstream_m3s is None:
         return (
             f"Warning: {basin.name} is a local area below {basin.upstream.gauges}, and there is no upstream "
-            "inflow here (--upstream). The flow is the local share only; thresholds and stages are the whole river's.",
+            "inflow here (--upstream). Flow is the local share only; thresholds are the whole river's.",
         )
     if forcing.upstream_m3s is not None and not basin.upstream:
         return (f"{basin.name} has no reach from upstream, so the inflow is added with no delay.",)

@@ -135,7 +135,7 @@ def end_state(record: np.void) -> State:
 
 def _step_starts(times: Any, step_hours: int) -> np.ndarray:
     try:
-        index = times if isinstance(times, pd.DatetimeIndex) else pd.to_datetime(pd.Index(times), utc=True)
+        index = times if isinstance(times, pd.DatetimeIndex) else pd.to_datetime(pd.Index(times), utc=True, format="ISO8601")
     except (TypeError, ValueError) as error:
         raise SnowlevelError(f"times cannot be read: {error}") from None
     ends, step = (index.tz_convert(None) if index.tz else index).to_numpy(), np.timedelta64(step_hours, "h")

@@ -35,11 +35,11 @@ SOURCE_NAMES = np.array([source.name.lower().replace("_", "-") for source in Sou
 
 @dataclass(frozen=True, eq=False)
 class Snowline:
-    """Heights with their sources, NaN only before the first known; and the most entries for which one was held."""
+    """Heights, NaN only before the first known one; their sources; and for how many entries each was held."""
 
     height_msl_m: np.ndarray
     source: np.ndarray
-    longest_held: int
+    held_for: np.ndarray
 
 
 def hours_since(times: pd.Index, origin: pd.Timestamp) -> np.ndarray:
@@ -110,7 +110,7 @@ def _fading_error(observed: np.ndarray, forecast: np.ndarray, fade_h: float) -> 
 def last_known(levels: LevelSeries, until: pd.Timestamp | None = None) -> pd.Timestamp | None:
     """Give the time of the latest height or bound."""
     columns = [column for column in (levels.height_msl_m, levels.upper_bound_msl_m) if column is not None]
-    times = [column.loc[:until].last_valid_index() for column in columns]  # type: ignore[misc]
+    times = [column.loc[:until].last_valid_index() for column in columns]
     return max((pd.Timestamp(str(time)) for time in times if time is not None), default=None)
 
 
@@ -164,4 +164,4 @@ def resolve(
         heights[before - 1] = previous_m
     last = latest(np.isfinite(heights))[run]
     age = np.where(last >= 0, np.arange(hours)[run] - last, 0)
-    return Snowline(np.where(last >= 0, heights[last], np.nan), source[run], int(age.max()))
+    return Snowline(np.where(last >= 0, heights[last], np.nan), source[run], age)

@@ -54,7 +54,7 @@ class State(stored.Settings):
             return self
         if self.upstream:
             raise SnowlevelError(
-                f"the state carries upstream inflow at a {self.step_hours} h step, and this run's is {step_hours} h",
+                f"the state carries upstream inflow at a {self.step_hours} h step, not {step_hours} h",
                 remedy=f"Use --step {self.step_hours}.",
             )
         packs = []

@@ -43,7 +43,8 @@ class LevelErrors(Measured):
         ends = dict.fromkeys(f"{both(self.sd_m[i], 'height')} at {self.lead_h[i]:g} h" for i in (0, -1))
         return (
             f"Level errors are {self.source}: a standard deviation of {' to '.join(ends)}, "
-            f"{'the bias taken out, ' if self.bias_m else ''}with an assumed correlation time of {self.correlation_h:g} h."
+            f"{'the bias taken out, ' if self.bias_m else ''}"
+            f"with an assumed correlation time of {self.correlation_h:g} h."
         )
 
     def shifts_m(self, lead_h: np.ndarray, noise: np.ndarray) -> np.ndarray:

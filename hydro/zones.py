@@ -51,7 +51,7 @@ def simulate(basin: Basin, forcing: Forcing, state: State) -> Zones:
     bands, hours = len(state.soil), forcing.step_hours
     if bands * forcing.source.size > MOST_BAND_STEPS:
         raise LimitError(
-            f"{bands} bands of {forcing.source.size:,} steps are more than one run takes ({MOST_BAND_STEPS:,})",
+            f"{bands} bands of {forcing.source.size:,} steps pass the limit of {MOST_BAND_STEPS:,}",
             remedy="Use fewer bands, or run in parts with --save-state and --state.",
         )
     checks.series(forcing.precip_mm.ravel(), "precip_mm", 0, checks.MOST_WATER_MM)

@@ -49,7 +49,8 @@ def command(
     from hydro.case import prepare
 
     keys = storm.keys(output) | conditions.keys(output)
-    cases = [prepare(what_if.scenario(basin, file, reading, keys)) for file in scenario or [None]]
+    files: list[Path | None] = [*scenario] if scenario else [None]
+    cases = [prepare(what_if.scenario(basin, file, reading, keys)) for file in files]
     if len(cases) > 1 and (save_state or save_scenario):
         raise SnowlevelError("--save-state and --save-scenario take one scenario, not several")
     runs = whatif.named([case.scenario.name for case in cases], [case.run() for case in cases])

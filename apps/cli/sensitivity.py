@@ -48,7 +48,7 @@ def command(
     if summary and peak_map:
         raise SnowlevelError("--summary and --map are two different tables", remedy="Give one of them.")
     keys = storm.keys(output)
-    names: list[str | None] = [*(basins or ([None] if scenario else PAPER))]
+    names: list[str | None] = [None] if scenario and not basins else [*(basins or PAPER)]
     scenarios = [what_if.scenario(name, scenario, reading, keys) for name in names]
     sweeps = [sensitivity.sweep(one) for one in scenarios]
     maps = [sensitivity.peak_map(one) for one in scenarios] if peak_map else []

@@ -1,0 +1,121 @@
+"""Scenario files, typed storms and their comparison."""
+
+import contextlib
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from hydro import scenario as scenarios
+from hydro import whatif
+from hydro.case import prepare
+from hydro.errors import SnowlevelError
+from hydro.io import Upload
+from hydro.scenario import Scenario
+from tests.hydro.files import hour, scenario, table
+
+TYPED = """
+basin = "truckee"
+qpf_in = [0.5, 1.5, 1.5, 0.5]
+start = 2024-02-01T00:00:00Z
+soil = "Saturated"
+upstream_cfs = 800
+shift_ft = 500
+[front]
+start_msl_ft = 6000
+peak_msl_ft = 9000
+[snowpack]
+lower_edge_msl_ft = 6500
+swe_in = 12
+"""
+
+
+def test_a_typed_scenario_is_in_si_and_repeats_exactly_once_saved(tmp_path):
+    typed = scenarios.load(Upload("warm.toml", TYPED.encode("utf-16")))
+    assert (typed.name, typed.snowpack.swe_mm, typed.shift_m) == ("warm", pytest.approx(304.8), 152.4)
+    scenarios.save(typed, tmp_path / "saved.toml")
+    again = whatif.run(scenarios.load(tmp_path / "saved.toml"))
+    pd.testing.assert_frame_equal(again.table, whatif.run(typed).table, check_exact=True)
+
+
+@pytest.mark.parametrize("attach", [False, True])
+def test_files_are_found_from_the_scenarios_folder_or_carried_inside(tmp_path, monkeypatch, attach):
+    monkeypatch.chdir(tmp_path)
+    table(precip_mm=[4, 5], temp_c=6).to_csv("gauge.csv", index=False, encoding="utf-16")
+    scenarios.save(Scenario(basin="smith", forcing="gauge.csv"), "saved/storm.toml", attach=attach)
+    if attach:
+        (tmp_path / "gauge.csv").unlink()
+    monkeypatch.chdir(tmp_path.parent)
+    assert prepare(scenarios.load(tmp_path / "saved/storm.toml")).forcing.precip_mm.tolist() == [4, 5]
+
+
+@pytest.mark.parametrize("key", ["basin", "forcing", "levels", "forecast", "upstream", "observed", "state"])
+def test_an_uploaded_scenario_cannot_name_a_file_outside_it(key):
+    text = Scenario(**{"basin": "smith", key: "elsewhere.csv"}).dumps()
+    with pytest.raises(SnowlevelError, match="not inside it"):
+        scenarios.load(Upload("sent.toml", text.encode()))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"level_msl_m": 65000}, "outside the possible"),
+        ({"qpf_in": [1, -1]}, "qpf_mm.1"),
+        ({"qpf_in": 1, "qpf_mm": 25}, "given twice"),
+        ({"level_msl_ft": "high"}, "not a number"),
+        ({"level_msl_m": 1000, "levels": "a.csv"}, "only one of level_msl_m and levels"),
+        ({"level_msl_m": [1000, 2000]}, "each of the storm's 4 periods"),
+        ({"level": 6500}, "level is not a known setting"),
+        ({"start": "tomorrow"}, "write a time like"),
+    ],
+)
+def test_bad_keys_are_named(keys, message):
+    with pytest.raises(SnowlevelError, match=message):
+        Scenario(basin="smith", **keys)
+
+
+@given(st.integers(0, len(TYPED)), st.integers(0, 6), st.text('0123456789-.e"[]=\nZ', max_size=4))
+def test_a_mistyped_scenario_runs_or_is_refused(place, cut, text):
+    with contextlib.suppress(SnowlevelError):
+        result = whatif.run(
+            scenarios.load(Upload("s.toml", (TYPED[:place] + text + TYPED[place + cut :]).encode()))
+        )
+        assert np.isfinite(result.flow_m3s).all()
+
+
+def test_a_front_rises_holds_and_falls():
+    front = {"start_msl_m": 1000, "peak_msl_m": 1400, "end_msl_m": 800, "rise_h": 2, "hold_h": 1, "fall_h": 3}
+    heights = prepare(scenario(front=front, level_kind="rain-snow")).forcing.rain_snow_msl_m
+    assert_allclose(heights[:8], [1100, 1300, 1400, 1300, 1100, 900, 800, 800])
+
+
+def test_each_period_can_have_its_own_level():
+    result = whatif.run(scenario(qpf_mm=[5, 5], level_msl_m=[1192, 2192]))
+    assert_allclose(result.table["rain_snow_msl_m"][:3], [1000, 2000, 2000])
+
+
+@pytest.mark.parametrize(
+    ("keys", "start"),
+    [
+        ({"levels": table(bright_band_msl_m=[900, 950, np.nan])}, hour(2)),
+        ({"forecast": table(6, melting_level_msl_m=[900, 950])}, hour(0)),
+        ({"level_msl_m": 900, "start": "2024-02-01"}, hour(8)),
+        ({"level_msl_m": 900, "start": "2024-02-01 04:00", "reading": {"timezone": "PST"}}, hour(12)),
+        ({"level_msl_m": 900}, pd.Timestamp("2001-01-15T12:00Z")),
+    ],
+)
+def test_when_a_storm_starts(keys, start):
+    assert prepare(scenario(qpf_mm=[5], **keys)).forcing.start == start
+
+
+def test_what_ifs_are_compared_with_the_first():
+    base = Scenario(basin="truckee", level_msl_ft=7000)
+    runs = whatif.named(["a", "a"], [whatif.run(base), whatif.run(base.replace(shift_ft=2000))])
+    rows = whatif.compare(runs)
+    peaks = [run.flow_m3s.max() for run in runs.values()]
+    assert rows["scenario"].tolist() == ["a", "a (2)"]
+    assert rows["peak_change_pct"].tolist() == pytest.approx([0, 100 * (peaks[1] / peaks[0] - 1)])
+    assert rows["above_flood_h"][0] == 0 < rows["above_flood_h"][1] < rows["above_monitor_h"][1]
