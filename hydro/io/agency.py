@@ -10,7 +10,7 @@ import pandas as pd
 
 from hydro import units
 from hydro.errors import SnowlevelError
-from hydro.io.quantities import AMOUNTS, QUANTITIES
+from hydro.io.quantities import AMOUNTS, PERCENTILE, QUANTITIES
 from hydro.levels import OFFSET_M
 
 _PI_TYPES = {
@@ -46,8 +46,6 @@ _LABELS = (
     "unit",
     "period_h",
 )
-# Flow at a percentile of an ensemble, such as flow_p90_m3s.
-_PERCENTILE = re.compile(r"flow_(p\d+)_m3s")
 
 
 class _Series(NamedTuple):
@@ -63,7 +61,7 @@ class _Series(NamedTuple):
 def _columns(frame: pd.DataFrame) -> dict[str, tuple[str, str]]:
     """Give the quantity and member of each column that has a known quantity."""
     known = {name: (_COLUMNS[name], "") for name in frame if name in _COLUMNS}
-    return known | {name: ("flow", match[1]) for name in frame if (match := _PERCENTILE.fullmatch(str(name)))}
+    return known | {name: ("flow", match[1]) for name in frame if (match := PERCENTILE.fullmatch(str(name)))}
 
 
 def _series(frame: pd.DataFrame, location: str | None, format: str) -> Iterator[_Series]:
@@ -143,12 +141,13 @@ def pi_xml(frame: pd.DataFrame, system: units.System, location: str | None) -> s
             else _PI_TYPES.get(series.quantity, series.quantity)
         )
         member_tag = "ensembleMemberIndex" if series.member.isdecimal() else "ensembleMemberId"
+        members = [_element("ensembleId", "snowlevel"), _element(member_tag, series.member)]
         header = [
             _element("type", kind),
             _element("locationId", series.location),
             _element("parameterId", code),
             *[_element("qualifierId", "synthetic")] * _is_synthetic(frame),
-            *[_element("ensembleId", "snowlevel"), _element(member_tag, series.member)] * bool(series.member),
+            *members * bool(series.member),
             f'<timeStep unit="second" multiplier="{step_s:.0f}"/>'
             if step_s
             else '<timeStep unit="nonequidistant"/>',
@@ -162,7 +161,8 @@ def pi_xml(frame: pd.DataFrame, system: units.System, location: str | None) -> s
         stamps = np.datetime_as_string(series.times.tz_localize(None).to_numpy(), "s").tolist()
         lines += ["  <series>", "    <header>", *(f"      {line}" for line in header), "    </header>"]
         lines += [
-            f'    <event date="{stamp[:10]}" time="{stamp[11:]}" value="{value:z.7g}" flag="{9 * (value == -999)}"/>'
+            f'    <event date="{stamp[:10]}" time="{stamp[11:]}" '
+            f'value="{value:z.7g}" flag="{9 * (value == -999)}"/>'
             for stamp, value in zip(stamps, values.tolist(), strict=True)
         ]
         lines.append("  </series>")
@@ -200,13 +200,19 @@ def shef(frame: pd.DataFrame, location: str | None) -> str:
         texts = [_shef_number(value) for value in values / factor - offset]
         minutes = 0 if extremum != "Z" else round(series.period_h * 60)
         duration = _SHEF_DURATIONS.get(minutes)
+        if not duration and not _interval(minutes * 60):
+            raise SnowlevelError(f"SHEF cannot state a period of {series.period_h:g} h", remedy="Use PI-XML.")
         variable = "" if duration else f"DV{_interval(minutes * 60)}/"
         code = f"{variable}{element}{duration or 'V'}{'F' if series.issued else 'R'}Z{extremum}"
         created = f"DC{series.issued:%Y%m%d%H%M}/" if series.issued else ""
-        for start, stop, step_s in _even_stretches(series.times):
+        for start, stop, step_s in _even_stretches(series.times, minutes * 60):
             first = series.times[start]
             clock = f"{first:%H%M%S}" if first.second else f"{first:%H%M}"
-            lines.append(f".E {name} {first:%Y%m%d} Z DH{clock}/{created}{code}/DI{_interval(step_s)}")
+            heading = f"{name} {first:%Y%m%d} Z DH{clock}/{created}{code}"
+            if not duration:
+                lines.append(f".A {heading} {texts[start]}")
+                continue
+            lines.append(f".E {heading}/DI{_interval(step_s)}")
             lines += [
                 f".E{number} {'/'.join(texts[place : min(place + 6, stop)])}"
                 for number, place in enumerate(range(start, stop, 6), 1)
@@ -229,12 +235,16 @@ def _interval(seconds: float) -> str:
     return ""
 
 
-def _even_stretches(times: pd.DatetimeIndex) -> Iterator[tuple[int, int, float]]:
-    """Cut times into stretches of one step, each short enough for 99 continuation lines."""
+def _even_stretches(times: pd.DatetimeIndex, period_s: float) -> Iterator[tuple[int, int, float]]:
+    """Cut times into stretches of one step, each short enough for 99 continuation lines.
+
+    Values with a period run on only at that step, since parsers take the one for the other.
+    """
     steps, start = times.diff()[1:].total_seconds().tolist(), 0
     while start < len(times):
-        step_s, stop = steps[start] if start < len(steps) else 0, start + 1
-        while _interval(step_s) and stop < min(len(times), start + 6 * 99) and steps[stop - 1] == step_s:
+        step_s, stop = period_s or (steps[start] if start < len(steps) else 0), start + 1
+        runs_on = _interval(step_s) and period_s / 60 in _SHEF_DURATIONS
+        while runs_on and stop < min(len(times), start + 6 * 99) and steps[stop - 1] == step_s:
             stop += 1
-        yield start, stop, step_s if stop > start + 1 else 3600
+        yield start, stop, step_s if runs_on else 3600
         start = stop

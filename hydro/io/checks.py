@@ -118,8 +118,9 @@ def on_the_ground(frame: pd.DataFrame, quantity: str, draft: Draft) -> tuple[pd.
     if flat.any():
         row = frame.loc[flat.idxmax()]
         draft.note(
-            f"the level rests on {_as_written(row['value'], quantity, draft)} for a day or more, as a model's does "
-            f"on its ground, so {flat.sum():,} values are taken as only an upper bound (--keep-flat-levels keeps them)",
+            f"the level rests on {_as_written(row['value'], quantity, draft)} for a day or more, as a "
+            f"model's does on its ground, so {flat.sum():,} values are taken as only an upper bound "
+            "(--keep-flat-levels keeps them)",
             row["line"],
         )
     return frame.assign(value=frame["value"].mask(flat)), frame[flat]

@@ -179,7 +179,7 @@ def _zone(grid: Grid, parts: dict[str, int], options: ReadOptions) -> tuple[tzin
 
 
 def localize(wall: np.ndarray, zone: tzinfo, grid: Grid, keys: Sequence[Cells] = ()) -> pd.DatetimeIndex:
-    """Turn each row's clock time into UTC. Of an hour that comes twice, the earlier row is the earlier hour."""
+    """Turn each row's clock time into UTC. An hour that comes twice is settled by the order of the rows."""
     index = pd.DatetimeIndex(wall)
     summer, winter = (
         index.tz_localize(zone, ambiguous=np.full(len(index), flag), nonexistent="NaT")

@@ -18,6 +18,7 @@ from hydro.levels import Kind, LevelSeries
 from hydro.units import System
 
 _HOUR = pd.Timedelta(hours=1)
+_MOST_FILLED = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,13 +94,13 @@ class Dataset:
     def levels(self, *, member: str | None = None) -> LevelSeries:
         """Give the levels of one location: those observed, if the file also has forecasts.
 
-        Each value covers the time since the one before it, so a gap in the file ends in a NaN, and periods
-        of uneven length are cut into hours.
+        Unless they are instantaneous, each value covers the time since the row before it: a gap in the
+        file is filled with NaN, and periods of uneven length are cut into hours.
         """
         kind = self._kind()
         rows = self._one_series(self._at_one_location(LEVELS[kind]), member)
         instantaneous = bool((rows["period_h"] == 0).all())
-        height = _gaps_marked(_as_series(_hourly_if_uneven(rows), QUANTITIES[LEVELS[kind]].column.name))
+        height = _gaps_filled(_as_series(_hourly_if_uneven(rows), QUANTITIES[LEVELS[kind]].column.name))
         bounds = self.records[(self.records["quantity"] == "upper_bound") & self.records["value"].notna()]
         bound = None
         if len(bounds := bounds.merge(rows[[*SERIES, "time"]]).drop_duplicates("time").sort_values("time")):
@@ -107,7 +108,7 @@ class Dataset:
         return LevelSeries(kind, height, instantaneous, bound, self.synthetic)
 
     def level_forecasts(self) -> LevelForecasts:
-        """Give every forecast and member of the level at one location, but for those the options leave out."""
+        """Give every forecast and member of the level at one location that the options allow."""
         kind = self._kind()
         rows = self._at_one_location(LEVELS[kind], forecasts=True)
         if self.options.issued:
@@ -176,7 +177,8 @@ class Dataset:
         return rows.drop(columns=spare).assign(**({"origin": "synthetic"} if self.synthetic else {}))
 
     def _ask(self, problem: str, option: str, choices: list[str]) -> SnowlevelError:
-        remedy = f"Choose with --{option.replace('_', '-')}: {listed(choices, 200 if option == 'location' else 20)}."
+        shown = listed(choices, 200 if option == "location" else 20)
+        remedy = f"Choose with --{option.replace('_', '-')}: {shown}."
         return SnowlevelError(problem, file=self.name, remedy=remedy, option=option, choices=choices)
 
     def _absent(self, what: str, names: list[str]) -> SnowlevelError:
@@ -269,14 +271,27 @@ def _hourly_if_uneven(rows: pd.DataFrame) -> pd.DataFrame:
     if (hours == hours[0]).all() or (hours % 1).any() or hours.min() < 1 or hours.max() > 24 * 31:
         return rows
     counts = hours.astype(int)
-    left = np.repeat(np.cumsum(counts), counts) - np.arange(counts.sum()) - 1
     rows = rows.take(np.repeat(np.arange(len(rows)), counts))
-    rows = rows.assign(time=rows["time"] - left.astype("timedelta64[h]"), period_h=1.0)
+    rows = rows.assign(time=rows["time"] - _countdown(counts).astype("timedelta64[h]"), period_h=1.0)
     return rows.drop_duplicates([*SERIES, "time"]).sort_values("time")
 
 
-def _gaps_marked(series: TimeSeries) -> pd.Series:
-    """Put a NaN at the start of each period that does not begin where the last one ended."""
+def _gaps_filled(series: TimeSeries) -> pd.Series:
+    """Put NaN rows, a period apart, where one period does not begin as the last one ends."""
     ends = series.values.index
-    after_gap = series.starts[1:][(series.starts[1:] > ends[:-1]) & (series.starts[1:] < ends[1:])]
-    return series.values.reindex(ends.union(after_gap).rename("time")) if len(after_gap) else series.values
+    length, gap = (ends - series.starts)[1:], series.starts[1:] - ends[:-1]
+    counts = np.where(length > pd.Timedelta(0), np.ceil(gap / length.where(length > pd.Timedelta(0))), 0)
+    counts = counts.clip(0, _MOST_FILLED // max((counts > 0).sum(), 1) + 1).astype(int)
+    if not counts.any():
+        return series.values
+    filled = series.starts[1:].repeat(counts) - length.repeat(counts) * _countdown(counts)
+    return series.values.reindex(ends.union(filled.sort_values().unique()).rename("time"))
+
+
+def _countdown(counts: np.ndarray) -> np.ndarray:
+    """Count down to 0 within each run.
+
+    >>> _countdown(np.array([3, 2])).tolist()
+    [2, 1, 0, 1, 0]
+    """
+    return np.repeat(np.cumsum(counts), counts) - np.arange(counts.sum()) - 1

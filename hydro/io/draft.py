@@ -114,9 +114,8 @@ class Draft:
         for frame in self.others:
             counts.update(frame["quantity"].str.removeprefix("other (").str.removesuffix(")"))
         if counts:
-            self.note(
-                f"codes not used, with their counts: {listed([f'{code} ({count:,})' for code, count in counts.items()])}"
-            )
+            codes = [f"{code} ({count:,})" for code, count in counts.items()]
+            self.note(f"codes not used, with their counts: {listed(codes)}")
 
 
 def listed(names: list[str], most: int = 20) -> str:

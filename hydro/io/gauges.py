@@ -71,6 +71,4 @@ def suspect_running_total(frame: pd.DataFrame, draft: Draft) -> None:
     change = frame.dropna(subset="value").groupby("series")["value"].diff().dropna()
     rises = int((change > 0).sum())
     if draft.format == "table" and len(change) >= 5 and rises >= 3 and (change < 0).sum() <= rises / 10:
-        draft.note(
-            "precipitation hardly ever falls from one row to the next; if it is a running total, give --cumulative"
-        )
+        draft.note("precipitation hardly ever decreases; if it is a running total, give --cumulative")

@@ -41,6 +41,9 @@ class Cells(NamedTuple):
     def where(self, test: Callable[[str], object]) -> np.ndarray:
         return np.fromiter(map(test, self.texts), bool, len(self.texts))[self.codes]
 
+    def has_data(self) -> bool:
+        return any(map(looks_like_data, self.texts[:50]))
+
     def take(self, rows: np.ndarray) -> "Cells":
         codes, used = pd.factorize(self.codes[rows])
         return Cells(self.texts[used], codes.astype(np.int32))
@@ -101,8 +104,8 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
         return known, counts.count(usual) + (separator != ",") * bool(counts)
 
     separator = max(_SEPARATORS, key=merit)
-    # Where nothing is quoted, a stray quote is a damaged cell and must not swallow the lines after it.
-    quoted = any('"' in line for line in head) or data.count(b'"') > 1
+    # Where nothing is quoted, one stray quote is a damaged cell and must not swallow the lines after it.
+    quoted = data.count(b'"') > 1
     return _assemble(
         _split(text_lines(data, name), separator, name, quoted), name, separator, score, line_ends
     )
@@ -137,10 +140,16 @@ def _split(lines: Iterable[str], separator: str, name: str, quoted: bool = True)
 
 
 def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> Grid:
-    known = {
-        title: _find_header(list(islice(rows, _HEAD_ROWS)), score)[0]
-        for title, rows in workbook.sheets(data, name)
-    }
+    known, rows_of = {}, {}
+    for title, rows in workbook.sheets(data, name):
+        head = list(islice(rows, _HEAD_ROWS))
+        known[title] = _find_header(head, score)[0]
+        # Only one sheet is kept in memory: the one asked for, else the likeliest so far.
+        asked = wanted and any(kept.casefold() == wanted.casefold() for kept in rows_of)
+        if not asked and (
+            title.casefold() == (wanted or "").casefold() or known[title] == max(known.values())
+        ):
+            rows_of = {title: chain(head, rows)}
     chosen = [title for title in known if title.casefold() == (wanted or "").casefold()]
     if not chosen:
         enough = min(2, max(known.values(), default=0))
@@ -153,7 +162,7 @@ def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> 
             option="sheet",
             choices=chosen or list(known),
         )
-    grid = _assemble(dict(workbook.sheets(data, name))[chosen[0]], name, "", score, 0)
+    grid = _assemble(rows_of[chosen[0]], name, "", score, 0)
     if len(known) > 1:
         grid.notes.append(f"{name}: sheet {chosen[0]!r} was read.")
     return grid

@@ -145,6 +145,16 @@ def given_name(heading: str, options: ReadOptions) -> str | None:
     return next(names, None)
 
 
+def _in_short(names: Sequence[str]) -> str:
+    """List names, with each quantity's units after it: ``flow_m3s|cfs``."""
+    endings: dict[str, list[str]] = {}
+    for name in names:
+        stem, joint, ending = name.rpartition("_")
+        endings.setdefault(stem + joint, []).append(ending)
+    listing = ", ".join(stem + ("|" if stem else ", ").join(units) for stem, units in endings.items())
+    return f"The names are {listing}." if len(names) > 1 else "That leaves it out."
+
+
 def ask_name(grid: Grid, heading: str, problem: str, names: Sequence[str]) -> SnowlevelError:
     """Make the error that asks what a column holds. Its choices are ``HEADING=NAME``."""
     example = f"{heading}={names[0]}"
@@ -153,7 +163,7 @@ def ask_name(grid: Grid, heading: str, problem: str, names: Sequence[str]) -> Sn
         problem,
         file=grid.name,
         line=grid.header_line,
-        remedy=f"Name it with --column, as in --column {example}; the names here are {', '.join(names)}.",
+        remedy=f"Say what it holds with --column, as in --column {example}. {_in_short(names)}",
         option="columns",
         choices=[f"{heading}={name}" for name in names],
     )
@@ -196,7 +206,9 @@ def choose(
     for picks in offers.values():
         picks.sort(key=lambda pick: (pick.unit is None, -pick.rank))
         best, heading = picks[0], grid.headings[picks[0].place]
-        if best.unit is None and not any(grid.columns[best.place].texts):
+        if best.unit is None and not any(
+            re.search(r"\d", text) for text in grid.columns[best.place].texts[:50]
+        ):
             continue
         if best.rank < 0:
             problem = f"column {heading!r} is not measured from the datum of {best.column.name}"

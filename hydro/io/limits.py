@@ -18,6 +18,8 @@ MAX_VALUES = 20_000_000
 MAX_JSON_BYTES = 200_000_000
 #: Objects, arrays and items of JSON.
 MAX_JSON_ITEMS = 10_000_000
+#: Bytes of a basin, radar, scenario or state file.
+MAX_TOML_BYTES = 10_000_000
 #: Depth of XML elements. PI-XML needs five.
 MAX_XML_DEPTH = 32
 

@@ -1,12 +1,15 @@
 """Numbers as people write them: decimal commas, thousands separators, marks for missing."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
+from hydro.errors import SnowlevelError
+from hydro.io.grid import Grid
 from hydro.io.headings import Pick
+from hydro.io.options import ReadOptions
 
 MISSING_WORDS = frozenset(
     [
@@ -90,3 +93,44 @@ def parse(texts: np.ndarray, pick: Pick, mark: str = "point") -> tuple[np.ndarra
     bad |= np.abs(values) > 1e300
     values[bad | np.isin(values, MISSING_NUMBERS)] = np.nan
     return (values + offset) * factor, bad
+
+
+def choose_marks(grid: Grid, picks: Sequence[Pick], options: ReadOptions) -> dict[int, str]:
+    """Give each column's decimal mark: from its own numbers, else the file's, else the user."""
+    texts = {pick.place: grid.columns[pick.place].texts for pick in picks}
+    if grid.separator != ";" and not options.decimal and not any("," in "".join(t) for t in texts.values()):
+        return dict.fromkeys(texts, "point")
+    counts = {place: decimal_marks(column[:5000]) for place, column in texts.items()}
+    seen = {mark for count in counts.values() for mark in count if count[mark]}
+    marks = {}
+    for pick in picks:
+        count, column = counts[pick.place], texts[pick.place]
+        with_comma, with_point = either_way(column, ","), either_way(column, ".")
+        label = pick.unit.label if pick.unit else ""
+        whole = label in ("ft", "m", "cfs")  # Never given in thousandths.
+        if any(count.values()):
+            marks[pick.place] = max(count, key=count.__getitem__)
+        elif not grid.separator and not with_comma:
+            marks[pick.place] = "point"
+        elif options.decimal and (grid.separator != "," or with_comma or "comma" in seen):
+            marks[pick.place] = options.decimal
+        elif with_comma and label in ("km", "kft", "in", "kcfs", "°C", "°F", "ms", "db", "dbz"):
+            marks[pick.place] = "comma"  # Never in the thousands.
+        elif len(seen) == 1:
+            marks[pick.place] = next(iter(seen))
+        elif (with_comma and (grid.separator == ";" or not whole)) or (
+            with_point and whole and grid.separator == ";"
+        ):
+            text = with_comma or with_point
+            raise SnowlevelError(
+                f"{text!r} under {grid.headings[pick.place]!r} is ambiguous: that could be a decimal mark "
+                "or a thousands separator",
+                file=grid.name,
+                line=int(grid.lines[grid.columns[pick.place].where(lambda cell: cell == text).argmax()]),  # noqa: B023
+                remedy="Give --decimal point or --decimal comma.",
+                option="decimal",
+                choices=("point", "comma"),
+            )
+        else:
+            marks[pick.place] = "point"
+    return marks

@@ -1,5 +1,6 @@
 """The quantities that time-series files can hold, and the names that they go by."""
 
+import re
 from typing import NamedTuple
 
 from hydro.io.headings import Column
@@ -76,6 +77,8 @@ QUANTITIES = {
 }
 #: The quantity that holds each kind of level.
 LEVELS: dict[Kind, str] = {"melting": "melting_level", "bright-band": "bright_band", "rain-snow": "rain_snow"}
+#: The column of flow at a percentile of an ensemble, such as flow_p90_m3s.
+PERCENTILE = re.compile(r"flow_(p\d+)_([a-z3]+)")
 #: Quantities that add up over time.
 AMOUNTS = ("precip", "pet", "flow_depth")
 

@@ -6,7 +6,7 @@ import pandas as pd
 from hydro.errors import SnowlevelError
 from hydro.io import checks, gauges
 from hydro.io.draft import Draft, listed
-from hydro.io.quantities import AMOUNTS, LEVELS
+from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
 from hydro.io.table import settle_duplicates
 
 SERIES = ["location", "issued", "member"]
@@ -16,7 +16,9 @@ COLUMNS = ["time", "location", "quantity", "value", "period_h", "issued", "membe
 def tidy(draft: Draft) -> pd.DataFrame:
     """Give the draft's values as one checked frame, sorted by quantity, series and time."""
     frames = {
-        name: _tell_apart(pd.concat(draft.parts.pop(name), ignore_index=True)) for name in list(draft.parts)
+        name: _tell_apart(pd.concat(draft.parts.pop(name), ignore_index=True))
+        for name in QUANTITIES
+        if name in draft.parts
     }
     done = []
     for quantity, frame in _at_locations(frames, draft).items():
@@ -120,7 +122,7 @@ def _with_periods(frame: pd.DataFrame, quantity: str, draft: Draft, *, alone: bo
     if quantity == "precip" and uneven.any():
         row = uneven.idxmax()
         draft.note(
-            f"the step is uneven: this amount is taken to cover {period_h[row]:g} h, and most {step_h[row]:g} h",
+            f"the step is {step_h[row]:g} h, but this amount is taken to cover {period_h[row]:g} h",
             frame["line"][row],
         )
     frame = frame.assign(period_h=frame["period_h"].fillna(period_h))

@@ -8,6 +8,7 @@ import tomli_w
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from hydro.errors import SnowlevelError
+from hydro.io import limits
 from hydro.io.files import Source, decode, read_bytes
 
 #: The version of the basin, radar, scenario and state files that this release writes.
@@ -53,11 +54,19 @@ def _explain(error: ValidationError) -> SnowlevelError:
 
 def read_toml(source: Source) -> dict[str, Any]:
     """Read a stored file's values. One without ``format_version`` is of version 1."""
+    data = read_bytes(source)
+    limits.within(len(data), limits.MAX_TOML_BYTES, "bytes of TOML", source)
     try:
-        values = tomllib.loads(decode(read_bytes(source)))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise SnowlevelError(f"not valid TOML: {error}", file=source) from None
-    version = values.pop("format_version", 1)
+        values = tomllib.loads(decode(data))
+    except (ValueError, RecursionError) as error:
+        remedy = "Use plain spaces and straight quotes, and single quotes round a Windows path."
+        raise SnowlevelError(f"not valid TOML: {error}", file=source, remedy=remedy) from None
+    check_version(values.pop("format_version", 1), source)
+    return values
+
+
+def check_version(version: object, source: object) -> None:
+    """Refuse a stored file that a later release wrote."""
     if type(version) is not int or version < 1:
         raise SnowlevelError(f"format_version = {version!r} is not a version number", file=source)
     if version > FORMAT_VERSION:
@@ -66,7 +75,6 @@ def read_toml(source: Source) -> dict[str, Any]:
             file=source,
             remedy="Upgrade snowlevel.",
         )
-    return values
 
 
 def validate(model: type[S], values: Mapping[str, Any], source: Source) -> S:

@@ -1,6 +1,7 @@
 """The one reader of tables as people save them: CSV, TSV or a workbook, into SI columns and UTC times."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -11,7 +12,7 @@ import pandas as pd
 from hydro.errors import SnowlevelError
 from hydro.io import clock, numbers
 from hydro.io.files import Source, read_bytes
-from hydro.io.grid import Grid, load, looks_like_data
+from hydro.io.grid import Grid, load
 from hydro.io.headings import Column, Pick, ask_name, choose, given_name, understand
 from hydro.io.options import ReadOptions
 
@@ -131,7 +132,7 @@ def lacking(
     grid: Grid, parts: dict[str, int], picks: Sequence[Pick], problem: str, names: Sequence[str]
 ) -> SnowlevelError:
     """Make the error for a wanted column that is not there, offering to name one that is."""
-    spare = [p for p in unused(grid, parts, picks) if any(map(looks_like_data, grid.columns[p].texts[:50]))]
+    spare = [p for p in unused(grid, parts, picks) if grid.columns[p].has_data()]
     if not spare:
         return SnowlevelError(
             problem, file=grid.name, line=grid.header_line, remedy=f"Add one, such as {names[0]}."
@@ -183,14 +184,12 @@ def tabulate(
         reject(
             stamps.utc.isna(), lambda row: f"{stamps.cells.at(row)[:60]!r} is not a date and time", example
         )
-    marks = _decimal_marks(grid, [pick for pick in picks if pick.column.kind == "number"], options)
+    marks = numbers.choose_marks(grid, [pick for pick in picks if pick.column.kind == "number"], options)
     for pick in picks:
         cells, name, heading = grid.columns[pick.place], pick.column.name, grid.headings[pick.place]
         bad, what, remedy = np.zeros(0, bool), "a number", "Correct it, or write M if it is missing."
         if pick.column.kind == "text":
-            values[name] = pd.array([re.sub(r"^'(?=[-+=@])", "", t) for t in cells.texts], "str").take(
-                cells.codes
-            )
+            values[name] = pd.array([_label(text) for text in cells.texts], "str").take(cells.codes)
         elif pick.column.kind == "time":
             values[name] = utc = clock.read(grid, {"time": pick.place}, options, days=False).utc
             bad, what, remedy = utc.isna() & ~cells.where(numbers.is_missing), "a date and time", example
@@ -203,7 +202,8 @@ def tabulate(
         if not drop_damaged or damaged.all():
             raise first
         grid.notes.append(
-            f"{grid.name}: damaged rows left out: {damaged.sum():,}, first at line {first.line} ({first.problem})."
+            f"{grid.name}: damaged rows left out: {damaged.sum():,}, "
+            f"first at line {first.line} ({first.problem})."
         )
     frame = pd.DataFrame(values, copy=False)
     frame = frame[~damaged] if faults else frame
@@ -252,6 +252,11 @@ def settle_duplicates(
     return frame[~frame.duplicated(keys, keep=options.duplicates)]
 
 
+def _label(text: str) -> str:
+    """Take off the mark that kept a name from being a formula, and spell its accents one way."""
+    return unicodedata.normalize("NFC", re.sub(r"^'(?=[-+=@])", "", text))
+
+
 def _drop_footer(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> None:
     """Leave out totals and remarks below the last row of data."""
     places = list(parts.values()) or [pick.place for pick in picks if pick.column.kind == "number"]
@@ -276,47 +281,7 @@ def _misfits(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> np.nda
     if not short.any():
         return long
     # A row may stop early where only remarks would follow, or right after its time.
-    numeric = [
-        place for place, cells in enumerate(grid.columns) if any(map(looks_like_data, cells.texts[:50]))
-    ]
+    numeric = [place for place, cells in enumerate(grid.columns) if cells.has_data()]
     needed = max([*numeric, *(pick.place for pick in picks if pick.column.kind != "text")], default=0) + 1
     only_time = sorted(parts.values()) == list(range(len(parts)))
     return long | ((grid.widths < needed) & ~(only_time & (grid.widths == len(parts))))
-
-
-def _decimal_marks(grid: Grid, picks: Sequence[Pick], options: ReadOptions) -> dict[int, str]:
-    """Give each column's decimal mark: from its own numbers, else the file's, else the user."""
-    texts = {pick.place: grid.columns[pick.place].texts for pick in picks}
-    if grid.separator != ";" and not options.decimal and not any("," in "".join(t) for t in texts.values()):
-        return dict.fromkeys(texts, "point")
-    counts = {place: numbers.decimal_marks(column[:5000]) for place, column in texts.items()}
-    seen = {mark for count in counts.values() for mark in count if count[mark]}
-    marks = {}
-    for pick in picks:
-        count, column = counts[pick.place], texts[pick.place]
-        with_comma, with_point = numbers.either_way(column, ","), numbers.either_way(column, ".")
-        whole = pick.unit is not None and pick.unit.label in ("ft", "m", "cfs")  # Never given in thousandths.
-        if any(count.values()):
-            marks[pick.place] = max(count, key=count.__getitem__)
-        elif not grid.separator and not with_comma:
-            marks[pick.place] = "point"
-        elif options.decimal and (grid.separator != "," or with_comma or "comma" in seen):
-            marks[pick.place] = options.decimal
-        elif len(seen) == 1:
-            marks[pick.place] = next(iter(seen))
-        elif (with_comma and (grid.separator == ";" or not whole)) or (
-            with_point and whole and grid.separator == ";"
-        ):
-            text = with_comma or with_point
-            raise SnowlevelError(
-                f"{text!r} under {grid.headings[pick.place]!r} is ambiguous: the mark could be a decimal mark "
-                "or a thousands separator",
-                file=grid.name,
-                line=int(grid.lines[grid.columns[pick.place].where(lambda cell: cell == text).argmax()]),  # noqa: B023
-                remedy="Give --decimal point or --decimal comma.",
-                option="decimal",
-                choices=("point", "comma"),
-            )
-        else:
-            marks[pick.place] = "point"
-    return marks

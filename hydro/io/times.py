@@ -90,7 +90,7 @@ def _fields(texts: Sequence[str] | np.ndarray) -> dict[str, np.ndarray]:
         letters = np.frombuffer("".join(texts[rows]).encode("ascii", "replace"), np.uint8).reshape(
             len(rows), -1
         )
-        found = {
+        found: dict[str, Any] = {
             name: (letters[:, slice(*match.span(name))] - 48) @ 10 ** np.arange(len(said[name]))[::-1]
             for name in (*_DIGITS, "fraction")
             if said.get(name)

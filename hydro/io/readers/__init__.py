@@ -18,16 +18,17 @@ from hydro.io.draft import Draft, listed
 from hydro.io.files import Source, decode, expand, read_bytes
 from hydro.io.options import ReadOptions
 from hydro.io.quantities import QUANTITIES
+from hydro.io.readers import plain
 
-# Each reader's module, and what the start of its files looks like. The first that fits reads the file.
+# Each reader's module, and what the start of its files looks like. Any other file is a plain table.
 _SIGNS = {
     "pixml": r"\A\s*<",
     "documents": r"\A\s*(\{|\[\s*[{\]])",
     "shef": r"(?i)^[ \t]*\.[ABE]R? +\w+ +\d{4}",
     "datacard": r"^DATACARD |\A\$.*IDENTIFIER",
     "rdb": r'^"?agency_cd"?\t.*\n(\d+[sdn]\t?)+',
-    "cdec": r'(?i)^"?STATION_ID\W+DURATION\W+SENSOR_NUMBER|\A\s*Title: .*\n\d+,P[SD]T,',
-    "cnrfc": r'^"?GMT"?[,;\t].*\n("")?[,;\t]"?[A-Z]{3,4}\b',
+    "cdec": r"(?i)^(?=.*\bSTATION.ID\b)(?=.*\bSENSOR.NUMBER\b)|\A\s*Title: .*\n\d+,P[SD]T,",
+    "cnrfc": r'(?i)^[ \t",;]*GMT[" ]*[,;\t].*\n[\s",;]*[,;\t][" ]*S?Q[A-Z]{2,3}\b',
     "mopex": r"\A\s*\d{4}[ \d]\d[ \d]\d([ \d-]{4}\d\.\d{4}){5}[ \t]*$",
 }
 _NOT_DATA = (".md", ".pdf", ".png", ".jpg", ".html", ".toml", ".ini")
@@ -56,7 +57,7 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
     draft = Draft(listed([str(one) for one in sources], 3), options)
     formats = []
     for file in files:
-        one = replace(draft, name=str(file), parts={}, made_by="")
+        one = replace(draft, name=str(file), format="", parts={}, made_by="")
         _read_file(file, one)
         formats.append(one.format)
         for quantity, parts in one.parts.items():
@@ -72,9 +73,13 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
 
 def _read_file(file: Source, draft: Draft) -> None:
     data = read_bytes(file)
-    head = "" if workbook.is_workbook(data) else decode(data[:200_000])
-    module = next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.MULTILINE)), "plain")
-    importlib.import_module(f"hydro.io.readers.{module}").read(data, draft)
+    grid = plain.cut(data, draft) if workbook.is_workbook(data) else None
+    head = f"{','.join(grid.headings)}\n{','.join(grid.units)}" if grid else decode(data[:200_000])
+    module = next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.MULTILINE)), None)
+    if module and (not grid or module in ("cdec", "cnrfc")):
+        importlib.import_module(f"hydro.io.readers.{module}").read(data, draft)
+    else:
+        plain.read_grid(grid or plain.cut(data, draft), draft)
 
 
 def _finish(draft: Draft) -> Dataset:

@@ -1,6 +1,7 @@
 """The California Data Exchange Center's CSV, in today's layout and the old one."""
 
 import re
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from hydro.errors import SnowlevelError
 from hydro.io.draft import Draft, expecting
 from hydro.io.grid import Grid, load, text_lines
 from hydro.io.readers import coded
+from hydro.io.workbook import is_workbook
 
 # By sensor number: the quantity, and how the old layout's description starts.
 _SENSORS = {
@@ -35,16 +37,16 @@ _OLD = re.compile(r'Title: "?(\w+).*\n\d+,(P[SD]T),\W?(.*\((.*)\))')
 def read(data: bytes, draft: Draft) -> None:
     """Read each station's sensors. Times are Pacific; a daily value belongs to its date."""
     draft.format = "cdec"
-    lines = text_lines(data, draft.name)
-    old = _OLD.match(next(lines) + next(lines, ""))
+    lines = iter(()) if is_workbook(data) else text_lines(data, draft.name)
+    old = _OLD.match("".join(islice(lines, 2)).lstrip())
     grid = (
         _old_layout(old, list(lines), draft.name)
         if old
-        else load(data, draft.name, lambda row: 2 * ("VALUE" in map(str.upper, row)))
+        else load(data, draft.name, lambda row: 2 * ("VALUE" in map(str.upper, row)), draft.options.sheet)
     )
-    places = {heading.upper().replace("DATE_", "DATE "): place for place, heading in enumerate(grid.headings)}
+    places = {heading.upper().replace(" ", "_"): place for place, heading in enumerate(grid.headings)}
     with expecting("CDEC CSV", draft.name):
-        parts, value_places = {"time": places["DATE TIME"]}, [places[heading] for heading in _HEADINGS]
+        parts, value_places = {"time": places["DATE_TIME"]}, [places[heading] for heading in _HEADINGS]
     try:
         frame = coded.timed(grid, parts, draft, old[2] if old else "America/Los_Angeles").frame
     except SnowlevelError as error:
@@ -52,10 +54,14 @@ def read(data: bytes, draft: Draft) -> None:
             raise
         frame = coded.timed(grid, parts, draft, "PST").frame  # It has the hour that the clocks skip.
     frame = frame.assign(
-        **{name: coded.texts(grid, place) for name, place in zip(_HEADINGS, value_places, strict=True)}
+        **{
+            name: pd.Series(coded.texts(grid, place), dtype="str").str.upper()
+            for name, place in zip(_HEADINGS, value_places, strict=True)
+        }
     )
     keys = [heading for heading in _HEADINGS if heading != "VALUE"]
     for (station, duration, sensor, label, unit), rows in frame.groupby(keys, sort=False):
+        sensor = sensor.removesuffix(".0")
         quantity = _SENSORS[sensor][0] if sensor in _SENSORS and duration != "M" else None
         time, period_h = rows["time"], np.nan if quantity == "precip" else 0.0
         if duration == "D":
@@ -89,5 +95,5 @@ def _old_layout(title: re.Match[str], lines: list[str], name: str) -> Grid:
     same = {"STATION_ID": station, "DURATION": duration, "SENSOR_NUMBER": fits[-1] if fits else "?"}
     same |= {"SENSOR_TYPE": description, "UNITS": unit}
     columns = {heading: [text] * len(rows) for heading, text in same.items()}
-    columns["DATE TIME"] = [f"{date} {clock}" for date, clock, _ in rows.values()]
+    columns["DATE_TIME"] = [f"{date} {clock}" for date, clock, _ in rows.values()]
     return Grid.of(name, columns | {"VALUE": [value for *_, value in rows.values()]}, list(rows))

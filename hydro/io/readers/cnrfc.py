@@ -2,21 +2,24 @@
 
 from collections import Counter
 
-from hydro.io.draft import Draft
+from hydro.io.draft import Draft, expecting
 from hydro.io.grid import load
 from hydro.io.quantities import NWS_TYPES
 from hydro.io.readers import coded
 
 
 def read(data: bytes, draft: Draft) -> None:
-    """Read the flows. A location that heads several columns is an ensemble, whose members are counted from 1."""
+    """Read the flows. A location that heads several columns is an ensemble, counted from 1."""
     draft.format = "cnrfc"
-    grid = load(data, draft.name, lambda row: 2 * (row[0] == "GMT"))
-    frame = coded.timed(grid, {"time": 0}, draft, "UTC").frame
-    series = list(zip(grid.headings, grid.units, strict=True))
+    grid = load(data, draft.name, lambda row: 2 * ("GMT" in map(str.upper, row)), draft.options.sheet)
+    headings = [heading.upper() for heading in grid.headings]
+    with expecting("CNRFC CSV", draft.name):
+        time = headings.index("GMT")
+    frame = coded.timed(grid, {"time": time}, draft, "UTC").frame
+    series = list(zip(headings, map(str.upper, grid.units), strict=True))
     counts, seen = Counter(series), Counter[tuple[str, str]]()
-    for place, (location, code) in enumerate(series[1:], 1):
-        if not location:
+    for place, (location, code) in enumerate(series):
+        if place == time or not location:
             continue
         seen[location, code] += 1
         is_flow = NWS_TYPES.get(code) == "flow"

@@ -42,7 +42,11 @@ def add(
     """
     quantity, pick = draft.identify(code, unit, quantity)
     cells = Cells.of(str(text).strip() for text in written)
-    values, bad = numbers.parse(cells.texts, pick or Pick(0, Column("value")))
+    counts = numbers.decimal_marks(text for text in cells.texts[:5000] if "," in text)
+    mark = "comma" if counts["comma"] else "point"  # Saved again by a spreadsheet.
+    values, bad = numbers.parse(cells.texts, pick or Pick(0, Column("value")), mark)
+    if unsure := mark == "point" and numbers.either_way(cells.texts, ","):
+        bad |= (cells.texts == unsure) & (unit.lower() != "cfs")
     if missing:
         marks = numbers.parse(np.array(missing, object), pick or Pick(0, Column("value")))[0]
         absent = np.isin(values, marks) | np.isin(cells.texts, missing)

@@ -73,9 +73,7 @@ def read(data: bytes, draft: Draft) -> None:
         numbers += [number] * len(fields)
         left -= len(fields)
     if left or (due.month, due.year) != (last_month, last_year):
-        draft.note(
-            f"the values end in {due.month}/{due.year}, but the header says the end of {last_month}/{last_year}"
-        )
+        draft.note(f"the header says that the values run through {last_month}/{last_year}, but they do not")
     wall = first + pd.to_timedelta(step_h * np.arange(1, len(texts) + 1), "h")
     # The format names no zone and has no daylight saving: its days are local ones.
     zone = find_zone(draft.options.timezone or "UTC")

@@ -38,7 +38,7 @@ class _Series:
         self.text, self.blocks_since_element = "", 0
         limits.within(self.depth, limits.MAX_XML_DEPTH, "levels of XML", self.draft.name, line)
         if self.depth == 1 and name != "TimeSeries":
-            remedy = "A PI-XML time series has the root <TimeSeries>. If this is a web page, save the data behind it."
+            remedy = "PI-XML has the root <TimeSeries>. If this is a web page, save the data behind it."
             raise SnowlevelError(
                 f"XML or HTML with the root <{name[:40]}>", file=self.draft.name, remedy=remedy
             )

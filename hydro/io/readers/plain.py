@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydro.errors import SnowlevelError
-from hydro.io import clock
+from hydro.errors import SnowlevelError, unknown
+from hydro.io import clock, stored
 from hydro.io.draft import STEP, Draft, listed
 from hydro.io.grid import Grid
 from hydro.io.headings import Column, Pick, choose, given_name, understand, words
-from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
+from hydro.io.quantities import AMOUNTS, LEVELS, PERCENTILE, QUANTITIES
 from hydro.io.records import usual_step_h
 from hydro.io.table import ORIGIN, Table, lacking, open_grid, tabulate, time_columns, unused
 from hydro.levels import Kind
@@ -23,13 +23,14 @@ _ISSUED = (
 )
 _LABELS = (
     Column("location", ("station", "station_id", "site", "site_no", "site_id", "basin", "lid"), kind="text"),
-    Column("member", ("ensemble_member", "ens", "trace"), kind="text"),
+    Column("member", ("ensemble_member", "ens"), kind="text"),
     Column("issued", tuple(_ISSUED.split()), kind="time"),
     Column("lead_h", ("lead_time",)),
-    Column("period_h", ("duration",)),
+    Column("period_h"),
     ORIGIN,
 )
 _VALUES = {about.column: quantity for quantity, about in QUANTITIES.items()}
+_NAMES = [name for column in _VALUES for name in column.spellings()]
 _LONG = (Column("quantity", kind="text"), Column("value"), Column("unit", kind="text"))
 # A column that shows which of this package's commands wrote a table.
 _MAKERS = {"level_source": "run", "crossings": "sounding", "count": "detect"}
@@ -44,15 +45,17 @@ _KIND_WORDS: dict[Kind, str] = {
 _OBSERVED = {"obs", "observed", "observation", "radiosonde", "sonde", "sounding"}
 
 
-def read(data: bytes, draft: Draft) -> None:
-    """Read a CSV, TSV or workbook."""
-    draft.format = "table"
-    read_grid(open_grid(data, draft.name, [*_VALUES, *_LABELS, *_LONG], draft.options), draft)
+def cut(data: bytes, draft: Draft) -> Grid:
+    """Cut a file into cells under the headings of a plain table."""
+    return open_grid(data, draft.name, [*_VALUES, *_LABELS, *_LONG], draft.options)
 
 
 def read_grid(grid: Grid, draft: Draft) -> None:
     """Read cells that have been cut."""
-    options = draft.options
+    options, draft.format = draft.options, draft.format or "table"
+    if "format_version" in grid.headings:
+        for text in grid.columns[grid.headings.index("format_version")].texts:
+            stored.check_version(int(text) if re.fullmatch(r"\d{1,9}", text) else 1, grid.name)
     own = {"status", "level_source"} & set(grid.headings)
     draft.made_by = next(
         (maker for heading, maker in _MAKERS.items() if own and heading in grid.headings), ""
@@ -71,9 +74,12 @@ def read_grid(grid: Grid, draft: Draft) -> None:
         values = choose(grid, list(_VALUES), options, [*taken, *(pick.place for pick in wide)])
     if draft.made_by == "run" and QUANTITIES["rain_snow"].column in (pick.column for pick in values):
         values = [pick for pick in values if _VALUES[pick.column] not in ("melting_level", "bright_band")]
-    if not values and not wide:
-        names = [name for column in list(_VALUES)[:-1] for name in column.spellings()]
-        raise lacking(grid, parts, picks, "no column names both a quantity and its unit", names)
+    percentiles = _percentiles(grid)
+    picks += percentiles
+    draft.made_by = "ensemble" if percentiles else draft.made_by
+    _check_names(grid, draft, [*parts.values(), *(pick.place for pick in [*picks, *values, *wide])])
+    if not values and not wide and not percentiles:
+        raise lacking(grid, parts, picks, "no column names both a quantity and its unit", _NAMES)
     table = tabulate(grid, parts, [*picks, *values, *wide], options, repeats="keep")
     draft.notes += table.notes
     draft.zone, draft.synthetic = table.zone, table.synthetic
@@ -86,16 +92,41 @@ def read_grid(grid: Grid, draft: Draft) -> None:
     if is_long:
         _add_long(table, draft)
     for pick in [] if is_long else values:
+        quantity, name = _VALUES[pick.column], pick.column.name
+        # "6-hr QPF" says how long its period is.
+        hours = _LEAD.search(" ".join(words(table.headings[name]))) if quantity == "precip" else None
+        rows = table.frame
+        if hours and hours[1] and "period_h" not in rows and not options.cumulative:
+            rows = rows.assign(period_h=float(hours[1]))
+        _add(table, rows, draft, quantity, rows[name], table.units[name])
+    for pick in percentiles:
+        name = pick.column.name
         _add(
-            table,
-            table.frame,
-            draft,
-            _VALUES[pick.column],
-            table.frame[pick.column.name],
-            table.units[pick.column.name],
+            table, table.frame, draft, "flow", table.frame[name], table.units[name], member=name.split("_")[1]
         )
     for pick, labelled in wide.items():
         _add_wide(table, draft, pick, *labelled)
+
+
+def _percentiles(grid: Grid) -> list[Pick]:
+    """Find the flows of the ``ensemble`` command, which are read as members."""
+    found = {place: PERCENTILE.fullmatch(heading) for place, heading in enumerate(grid.headings)}
+    columns = {place: Column(f"flow_{match[1]}_m3s") for place, match in found.items() if match}
+    picks = (
+        Pick(place, column, column.unit(grid.headings[place].split("_")[2]))
+        for place, column in columns.items()
+    )
+    return [pick for pick in picks if pick.unit]
+
+
+def _check_names(grid: Grid, draft: Draft, taken: list[int]) -> None:
+    """Refuse a name from the user that is no name, for a column that this file has."""
+    for place, heading in enumerate(grid.headings):
+        name = given_name(heading, draft.options)
+        known = (understand(name or "", column) for column in [*_VALUES, *_LABELS, _HEIGHT])
+        if name and name != "ignore" and place not in taken and not clock.role(name) and not any(known):
+            error = unknown("column name", name, [*_NAMES, "ignore"])
+            raise SnowlevelError(error.problem, file=grid.name, remedy=error.remedy)
 
 
 def _times(grid: Grid, draft: Draft) -> dict[str, int]:
@@ -187,12 +218,14 @@ def _wide(grid: Grid, draft: Draft, taken: list[int]) -> dict[Pick, tuple[Kind, 
         draft.note(
             f"the heights are taken as the {QUANTITIES[LEVELS[common]].label}, from the file's name or title"
         )
+    if common is None and choose(grid, list(_VALUES), draft.options, taken):
+        return {}  # Some other height, beside what the table is for.
     if common is None:
         raise SnowlevelError(
             f"column {grid.headings[found[0][0]]!r} does not say which kind of level it holds",
             file=grid.name,
             line=grid.header_line,
-            remedy="Give --level-kind melting (the freezing level), bright-band or rain-snow (the snow level).",
+            remedy="Give --level-kind melting (freezing level), bright-band or rain-snow (snow level).",
             option="level_kind",
             choices=list(LEVELS),
         )

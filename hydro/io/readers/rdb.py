@@ -31,7 +31,9 @@ def read(data: bytes, draft: Draft) -> None:
         table = coded.timed(grid, parts | clock.find(grid, draft.options), draft)
         sites = coded.texts(grid, site)
         for place, heading in enumerate(grid.headings):
-            for name in grid.columns[site].texts if (match := _VALUE.fullmatch(heading)) else ():
+            if not (match := _VALUE.fullmatch(heading)):
+                continue
+            for name in grid.columns[site].texts:
                 rows, values = table.frame[sites == name], coded.texts(grid, place)[sites == name]
                 usgs.add(
                     draft,

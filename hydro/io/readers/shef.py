@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from shef.constants import DURATION_CODES
 from shef.shef_parser import ShefParser
 
 from hydro.errors import SnowlevelError
@@ -31,13 +32,15 @@ _EXTREMES = {"X": "tmax", "N": "tmin"}
 _DURATION_H = {0: 1 / 60, 1: 1, 2: 24}
 _COLUMNS = ["location", "code", "duration", "time", "issued", "value", "revised", "line"]
 _SHOWN_ERRORS = 5
+# A message's first line has a location and a date; an unnumbered continuation has neither.
+_START = re.compile(r"\.[ABE]R? +([A-Z]\w* +\d{4}|\w+ +\d{4}(\d\d){0,2} +[A-Z])")
 
 
 class _Parser(ShefParser):
     """Keeps the complaints that the library would log or exit on."""
 
     def __init__(self, text: str) -> None:
-        super().__init__(1, reject_problematic=False)
+        super().__init__(1)
         self.complaints: list[str] = []
         self.set_input(io.StringIO(text))
 
@@ -56,7 +59,7 @@ def _messages(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
     """Group lines by the message they belong to, so that each is parsed alone and its line is known."""
     start, message = 0, list[str]()
     for number, line in enumerate(lines, 1):
-        if re.match(r"\.[ABE]R?\s+[A-Z]\w* +\d{4}|\.[ABE]R?\s+\w+\s+\d{4}(\d\d){0,2}\s+[A-Z]", line):
+        if _START.match(line):
             if message:
                 yield start, message
             start, message = number, []
@@ -71,6 +74,18 @@ def _clock(time: Any) -> datetime | None:
     return time._dt.replace(tzinfo=None) if time else None
 
 
+def _code(record: Any) -> tuple[str, int]:
+    """Give a value's code and the number of its duration.
+
+    In ``.E`` the library puts the interval in place of the duration, even one that the message states: it
+    would take 24-hour totals that are sent every hour for hourly amounts.
+    """
+    code, stated = record.parameter_code, record.orig_parameter_code[2:3]
+    if stated in DURATION_CODES and stated not in "ZV":
+        return code[:2] + stated + code[3:], DURATION_CODES[stated]
+    return code, record.duration_code_number
+
+
 def _parse(message: list[str], line: int) -> tuple[list[tuple[Any, ...]], list[str]]:
     """Give a message's values, and what was wrong with it."""
     parser, rows = _Parser("\n".join(message) + "\n"), []
@@ -79,8 +94,7 @@ def _parse(message: list[str], line: int) -> tuple[list[tuple[Any, ...]], list[s
             rows += [
                 (
                     r.location,
-                    r.parameter_code,
-                    r.duration_code_number,
+                    *_code(r),
                     _clock(r.obstime),
                     _clock(r.create_time),
                     r.value,
@@ -99,7 +113,7 @@ def _parse(message: list[str], line: int) -> tuple[list[tuple[Any, ...]], list[s
         ):
             parser.error("a continuation line is missing")
         if parser.complaints:  # Each value's time follows from those before it.
-            rows = []
+            rows, parser.complaints[0] = [], f"{parser.complaints[0]}; the whole message is left out"
     return rows, parser.complaints
 
 
@@ -122,7 +136,7 @@ def read(data: bytes, draft: Draft) -> None:
         line, complaint = errors[0]
         raise SnowlevelError(f"no SHEF message could be read: {complaint}", file=draft.name, line=line)
     for line, complaint in errors[:_SHOWN_ERRORS]:
-        draft.note(f"a SHEF error, so this message is skipped in whole or in part: {complaint}", line)
+        draft.note(f"SHEF error: {complaint}", line)
     if len(errors) > _SHOWN_ERRORS:
         draft.note(f"{len(errors) - _SHOWN_ERRORS:,} more messages have errors")
     draft.skipped += len(errors)

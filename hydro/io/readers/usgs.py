@@ -56,7 +56,7 @@ def add(
 
 def _times(texts: list[str], draft: Draft) -> tuple[pd.DatetimeIndex, bool]:
     """Read instants, which carry an offset, or the dates of daily values, which do not."""
-    if all(len(text) == 10 or text.endswith(("T00:00:00.000", "T00:00:00")) for text in texts):
+    if all(":" not in text or text.endswith(("T00:00:00.000", "T00:00:00")) for text in texts):
         draft.zone = f"calendar days at UTC{draft.options.utc_offset_h:+g}"
         return times.instants(texts, draft.name, draft.options.utc_offset_h) + pd.Timedelta(days=1), True
     return times.instants(texts, draft.name), False
