@@ -134,8 +134,8 @@ class Scenario(Measured):
     now: Time | None = None
     step_hours: int | None = None
     bands: int | None = Field(None, ge=1, le=MOST_BANDS)
-    reading: ReadOptions = ReadOptions()
-    attachments: dict[str, str] = Field({}, repr=False, description="Files carried inside, by name")
+    reading: ReadOptions = Field(ReadOptions(), exclude_if=lambda options: options == ReadOptions())
+    attachments: dict[str, str] = Field({}, repr=False, exclude_if=lambda files: not files)
 
     @field_validator("soil", "level_kind", mode="before")
     @classmethod

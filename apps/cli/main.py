@@ -2,11 +2,13 @@
 
 import importlib
 import importlib.util
+import logging
 import sys
 
 import typer
 
 from apps.cli.groups import grouped
+from apps.cli.output import note
 from hydro.errors import SnowlevelError
 
 COMMANDS = (
@@ -36,10 +38,19 @@ for _name in COMMANDS.split():
             cli.command(_name)(grouped(_command))
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
 def main() -> None:
     """Run the command line. Bad input ends in one message and exit status 2."""
+    for name in ("hydro.kernels", "bbh"):  # these say when they have to compile
+        log = logging.getLogger(name)
+        log.handlers = [_Notes()]
+        log.setLevel(logging.INFO)
     try:
         cli(prog_name="snowlevel")
     except SnowlevelError as error:
-        typer.echo(f"Error: {error}", err=True)
+        note(f"Error: {error}")
         sys.exit(2)

@@ -23,7 +23,7 @@ class _Announcer(event.Listener):
     def on_start(self, event: event.Event) -> None:
         if not self.told and event.data["dispatcher"].py_func.__module__.startswith(__name__):
             self.told = True
-            logging.getLogger("hydro").info(
+            logging.getLogger(__name__).info(
                 "Compiling the models. This takes some seconds, the first time only."
             )
 
