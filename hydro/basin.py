@@ -1,5 +1,6 @@
 """A basin: its terrain, gauge, model parameters, and where each came from."""
 
+from functools import cache
 from importlib import resources
 from itertools import pairwise
 from pathlib import Path
@@ -131,11 +132,16 @@ class Basin(Measured):
         return depth_mm * (self.area_km2 / (3.6 * hours))
 
 
+@cache
+def _built_in(name: str) -> Basin:
+    return stored.load(Basin, Upload(name, resources.files("basins").joinpath(f"{name}.toml").read_bytes()))
+
+
 def load(source: Source) -> Basin:
     """Open a built-in basin by name, or a basin file."""
     if isinstance(source, str) and (name := source.strip().lower()) in BUILT_IN:
-        source = Upload(f"{name}.toml", resources.files("basins").joinpath(f"{name}.toml").read_bytes())
-    elif isinstance(source, str) and not Path(source).suffix and not Path(source).is_file():
+        return _built_in(name)
+    if isinstance(source, str) and not Path(source).suffix and not Path(source).is_file():
         raise unknown("basin", source, BUILT_IN, otherwise=", or give the path of a basin file")
     return stored.load(Basin, source)
 

@@ -61,6 +61,11 @@ class Forcing:
         """Split the time axis in two: model steps, and the entries within each."""
         return values.reshape(*values.shape[:-1], -1, self.step_hours // self.grid_hours)
 
+    def totals(self, values: np.ndarray) -> np.ndarray:
+        """Add up the entries within each model step."""
+        each = self.step_hours // self.grid_hours
+        return sum((values[..., i::each] for i in range(1, each)), values[..., ::each])
+
     def shifted(self, shift_m: ArrayLike) -> "Forcing":
         """Raise the level, and warm the air to match. Each row of a 2-D shift makes a member."""
         shift = np.asarray(shift_m, dtype=float)

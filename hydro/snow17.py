@@ -91,15 +91,16 @@ class Result:
     state: State
 
 
-def day_numbers(starts: np.ndarray) -> np.ndarray:
-    """Give the model's day number, 11 (1 April) to 376 (31 March), of each ``datetime64``."""
-    days = starts.astype("M8[D]")
-    if not days.size:
-        return np.empty(0, int)
-    calendar = np.arange(days[0], days[-1] + 1)
-    months = calendar.astype("M8[M]")
-    numbers = (calendar - months).astype(int) + _MONTH_OFFSETS[months.astype(int) % 12]
-    return (numbers + 1)[(days - days[0]).astype(int)]
+def day_numbers(start: np.datetime64, step_hours: int, steps: int) -> np.ndarray:
+    """Give the model's day number, 11 (1 April) to 376 (31 March), at the start of each step."""
+    months = np.arange(
+        start.astype("M8[M]"), (start + np.timedelta64(steps * step_hours, "h")).astype("M8[M]") + 2
+    )
+    first_days = (months - months[0].astype("M8[D]")).astype(int)
+    by_month = _MONTH_OFFSETS[months[:-1].astype(int) % 12] + 1 - first_days[:-1]
+    by_day = np.arange(first_days[-1]) + np.repeat(by_month, np.diff(first_days))
+    skipped = (start - months[0]) // np.timedelta64(step_hours, "h")
+    return np.repeat(by_day, 24 // step_hours)[skipped : skipped + steps]
 
 
 def season(parameters: Parameters, latitude_deg: float) -> np.ndarray:
@@ -133,15 +134,19 @@ def end_state(record: np.void) -> State:
     return State(**{**values, "liqw": max(values["liqw"], 0.0)})
 
 
-def _step_starts(times: Any, step_hours: int) -> np.ndarray:
+def _start(times: Any, step_hours: int) -> tuple[np.datetime64, int]:
+    """Give the start of the first step and the number of steps, which must be even."""
     try:
-        index = times if isinstance(times, pd.DatetimeIndex) else pd.to_datetime(pd.Index(times), utc=True, format="ISO8601")
+        if not isinstance(times, pd.DatetimeIndex):
+            times = pd.to_datetime(pd.Index(times), utc=True, format="ISO8601")
     except (TypeError, ValueError) as error:
         raise SnowlevelError(f"times cannot be read: {error}") from None
-    ends, step = (index.tz_convert(None) if index.tz else index).to_numpy(), np.timedelta64(step_hours, "h")
-    if (uneven := np.diff(ends) != step).any() or np.isnat(ends[:1]).any():
-        raise SnowlevelError(f"times are not {step_hours} h apart after {index[np.argmax([*uneven, True])]}")
-    return ends - step
+    if times.empty or pd.isna(times[0]):
+        raise SnowlevelError("times must begin with a time")
+    step = np.timedelta64(step_hours, "h")
+    if (uneven := np.diff(times.asi8) != step // np.timedelta64(1, times.unit)).any():
+        raise SnowlevelError(f"times are not {step_hours} h apart after {times[uneven.argmax()]}")
+    return times[0].to_datetime64() - step, len(times)
 
 
 def run(
@@ -174,15 +179,16 @@ def run(
     step_hours : {1, 2, 3, 4, 6, 8, 12, 24}
     """
     step_hours = checks.step(step_hours)
-    starts = _step_starts(times, step_hours)
-    precip = checks.series(precip_mm, "precip_mm", 0, checks.MOST_WATER_MM, starts.size)
-    temp = checks.series(temp_c, "temp_c", *checks.TEMP_RANGE_C, starts.size)
+    start, steps = _start(times, step_hours)
+    precip = checks.series(precip_mm, "precip_mm", 0, checks.MOST_WATER_MM, steps)
+    temp = checks.series(temp_c, "temp_c", *checks.TEMP_RANGE_C, steps)
     share = checks.series(
-        -1 if snow_fraction is None else snow_fraction, "snow_fraction", -np.inf, np.inf, starts.size
+        -1 if snow_fraction is None else snow_fraction, "snow_fraction", -np.inf, np.inf, steps
     )
-    share = np.where(share < 0, temp <= parameters.pxtemp, np.minimum(share, 1))
+    if share.min() < 0 or share.max() > 1:
+        share = np.where(share < 0, temp <= parameters.pxtemp, np.minimum(share, 1))
     pressure = pressure_hpa(checks.series(elevation_m, "elevation_m", -500, 9000, 1))
-    weights = season(parameters, latitude_deg)[day_numbers(starts)]
+    weights = season(parameters, latitude_deg)[day_numbers(start, step_hours, steps)]
 
     from hydro.kernels import records, snow17
 

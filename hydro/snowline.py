@@ -44,7 +44,7 @@ class Snowline:
 
 def hours_since(times: pd.Index, origin: pd.Timestamp) -> np.ndarray:
     """Give times as hours after an origin."""
-    return ((pd.DatetimeIndex(times) - origin) / HOUR).to_numpy(dtype=float)
+    return (pd.DatetimeIndex(times).as_unit("us").asi8 - origin.value // 1000) / 3.6e9
 
 
 def latest(known: np.ndarray) -> np.ndarray:

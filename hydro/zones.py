@@ -42,8 +42,8 @@ def _split(basin: Basin, forcing: Forcing, bands: int) -> tuple[np.ndarray, np.n
     above = basin.terrain.band_shares_above(np.atleast_2d(forcing.rain_snow_msl_m), bands)
     if forcing.grid_hours == forcing.step_hours:
         return precip, above
-    total = forcing.by_step(precip).sum(axis=-1)
-    return total, forcing.by_step(above * precip).sum(axis=-1) / np.where(total > 0, total, 1)
+    total = forcing.totals(precip)
+    return total, forcing.totals(above * precip) / np.where(total > 0, total, 1)
 
 
 def simulate(basin: Basin, forcing: Forcing, state: State) -> Zones:
@@ -63,27 +63,30 @@ def simulate(basin: Basin, forcing: Forcing, state: State) -> Zones:
 
     elevations = basin.terrain.band_elevations_m(bands)
     cooling = (elevations - forcing.temperature_elevation_m) * forcing.lapse_c_per_m
-    temp = forcing.by_step(np.atleast_2d(forcing.temp_c)).mean(axis=-1)[:, None, :] - cooling[:, None]
+    temp = (
+        forcing.totals(np.atleast_2d(forcing.temp_c))[:, None, :] * (forcing.grid_hours / hours)
+        - cooling[:, None]
+    )
     precip, snow_fraction = _split(basin, forcing, bands)
     members, _, steps = shape = np.broadcast_shapes(precip.shape, temp.shape, snow_fraction.shape)
 
     def rows(values: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(np.broadcast_to(values, shape)).reshape(-1, steps)
 
-    starts = forcing.start.tz_convert(None).to_datetime64() + np.arange(steps) * np.timedelta64(hours, "h")
+    days = snow17.day_numbers(forcing.start.to_datetime64(), hours, steps)
     snow_records = np.tile(records.pack(state.snow, snow_kernel.STATE), members)
     rain_melt, swe, cover = snow_kernel.simulate(
         records.pack([basin.snow17], snow_kernel.PARAMETERS)[0],
         snow_records,
         np.tile(snow17.pressure_hpa(elevations), members),
-        snow17.season(basin.snow17, basin.latitude_deg)[snow17.day_numbers(starts)],
+        snow17.season(basin.snow17, basin.latitude_deg)[days],
         rows(precip),
         rows(temp),
         rows(snow_fraction),
         hours,
     )
 
-    bare_demand = basin.climate.pet_factor * forcing.by_step(forcing.pet_mm).sum(axis=-1)
+    bare_demand = basin.climate.pet_factor * forcing.totals(forcing.pet_mm)
     soil_records = np.tile(
         records.pack([s.within(basin.sacsma) for s in state.soil], soil_kernel.STATE), members
     )
