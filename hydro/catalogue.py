@@ -1,0 +1,68 @@
+"""The tables that come with the package: the terrain of 353 forecast basins, and California's radar sites."""
+
+import difflib
+from importlib import resources
+
+import pandas as pd
+
+from hydro import units
+from hydro.errors import SnowlevelError
+from hydro.land import Land
+from hydro.terrain import Terrain
+
+__all__ = ["basins", "land", "radar_sites"]
+
+_PERCENTS = range(0, 101, 5)
+
+
+def _table(name: str) -> pd.DataFrame:
+    with resources.files("basins").joinpath(name).open(encoding="utf-8") as file:
+        return pd.read_csv(file, comment="#", keep_default_na=False)
+
+
+def radar_sites() -> pd.DataFrame:
+    """List the radars: ``id, name, latitude_deg, longitude_deg, elevation_m`` and what stands there."""
+    return _table("radar_sites.csv")
+
+
+def basins(words: str = "") -> pd.DataFrame:
+    """List the California Nevada River Forecast Center's basins whose id, name or region has all the words.
+
+    >>> basins("yuba goodyears")["id"].tolist()
+    ['GYRC1']
+    """
+    table = _table("catalogue.csv")
+    text = (table["id"] + " " + table["name"] + " " + table["region"]).str.lower()
+    table = table.loc[[all(word in line for word in words.lower().split()) for line in text]]
+    return table[["id", "name", "region"]].assign(
+        area_km2=units.to_si(table["area_mi2"], "area", "mi2"),
+        lowest_msl_m=table["p0_m"],
+        median_msl_m=table["p50_m"],
+        highest_msl_m=table["p100_m"],
+    )
+
+
+def land(name: str) -> Land:
+    """Give the area and terrain of a catalogued basin. The catalogue has no positions."""
+    table, key = _table("catalogue.csv").set_index("id"), name.strip().upper()
+    if key not in table.index:
+        near = (name.strip() and basins(name)["id"].tolist()[:5]) or difflib.get_close_matches(
+            key, table.index, 3, 0.7
+        )
+        hint = f"Did you mean {' or '.join(near)}? " if near else ""
+        raise SnowlevelError(
+            f"{name!r} is not in the catalogue",
+            remedy=f"{hint}Search it with snowlevel basin list WORD, or bring your own terrain (--dem, --table).",
+        )
+    row = table.loc[key]
+    return Land(
+        area_km2=units.to_si(float(row["area_mi2"]), "area", "mi2"),
+        terrain=Terrain(percent_below=_PERCENTS, elevation_m=[row[f"p{n}_m"] for n in _PERCENTS]),
+        source=f"3 arc-second DEM (J. de Ferranti, Viewfinder Panoramas) inside CNRFC's boundary of {key}",
+        name=row["name"] or key,
+        nws_id=key,
+        notes=(
+            "Warning: a catalogued basin is only the land below any forecast point upstream, which the catalogue "
+            "does not name. If there is one, add [upstream] to the file and give its flow with --upstream.",
+        ),
+    )

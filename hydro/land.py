@@ -1,0 +1,156 @@
+"""A new basin: the land that a user brings, with the parameters of a basin like it."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hydro.basin import Basin
+from hydro.errors import SnowlevelError
+from hydro.io import stored
+from hydro.io.files import Source
+from hydro.io.options import ReadOptions
+from hydro.io.table import Column, read_table
+from hydro.terrain import Terrain
+from hydro.units import both
+
+__all__ = ["Land", "from_table", "new_basin"]
+
+_TRANSFERRED = ("unit_hydrograph", "pet", "climate", "snow17", "sacsma", "soil")
+#: Beyond this ratio of areas, a borrowed unit hydrograph gets a warning of its own.
+_UNLIKE_AREA = 3
+_COLUMNS = (
+    Column("elevation_m", ("elevation_msl", "elev", "height", "height_msl", "altitude"), required=True),
+    Column("percent_below", ("percent_area_below", "area_below_pct", "percent", "pct_below", "area_pct")),
+    Column("area_below_km2", ("cumulative_area", "area")),
+)
+
+
+@dataclass(frozen=True)
+class Land:
+    """What is known of a basin before any model: its terrain, and perhaps its area and position.
+
+    ``source`` says in words where the terrain is from.
+    """
+
+    terrain: Terrain
+    source: str
+    area_km2: float | None = None
+    latitude_deg: float | None = None
+    longitude_deg: float | None = None
+    name: str | None = None
+    nws_id: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
+    """Read an area-elevation table: ``elevation_m``, and ``percent_below`` or ``area_below_km2``, in any unit.
+
+    >>> from hydro.io.files import Upload
+    >>> land = from_table(Upload("curve.csv", b"elevation_m,area_below_km2\\n500,0\\n1000,30\\n2000,40"))
+    >>> land.area_km2, land.terrain.percent_below
+    (40.0, (0.0, 75.0, 100.0))
+    """
+    table = read_table(source, _COLUMNS, options, time="none")
+    rows = table.frame
+    if not (given := [column.name for column in _COLUMNS[1:] if column.name in rows]):
+        raise SnowlevelError(
+            "no column holds the area below each elevation",
+            file=source,
+            remedy="Head it percent_below, area_below_km2 or area_below_mi2, or name it with --column.",
+        )
+    rows = rows[["line", "elevation_m", given[0]]].set_axis(["line", "elevation_m", "below"], axis=1)
+    rows = rows.sort_values(["elevation_m", "below"])
+    below, by_area = rows["below"], given[0] == "area_below_km2"
+    whole = below.max() if by_area else 100
+    for faulty, problem in [
+        (rows.isna().any(axis=1), "a value is missing"),
+        (below.diff() < 0, "less area lies below this elevation than below a lower one"),
+        ((below != 0) & (below.index == below.index[:1].max()), "the lowest elevation has area below it"),
+    ]:
+        if faulty.any():
+            remedy = "Give the running total below each elevation, from 0 at the outlet to all of it at the summit."
+            raise SnowlevelError(problem, file=source, line=int(rows["line"][faulty].iloc[0]), remedy=remedy)
+    if not below.max() > 0:
+        raise SnowlevelError("the table holds no area", file=source)
+    curve = {
+        "percent_below": (100 * below / whole).round(4).tolist(),
+        "elevation_m": rows["elevation_m"].round(1).tolist(),
+    }
+    return Land(
+        terrain=stored.validate(Terrain, curve, source),
+        source=f"the area-elevation table {Path(str(source)).name}",
+        area_km2=float(whole) if by_area else None,
+        notes=table.notes,
+    )
+
+
+def new_basin(
+    id: str,
+    land: Land,
+    like: Basin,
+    *,
+    name: str | None = None,
+    area_km2: float | None = None,
+    latitude_deg: float | None = None,
+    longitude_deg: float | None = None,
+    utc_offset_h: float | None = None,
+) -> tuple[Basin, tuple[str, ...]]:
+    """Make a basin from its land and the model parameters of another, and say what is only borrowed.
+
+    The other's gauge, thresholds, upstream reach, identifiers and data corrections stay behind. The options
+    take the place of what ``land`` holds.
+    """
+    given = {"name": name, "area_km2": area_km2, "latitude_deg": latitude_deg, "longitude_deg": longitude_deg}
+    land = replace(land, **{key: value for key, value in given.items() if value is not None})  # type: ignore[arg-type]
+    if land.area_km2 is None:
+        raise SnowlevelError("a table of percentages gives no area", remedy="Give --area.", option="area")
+    if not re.fullmatch(r"\w[\w.-]*", id):
+        raise SnowlevelError(
+            f"{id!r} cannot be a basin's id", remedy="Use one word, and give the rest as --name."
+        )
+    notes = [
+        *land.notes,
+        f"Warning: every model parameter is transferred from {like.id} and untested here. Fit them with "
+        "snowlevel calibrate before relying on a flow.",
+        "There are no monitor or flood flows: add them under [gauge].",
+    ]
+    site = f"derived: area{'' if land.latitude_deg is None or latitude_deg else ' and position'} with the terrain"
+    site = "assumed: area as given" if area_km2 else site
+    if land.latitude_deg is None:
+        site += f"; no latitude is known, so that of {like.id} stands in"
+        notes.append(
+            f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
+            f"{like.latitude_deg:.2f}°, stands in (see --latitude). From the equator to 54° N it changes no flow."
+        )
+    if utc_offset_h is None:
+        far = land.longitude_deg is not None and abs(land.longitude_deg / 15 - like.utc_offset_h) > 1
+        utc_offset_h = round((land.longitude_deg or 0) / 15) if far else like.utc_offset_h
+        notes.append(f"Calendar days are taken to be those of UTC{utc_offset_h:+g} (see --utc-offset).")
+    if land.latitude_deg is not None and land.latitude_deg < 0 and not like.snow17.smfv:
+        notes.append(
+            "Warning: south of the equator, set smfv under [snow17] and pet_monthly_mm before any run."
+        )
+    basin = Basin(
+        id=id,
+        name=land.name or id,
+        area_km2=land.area_km2,
+        latitude_deg=like.latitude_deg if land.latitude_deg is None else land.latitude_deg,
+        longitude_deg=land.longitude_deg,
+        utc_offset_h=utc_offset_h,
+        nws_id=land.nws_id,
+        provenance={
+            "site": site,
+            "terrain": f"derived: {land.source}",
+            **dict.fromkeys(_TRANSFERRED, f"transferred: from {like.id} ({like.name}), untested here"),
+        },
+        terrain=land.terrain,
+        **{table: getattr(like, table) for table in _TRANSFERRED if table != "pet"},
+    )
+    if abs(np.log(basin.area_km2 / like.area_km2)) > np.log(_UNLIKE_AREA):
+        notes.append(
+            f"Warning: this basin has {both(basin.area_km2, 'area')} and {like.id} {both(like.area_km2, 'area')}, "
+            f"so the unit hydrograph is probably too {'slow' if basin.area_km2 < like.area_km2 else 'fast'}."
+        )
+    return basin, tuple(notes)
