@@ -140,7 +140,8 @@ def _split(lines: Iterable[str], separator: str, name: str, quoted: bool = True)
 
 
 def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> Grid:
-    known, rows_of = {}, {}
+    known: dict[str, int] = {}
+    rows_of: dict[str, Iterator[list[str]]] = {}
     for title, rows in workbook.sheets(data, name):
         head = list(islice(rows, _HEAD_ROWS))
         known[title] = _find_header(head, score)[0]

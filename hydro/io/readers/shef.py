@@ -149,13 +149,16 @@ def read(data: bytes, draft: Draft) -> None:
         .groupby(keys, dropna=False)
         .transform("max")
     )
-    for (code, duration), group in frame[frame["line"] >= last_revision].groupby(
-        ["code", "duration"], sort=False
-    ):
-        _add(draft, code, duration, group, remarks)
+    frame = frame[frame["line"] >= last_revision]
+    # Amounts over different durations are one series, unless they end together as hours and their day do.
+    amounts = frame[frame["code"].map(lambda code: code[:2] == "PP").astype(bool)]
+    joined = amounts.groupby(["location", "time", "issued"], dropna=False)["duration"].nunique().le(1).all()
+    for (code, duration), group in frame.groupby(["code", "duration"], sort=False):
+        sensor = f"PP{code[3:]}" if joined and code[:2] == "PP" else code
+        _add(draft, code, duration, sensor, group, remarks)
 
 
-def _add(draft: Draft, code: str, duration: int, rows: pd.DataFrame, remarks: str) -> None:
+def _add(draft: Draft, code: str, duration: int, sensor: str, rows: pd.DataFrame, remarks: str) -> None:
     """Add the values of one seven-letter code: element, duration, type, source, extremum, probability."""
     quantity, unit = _ELEMENTS.get(code[:2], (None, ""))
     period_h = duration % 1000 * _DURATION_H.get(duration // 1000, STEP)
@@ -173,6 +176,7 @@ def _add(draft: Draft, code: str, duration: int, rows: pd.DataFrame, remarks: st
         rows["value"],
         quantity=quantity,
         missing=("-9002",),
+        sensor=sensor,
         period_h=np.nan_to_num(period_h),
         location=rows["location"],
         issued=rows["issued"],

@@ -1,5 +1,7 @@
 """Small made-up files in each format, and short ways to read them."""
 
+# ruff: noqa: E501
+
 import io
 import json
 

@@ -148,6 +148,11 @@ def test_a_shef_duration_is_the_one_stated_and_else_the_interval(code, period_h)
     assert opened(f".E ABCC1 20240204 Z DH06/{code}/DIH1/1.0/1.1").series("precip").period_h == period_h
 
 
+def test_shef_hours_and_their_day_are_not_added_together():
+    with pytest.raises(SnowlevelError, match="ABCC1/PPD"):
+        opened(".A ABCC1 20240204 Z DH12/PPH 0.1/PPD 1.0").series("precip")
+
+
 def test_shef_in_si_units():
     records = opened(".A ABCC1 20240204 Z DH12/DUS/PPQ 25.4/TA 10.0/QR 100.0/HG M/HZ 2.0").records
     assert list(records.value) == pytest.approx([25.4, 10, 100, NAN, 2000], rel=1e-4, nan_ok=True)

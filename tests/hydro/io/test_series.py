@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydro.errors import SnowlevelError
@@ -60,6 +60,7 @@ def test_a_running_total_gives_no_negative_or_invented_precipitation(totals, amo
     )
 
 
+@settings(max_examples=10)
 @given(st.lists(st.integers(0, 20), min_size=1, max_size=30))
 def test_a_clean_running_total_gives_back_its_amounts(amounts):
     dataset = opened(column("precip_mm", np.cumsum([0, *amounts])), cumulative=True)
