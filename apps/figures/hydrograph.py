@@ -1,159 +1,166 @@
 """One time axis: precipitation by phase, the level against the terrain, and the river."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from apps.figures import style
-from hydro.basin import Basin
+from apps.figures.sketch import FLOW_FORMAT, Sketch
 from hydro.ensemble import Ensemble
 from hydro.io import TimeSeries
 from hydro.simulation import Run
+from hydro.snowline import HOUR, hours_since
+from hydro.storm import MIDWINTER
 from hydro.units import System, from_si, label
 
 #: Colour, marker and legend entry of each source of a level.
 SOURCES = {
-    "radar": (style.LEVEL, "circle", "Snow line: radar"),
-    "given": (style.LEVEL, "square", "Snow line: given"),
-    "bridged": (style.LEVEL, "circle-open", "Snow line: bridged (estimated)"),
-    "bound": (style.FLOOD, "triangle-down", "Snow line: at or below"),
-    "corrected-forecast": (style.MONITOR, "diamond", "Snow line: corrected forecast"),
-    "forecast": (style.MONITOR, "diamond-open", "Snow line: forecast"),
-    "temperature": (style.NEUTRAL, "circle", "Snow line: from temperature (estimated)"),
-    "held": (style.FLOOD, "x-thin-open", "Snow line: held (estimated)"),
+    "radar": (style.LEVEL, "circle", "Radar level"),
+    "given": (style.LEVEL, "square", "Given level"),
+    "bridged": (style.LEVEL, "circle-open", "Bridged (estimated)"),
+    "bound": (style.FLOOD, "triangle-down", "At or below"),
+    "corrected-forecast": (style.MONITOR, "diamond", "Corrected forecast"),
+    "forecast": (style.MONITOR, "diamond-open", "Forecast level"),
+    "temperature": (style.NEUTRAL, "circle", "From temp. (estimated)"),
+    "held": (style.FLOOD, "x-thin-open", "Held (estimated)"),
 }
+#: Colour and dash of each run's flow, unlike those of the thresholds.
+RUNS = (
+    (style.FLOW, "solid"),
+    (style.LEVEL, "dash"),
+    (style.RAIN, "dashdot"),
+    (style.SNOW, "longdash"),
+    (style.MONITOR, "longdashdot"),
+    (style.NEUTRAL, "dot"),
+)
 #: Above this many steps, precipitation is drawn as totals over longer periods.
 MOST_BARS = 400
 MOST_MARKERS = 8000
-#: A threshold is drawn unless it would flatten the curve to less than this share of the axis.
-LEAST_AXIS_SHARE = 0.2
 
 
-def _clock(times: pd.Index | pd.Series) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(times).tz_convert(None)
+def dated(run: Run) -> bool:
+    """Whether a run has real times, and not the stand-in of a storm that was given no date."""
+    return run.forcing.start != MIDWINTER
 
 
-def add_thresholds(figure: go.Figure, basin: Basin, highest_m3s: float, system: System, **place: int) -> None:
-    """Draw monitor and flood flow, as far as they fit on an axis that reaches ``highest_m3s``."""
-    for name, flow in basin.gauge.thresholds_m3s.items():
-        if flow * LEAST_AXIS_SHARE <= highest_m3s:
-            colour, side = (style.FLOOD, "top") if name == "flood" else (style.MONITOR, "bottom")
-            height = from_si(flow, "flow", system)
-            figure.add_hline(
-                height,
-                line={"color": colour, "dash": "dash", "width": 1.5},
-                annotation={"text": f"{name} {height:,.0f}", "font": {"color": colour, "size": 11}},
-                annotation_position=f"{side} left",
-                **place,
-            )
+def _x(run: Run, times: pd.Index | pd.Series) -> Any:
+    """Place times on the axis: in UTC, or for a storm that has no date, in hours from its start."""
+    index = pd.DatetimeIndex(times)
+    return hours_since(index, MIDWINTER) if not dated(run) else index.tz_convert(None)
 
 
-def _add_precipitation(figure: go.Figure, run: Run, system: System) -> int:
-    step = run.forcing.step_hours
-    fitting = (
-        h for h in (step, 6, 12, 24, 168, 720) if h % step == 0 and len(run.table) * step / h <= MOST_BARS
-    )
-    hours = next(fitting, 720)
-    totals = run.table.groupby(np.arange(len(run.table)) * step // hours)
-    starts = _clock(totals["time"].first()) - pd.Timedelta(hours=step)
-    for column, name, colour in (
-        ("rainfall_part_mm", "Rain", style.RAIN),
-        ("snowfall_part_mm", "Snow", style.SNOW),
-    ):
-        amounts = from_si(totals[column].sum(), "depth", system)
-        bars = go.Bar(x=starts, y=amounts, offset=0, width=hours * 3.6e6, name=name, yhoverformat=".2f")
-        figure.add_trace(bars.update(marker={"color": colour, "line_width": 0}), row=1, col=1)
-    return hours
+def _time_axis(run: Run) -> dict[str, Any]:
+    axis = {"range": list(_x(run, run.forcing.edges[[0, -1]])), "showgrid": True, "zeroline": False}
+    if dated(run):
+        return {**axis, "title": {"text": style.TIME_AXIS}, "hoverformat": "%Y-%m-%d %H:%M UTC"}
+    days = (run.forcing.edges[-1] - MIDWINTER).days
+    return {**axis, "title": {"text": "Hours since the storm began"}, "dtick": 24 * (1 + days // 10)}
 
 
-def _add_levels(figure: go.Figure, run: Run, system: System) -> None:
+def _add_precipitation(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
+    step, steps = run.forcing.step_hours, len(run.table)
+    hours = next((h for h in (step, 6, 12, 24, 168) if h % step == 0 and steps * step / h <= MOST_BARS), 720)
+    totals = run.table.groupby(np.arange(steps) * step // hours)
+    starts = _x(run, totals["time"].first() - step * HOUR)
+    for name, colour in (("Rain", style.RAIN), ("Snow", style.SNOW)):
+        sketch.data.append(
+            {
+                "type": "bar",
+                "x": starts,
+                "y": from_si(totals[f"{name.lower()}fall_part_mm"].sum().to_numpy(), "depth", system),
+                "yaxis": "y3",
+                "offset": 0,
+                "width": hours if not dated(run) else hours * 3.6e6,
+                "name": name,
+                "hovertemplate": f"%{{y:.2f}} {label('depth', system)} in the next {hours} h",
+                "marker": {"color": colour, "line": {"width": 0}},
+            }
+        )
+    return {"title": {"text": f"Precip. ({label('depth', system)}/{hours} h)"}, "rangemode": "tozero"}
+
+
+def _add_levels(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
     terrain, table = run.basin.terrain, run.table.iloc[:: 1 + len(run.table) // MOST_MARKERS]
-    ends = _clock(run.forcing.edges[[0, -1, -1, 0]])
-    for low, high, name in ((0, 100, "Basin, lowest to highest"), (25, 75, "Middle half of its area")):
-        heights = from_si(
-            np.interp([low, low, high, high], terrain.percent_below, terrain.elevation_m), "height", system
-        )
-        fill = style.faint(style.NEUTRAL, 0.12 if low == 0 else 0.25)
-        band = go.Scatter(
-            x=ends, y=heights, fill="toself", fillcolor=fill, mode="none", name=name, hoverinfo="skip"
-        )
-        figure.add_trace(band, row=2, col=1)
-    for source, (colour, symbol, name) in reversed(SOURCES.items()):
+    heights = from_si(
+        np.interp([0, 25, 50, 75, 100], terrain.percent_below, terrain.elevation_m), "height", system
+    )
+    across = {"xref": "x domain", "yref": "y2"}
+    ground = {"fillcolor": style.faint(style.NEUTRAL, 0.1), "line": {"width": 0}, "layer": "below"}
+    sketch.shapes += [
+        {"type": "rect", "x0": 0, "x1": 1, "y0": heights[0], "y1": top, **across, **ground}
+        for top in heights[1:]
+    ]
+    for words, height in (("basin’s summit", heights[4]), ("median", heights[2])):
+        sketch.remark(words, x=1, y=height, xanchor="right", yanchor="top", **across)
+    for source, (colour, symbol, name) in SOURCES.items():
         if len(rows := table[table["level_source"] == source]):
-            size = 6 if len(table) < 500 else 2 if source == "temperature" else 4
-            figure.add_scatter(
-                x=_clock(rows["time"]),
-                y=from_si(rows["rain_snow_msl_m"], "height", system),
-                mode="markers",
-                marker={"color": colour, "symbol": symbol, "size": size},
-                name=name,
-                yhoverformat=",.0f",
-                row=2,
-                col=1,
+            size = 6 if len(table) < 100 else 2 if source == "temperature" and len(table) > 500 else 4
+            sketch.data.append(
+                {
+                    "x": _x(run, rows["time"]),
+                    "y": from_si(rows["rain_snow_msl_m"].to_numpy(), "height", system),
+                    "yaxis": "y2",
+                    "mode": "markers",
+                    "marker": {"color": colour, "symbol": symbol, "size": size},
+                    "name": name,
+                    "zorder": int(source == "radar"),
+                    "hovertemplate": f"%{{y:,.0f}} {label('height', system)}",
+                }
             )
+    return {
+        "title": {"text": f"Snow line ({label('height', system)} MSL)"},
+        "tickformat": ",",
+        "zeroline": False,
+    }
 
 
 def _add_flows(
-    figure: go.Figure,
+    sketch: Sketch,
     runs: Mapping[str, Run],
     system: System,
-    observed: TimeSeries | None,
-    ensemble: Ensemble | None,
-    **place: int,
-) -> None:
-    first = next(iter(runs.values()))
-    highest = [run.flow_m3s.max() for run in runs.values()]
+    observed: TimeSeries | None = None,
+    ensemble: Ensemble | None = None,
+) -> dict[str, Any]:
+    first, highest = next(iter(runs.values())), [0.0]
 
-    def add(times: pd.Index | pd.Series, flow: pd.Series, name: str, **look: object) -> None:
-        values = from_si(flow.to_numpy(), "flow", system)
-        figure.add_scatter(
-            x=_clock(times),
-            y=values,
-            name=style.text(name),
-            mode="lines",
-            yhoverformat=",.0f",
-            **look,
-            **place,
+    def add(flow: pd.Series, name: str, **look: Any) -> None:
+        highest.append(flow.max())
+        sketch.data.append(
+            {
+                "x": _x(first, flow.index),
+                "y": from_si(flow.to_numpy(), "flow", system),
+                "name": style.text(name),
+                "mode": "lines",
+                "hovertemplate": f"%{{y:{FLOW_FORMAT}}} {label('flow', system)}",
+                **look,
+            }
         )
 
     if ensemble:
-        table = ensemble.table
-        highest.append(table["flow_p95_m3s"].max())
-        for low, high, opacity in (("05", "95", 0.15), ("25", "75", 0.3)):
-            add(table["time"], table[f"flow_p{low}_m3s"], f"{int(low)}%", line_width=0, showlegend=False)
-            fill = {"fill": "tonexty", "fillcolor": style.faint(style.FLOW, opacity)}
-            add(
-                table["time"],
-                table[f"flow_p{high}_m3s"],
-                f"Ensemble {int(low)}–{high}%",
-                line_width=0,
-                **fill,
-            )
+        table, unseen = ensemble.table.set_index("time"), {"line": {"width": 0, "color": style.FLOW}}
+        for low, high, opacity in ((5, 95, 0.16), (25, 75, 0.28)):
+            name, fill = f"Ensemble {low}–{high}%", style.faint(style.FLOW, opacity)
+            band = {**unseen, "legendrank": 1001}
+            add(table[f"flow_p{low:02}_m3s"], f"Ensemble {low}%", showlegend=False, **band)
+            add(table[f"flow_p{high}_m3s"], name, fill="tonexty", fillcolor=fill, **band)
     if observed:
         edges = first.forcing.edges
-        seen = observed.values.loc[edges[0] - pd.Timedelta(hours=24) : edges[-1]]  # type: ignore[misc]
+        seen = observed.values.loc[edges[0] - 24 * HOUR : edges[-1]]  # type: ignore[misc]
         if seen.notna().any():
-            highest.append(seen.max())
-            name = "Observed" if observed.period_h == 0 else "Observed (period means)"
-            add(
-                seen.index,
-                seen,
-                name,
-                line={"color": style.FLOOD, "width": 1.5, "shape": "vh" if observed.period_h else "linear"},
-            )
+            line = {"color": style.FLOOD, "width": 1.5, "shape": "vh" if observed.period_h else "linear"}
+            name = "Observed" if observed.period_h == 0 else "Observed (means)"
+            add(seen, name, line=line, mode="lines+markers" if seen.count() < 30 else "lines")
     for number, (name, run) in enumerate(runs.items()):
-        line = {
-            "color": style.SERIES[number % len(style.SERIES)],
-            "dash": ("solid", "dot", "dashdot")[(number + 1) // 2 % 3],
-        }
-        add(run.flow_m3s.index, run.flow_m3s, name, line=line)
+        colour, dash = RUNS[number % len(RUNS)]
+        width = 2.5 if number == 0 and len(run.table) < 1000 else 1.8
+        add(run.flow_m3s, name, line={"color": colour, "dash": dash, "width": width})
+    axis = {"title": {"text": f"Flow ({label('flow', system)})"}, "rangemode": "tozero", "tickformat": ","}
     if len({run.basin.id for run in runs.values()}) == 1:
-        add_thresholds(figure, first.basin, max(highest), system, **place)
-    figure.update_yaxes(title=f"Flow ({label('flow', system)})", rangemode="tozero", tickformat=",", **place)
-    figure.update_xaxes(title=style.TIME_AXIS, **place)
+        axis["range"] = [0, sketch.thresholds(first.basin, max(highest), system, side="right")]  # type: ignore[assignment]
+    return axis
 
 
 def hydrograph(
@@ -164,26 +171,43 @@ def hydrograph(
     others: Mapping[str, Run] | None = None,
     observed: TimeSeries | None = None,
     ensemble: Ensemble | None = None,
+    now: pd.Timestamp | None = None,
 ) -> go.Figure:
-    """Draw a run in three panels, with other runs, observed flow and an ensemble beside its flow."""
-    figure = make_subplots(3, 1, shared_xaxes=True, vertical_spacing=0.04, row_heights=[0.2, 0.3, 0.5])
-    hours = _add_precipitation(figure, run, system)
-    _add_levels(figure, run, system)
-    _add_flows(figure, {name: run, **(others or {})}, system, observed, ensemble, row=3, col=1)
-    figure.update_yaxes(
-        title=f"Precip. ({label('depth', system)}/{hours} h)", rangemode="tozero", row=1, col=1
+    """Draw a run in three panels, with other runs, observed flow and an ensemble beside its flow.
+
+    A line at ``now``, by default the ensemble's, divides what was observed from what is forecast.
+    """
+    sketch = Sketch()
+    precipitation = _add_precipitation(sketch, run, system)
+    levels = _add_levels(sketch, run, system)
+    flow = _add_flows(sketch, {name: run, **(others or {})}, system, observed, ensemble)
+    now = now or (ensemble.case.now if ensemble else None)
+    if now and run.forcing.start < now < run.forcing.edges[-1]:
+        x = _x(run, pd.Index([now]))[0]
+        line = {"color": style.NEUTRAL, "width": 1}
+        sketch.shapes.append(
+            {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
+        )
+        sketch.remark("forecast →", x=x, yref="paper", y=1)
+    figure = sketch.figure(
+        xaxis=_time_axis(run),
+        yaxis={**flow, "domain": [0, 0.47]},
+        yaxis2={**levels, "domain": [0.51, 0.79]},
+        yaxis3={**precipitation, "domain": [0.83, 1]},
+        height=740,
+        barmode="stack",
+        hovermode="x unified",
+        hoversubplots="axis",
+        legend={"traceorder": "normal", "font": {"size": 11}},
     )
-    figure.update_yaxes(title=f"Snow line ({label('height', system)} MSL)", tickformat=",", row=2, col=1)
-    figure.update_xaxes(range=_clock(run.forcing.edges[[0, -1]]))
-    layout = {"height": 720, "barmode": "stack", "hovermode": "x unified", "legend_traceorder": "normal"}
-    return style.finish(figure, title=run.basin.name, synthetic=run.state.synthetic, **layout)
+    return style.finish(figure, title=run.basin.name, synthetic=run.state.synthetic)
 
 
 def flows(runs: Mapping[str, Run], system: System = "us", *, title: str = "") -> go.Figure:
     """Draw only the flow of some named runs."""
-    figure = go.Figure()
-    _add_flows(figure, runs, system, None, None)
-    synthetic = any(run.state.synthetic for run in runs.values())
-    return style.finish(
-        figure, title=title, synthetic=synthetic, height=380, hovermode="x unified", showlegend=True
-    )
+    sketch = Sketch()
+    flow = _add_flows(sketch, runs, system)
+    time = _time_axis(max(runs.values(), key=lambda run: run.forcing.edges[-1]))
+    time["range"][0] = min(_x(run, run.forcing.edges)[0] for run in runs.values())
+    figure = sketch.figure(xaxis=time, yaxis=flow, height=380, hovermode="x unified", showlegend=True)
+    return style.finish(figure, title=title, synthetic=any(run.state.synthetic for run in runs.values()))

@@ -1,105 +1,184 @@
 """Peak flow against melting level (White et al. 2002, Figure 3), and over storm totals too."""
 
 import math
+import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from apps.figures import style
-from apps.figures.hydrograph import add_thresholds
+from apps.figures.sketch import FLOW_FORMAT, Sketch
 from hydro.basin import Basin
+from hydro.levels import LevelSeries
 from hydro.sensitivity import Sweep
-from hydro.units import System, from_si, label
+from hydro.units import System, from_si, label, say
 
 #: Rows of a sweep between the posted shares of the basin: 1,000 ft.
 POSTED_EVERY = 10
+#: Heights of a panel, and of the titles and axis between two rows of them. [px]
+_PANEL_PX, _BETWEEN_PX = 205, 85
 
 
 def _level_title(system: System) -> str:
     return f"Melting level ({label('height', system)} MSL)"
 
 
-def _add_curve(figure: go.Figure, sweep: Sweep, system: System, first: bool, **place: int) -> None:
-    table, basin = sweep.table, sweep.case.basin
-    levels = from_si(table["melting_level_msl_m"], "height", system)
-    peaks = from_si(table["peak_flow_m3s"], "flow", system)
-    figure.add_scatter(
-        x=levels,
-        y=peaks,
-        customdata=table["area_below_pct"],
-        mode="lines",
-        line={"color": style.FLOW, "width": 2.5},
-        name="Peak flow",
-        showlegend=False,
-        hovertemplate=f"%{{y:,.0f}} {label('flow', system)} at %{{x:,.0f}} {label('height', system)}"
-        "<br>%{customdata:.0f}% of the basin below<extra></extra>",
-        **place,
-    )
-    figure.add_scatter(
-        x=levels[::POSTED_EVERY],
-        y=peaks[::POSTED_EVERY],
-        text=[f"{share:.0f}%" for share in table["area_below_pct"][::POSTED_EVERY]],
-        mode="markers+text",
-        textposition="top left",
-        textfont_size=11,
-        marker={"color": style.FLOW, "size": 6},
-        cliponaxis=False,
-        name="Share of the basin below the level",
-        showlegend=first,
-        hoverinfo="skip",
-        **place,
-    )
-    for name, level in sweep.critical_msl_m.items():
-        if math.isfinite(level):
-            figure.add_scatter(
-                x=[from_si(level, "height", system)],
-                y=[from_si(basin.gauge.thresholds_m3s[name], "flow", system)],
-                mode="markers+text",
-                text=[f" {from_si(level, 'height', system):,.0f} {label('height', system)}"],
-                textposition="bottom right",
-                textfont_size=11,
-                marker={
-                    "color": style.FLOOD if name == "flood" else style.MONITOR,
-                    "symbol": "diamond",
-                    "size": 11,
-                },
-                name=f"Critical level, {name}",
-                showlegend=False,
-                **place,
-            )
-    add_thresholds(figure, basin, math.inf, system, **place)
-    top = max([table["peak_flow_m3s"].max(), *basin.gauge.thresholds_m3s.values()])
-    figure.update_yaxes(range=[0, 1.15 * from_si(top, "flow", system)], **place)
-
-
 def _name(basin: Basin) -> str:
     return basin.name + (" (local area)" if basin.upstream else "")
 
 
+def _heading(basin: Basin) -> str:
+    """Put the river on one line and its gauge on another, so that a narrow panel holds both."""
+    river, *gauge = re.split(r" (?=(?:at|near|above|below) )", basin.name, maxsplit=1)
+    rest = " ".join([*gauge, *["(local area)"] * bool(basin.upstream)])
+    return f'<b>{style.text(river)}</b><br><span style="font-size:10px">{style.text(rest)} </span>'
+
+
+def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
+    table, place = sweep.table, {"xaxis": f"x{axes}", "yaxis": f"y{axes}"}
+    levels = from_si(table["melting_level_msl_m"].to_numpy(), "height", system)
+    peaks = from_si(table["peak_flow_m3s"].to_numpy(), "flow", system)
+    shares = table["area_below_pct"].to_numpy()
+    hover = f"%{{y:{FLOW_FORMAT}}} {label('flow', system)} at %{{x:,.0f}} {label('height', system)}"
+    sketch.data.append(
+        {
+            "x": levels,
+            "y": peaks,
+            "customdata": shares,
+            "mode": "lines",
+            "line": {"color": style.FLOW, "width": 2.5},
+            "name": "Peak flow",
+            "showlegend": False,
+            "hovertemplate": hover + "<br>%{customdata:.0f}% of the basin below<extra></extra>",
+            **place,
+        }
+    )
+    posted = np.arange(0, len(table), POSTED_EVERY)
+    posted = posted[(shares[posted] >= 0.5) & (np.append(0, shares[posted[:-1]]) < 95)]
+    sketch.data.append(
+        {
+            "x": levels[posted],
+            "y": peaks[posted],
+            "text": [f"{share:.0f}%" for share in shares[posted]],
+            "mode": "markers+text",
+            "textposition": "top left",
+            "textfont": {"size": 11},
+            "marker": {"color": style.FLOW, "size": 6},
+            "cliponaxis": False,
+            "name": "% of basin below",
+            "legendgroup": "shares",
+            "showlegend": not axes,
+            "hoverinfo": "skip",
+            **place,
+        }
+    )
+    for name, level in sweep.critical_msl_m.items():
+        if math.isfinite(level):
+            sketch.data.append(
+                {
+                    "x": [from_si(level, "height", system)],
+                    "y": [from_si(sweep.case.basin.gauge.thresholds_m3s[name], "flow", system)],
+                    "mode": "markers+text",
+                    "text": [say(level, "height", system)],
+                    "textposition": "bottom right",
+                    "textfont": {"size": 11, "weight": "bold"},
+                    "marker": {"color": style.THRESHOLDS[name]["color"], "symbol": "diamond", "size": 11},
+                    "cliponaxis": False,
+                    "name": "Critical level",
+                    "legendgroup": "critical",
+                    "showlegend": all(trace["name"] != "Critical level" for trace in sketch.data),
+                    "hovertemplate": f"{name} flow: {hover}<extra></extra>",
+                    **place,
+                }
+            )
+
+
+def _add_level(sketch: Sketch, level: float, span: Sequence[float], axes: str) -> None:
+    """Draw a line at a level, or point to where it lies off the axis."""
+    if span[0] <= level <= span[1]:
+        ends = {"xref": f"x{axes}", "x0": level, "x1": level, "yref": f"y{axes} domain", "y0": 0, "y1": 1}
+        sketch.shapes.append({"type": "line", "line": {"color": style.LEVEL}, **ends})
+    else:
+        above = level > span[1]
+        words = f"{level:,.0f} →" if above else f"← {level:,.0f}"
+        edge = {"xref": f"x{axes} domain", "x": int(above), "xanchor": "right" if above else "left"}
+        font = {"color": style.LEVEL, "size": 12, "weight": "bold"}
+        sketch.remark(words, yref=f"y{axes} domain", y=0.2, font=font, **edge)
+
+
+def _add_observed(sketch: Sketch, levels: np.ndarray, name: str, axes: str) -> None:
+    """Shade the range of some levels, with a tick at the foot for each."""
+    ends = {"xref": f"x{axes}", "x0": levels.min(), "x1": levels.max(), "yref": f"y{axes} domain"}
+    shade = {"fillcolor": style.faint(style.RAIN, 0.12), "line": {"width": 0}, "layer": "below"}
+    sketch.shapes.append({"type": "rect", "y0": 0, "y1": 1, **ends, **shade})
+    ticks = np.unique(levels.round(-1))
+    sketch.data.append(
+        {
+            "x": ticks,
+            "y": np.zeros(len(ticks)),
+            "xaxis": f"x{axes}",
+            "yaxis": f"y{axes}",
+            "mode": "markers",
+            "marker": {"symbol": "line-ns-open", "size": 18, "color": style.RAIN, "line": {"width": 1.5}},
+            "name": name,
+            "legendgroup": "observed",
+            "showlegend": not axes,
+            "hovertemplate": f"{name}: %{{x:,.0f}}<extra></extra>",
+        }
+    )
+
+
 def curves(
-    sweeps: Sequence[Sweep], system: System = "us", *, level_msl_m: float | None = None, columns: int = 2
+    sweeps: Sequence[Sweep],
+    system: System = "us",
+    *,
+    level_msl_m: float | None = None,
+    columns: int = 2,
+    observed: LevelSeries | None = None,
 ) -> go.Figure:
-    """Draw a panel for each basin, with a line at one level if it is given."""
+    """Draw a panel for each basin, with a line at one level and ticks at observed ones, if they are given."""
     columns = min(columns, len(sweeps))
-    rows = math.ceil(len(sweeps) / columns)
-    titles = [style.text(_name(sweep.case.basin)) for sweep in sweeps]
-    figure = make_subplots(
-        rows, columns, subplot_titles=titles, horizontal_spacing=0.1, vertical_spacing=0.34 / rows
-    )
-    figure.update_annotations(font_size=14)
+    rows, sketch, layout = math.ceil(len(sweeps) / columns), Sketch(), dict[str, Any]()
+    panel_px = _PANEL_PX if rows > 1 else 320
+    height_px = rows * (panel_px + _BETWEEN_PX) - _BETWEEN_PX
     for number, sweep in enumerate(sweeps):
-        place = {"row": number // columns + 1, "col": number % columns + 1}
-        _add_curve(figure, sweep, system, number == 0, **place)
+        (row, column), axes = divmod(number, columns), str(number + 1) if number else ""
+        basin, table = sweep.case.basin, sweep.table
+        span = list(from_si(table["melting_level_msl_m"].iloc[[0, -1]], "height", system))
+        _add_curve(sketch, sweep, system, axes)
+        if observed and observed.height_msl_m.notna().any():
+            seen = observed.to_kind("melting", sweep.case.forcing.offset_m).height_msl_m.dropna().to_numpy()
+            name = "Synthetic radar levels" if observed.synthetic else "Observed levels"
+            _add_observed(sketch, from_si(seen, "height", system), name, axes)
         if level_msl_m is not None:
-            figure.add_vline(from_si(level_msl_m, "height", system), line={"color": style.LEVEL}, **place)
-    figure.update_xaxes(title=_level_title(system), tickformat=",")
-    figure.update_yaxes(title=f"Peak flow ({label('flow', system)})", tickformat=",")
-    return style.finish(
-        figure, synthetic=any(s.case.forcing.synthetic for s in sweeps), height=60 + 340 * rows
-    )
+            _add_level(sketch, from_si(level_msl_m, "height", system), span, axes)
+        corner = {"xref": f"x{axes} domain", "x": 0, "yref": f"y{axes} domain", "y": 1}
+        sketch.remark(_heading(basin), font={"size": 13}, align="left", xshift=-24, yshift=6, **corner)
+        left, top = column / columns, 1 - row * (panel_px + _BETWEEN_PX) / height_px
+        gap, lowest = 0.12 / columns, number + columns >= len(sweeps)
+        layout[f"xaxis{axes}"] = {
+            "anchor": f"y{axes}",
+            "domain": [left + gap * (column > 0), left + 1 / columns - gap * (column < columns - 1)],
+            "range": span,
+            "title": {"text": _level_title(system) if lowest else "", "font": {"size": 12}},
+            "tickformat": ",",
+            "tickangle": 0,
+            "nticks": 7,
+            "zeroline": False,
+        }
+        layout[f"yaxis{axes}"] = {
+            "anchor": f"x{axes}",
+            "domain": [max(top - panel_px / height_px, 0), top],
+            "range": [0, sketch.thresholds(basin, table["peak_flow_m3s"].max(), system, axes)],
+            "title": {"text": "" if column else f"Peak flow ({label('flow', system)})", "font": {"size": 12}},
+            "tickformat": "~s" if system == "us" else ",",
+        }
+    synthetic = any(sweep.case.forcing.synthetic for sweep in sweeps)
+    figure = sketch.figure(height=height_px + 130, showlegend=True, **layout)
+    return style.finish(figure, synthetic=synthetic, margin={"t": 70 if synthetic else 46})
 
 
 def peak_map(table: pd.DataFrame, basin: Basin, system: System = "us") -> go.Figure:
@@ -114,10 +193,10 @@ def peak_map(table: pd.DataFrame, basin: Basin, system: System = "us") -> go.Fig
     figure = go.Figure(
         go.Contour(
             **grid,
-            colorscale="Blues",
+            colorscale=[(0, "#EAF3F9"), (1, style.FLOW)],
             line_width=0,
             ncontours=20,
-            colorbar={"title": {"text": flow_title, "side": "right"}, "tickformat": ","},
+            colorbar={"title": {"text": flow_title, "side": "right"}, "tickformat": ",", "thickness": 12},
             hovertemplate="level %{x:,.0f}, storm %{y:.1f}: %{z:,.0f}<extra></extra>",
         )
     )
@@ -126,16 +205,12 @@ def peak_map(table: pd.DataFrame, basin: Basin, system: System = "us") -> go.Fig
         figure.add_contour(
             **grid,
             contours={"start": at, "end": at, "size": 1, "coloring": "none"},
-            line={
-                "color": style.FLOOD if name == "flood" else style.MONITOR,
-                "width": 3,
-                "dash": "solid" if name == "flood" else "dash",
-            },
-            name=f"{name.title()} flow, {at:,.0f}",
+            line={**style.THRESHOLDS[name], "width": 3},
+            name=f"{name.title()} flow, {say(flow, 'flow', system)}",
             showscale=False,
             showlegend=True,
             hoverinfo="skip",
         )
     figure.update_xaxes(title=_level_title(system), tickformat=",")
     figure.update_yaxes(title=f"Storm total ({label('depth', system)})")
-    return style.finish(figure, title=_name(basin), synthetic="origin" in table, height=480)
+    return style.finish(figure, title=_name(basin), synthetic="origin" in table, height=480, showlegend=True)

@@ -1,5 +1,6 @@
 """One look for every figure: Okabe and Ito's colour-blind-safe palette, legible on light and dark."""
 
+import textwrap
 from typing import Any
 
 import plotly.graph_objects as go
@@ -13,7 +14,14 @@ FLOOD = "#D55E00"
 NEUTRAL = "#8A8A8A"
 #: For series that have no colour of their own.
 SERIES = (FLOW, MONITOR, RAIN, LEVEL, SNOW, FLOOD, NEUTRAL)
+#: The line of each of a gauge's thresholds. They differ in dash too, for those who see no colour.
+THRESHOLDS = {
+    "monitor": {"color": MONITOR, "dash": "dot", "width": 1.5},
+    "flood": {"color": FLOOD, "dash": "dash", "width": 1.5},
+}
 TIME_AXIS = "Time (UTC)"
+#: Characters of a title that fit across a phone.
+_TITLE_WIDTH = 44
 
 
 def faint(colour: str, opacity: float) -> str:
@@ -31,10 +39,25 @@ def finish(figure: go.Figure, *, title: str = "", synthetic: bool = False, **lay
     """Give a figure the common layout. The title is plain text; backgrounds are left to the page."""
     if synthetic:
         title = f"{title} (synthetic data)" if title else "Synthetic data"
+    lines = textwrap.wrap(title.replace("synthetic data", "synthetic\0data"), _TITLE_WIDTH)
     figure.update_layout(
-        title={"text": text(title), "x": 0, "xref": "paper", "font": {"size": 16}},
+        title={
+            "text": "<br>".join(map(text, lines)).replace("\0", " "),
+            "font": {"size": 14},
+            "x": 0,
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"l": 4, "t": 8 if len(lines) == 1 else 18},
+        },
         colorway=SERIES,
-        legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
-        margin={"l": 60, "r": 20, "t": 60 if title else 30, "b": 50},
+        legend={
+            "orientation": "h",
+            "xref": "container",
+            "yref": "container",
+            "y": 0,
+            "yanchor": "bottom",
+            "x": 0,
+        },
+        margin={"l": 50, "r": 12, "t": 28 + 20 * len(lines), "b": 50},
     )
     return figure.update_layout(**layout)

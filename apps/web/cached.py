@@ -1,0 +1,110 @@
+"""The library's slower calls, remembered.
+
+Every argument is plain data or a checked model, never an array or a frame, which Streamlit would only sample;
+so the key is the whole content. Each visitor has a bounded cache, which ends with the session.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import pandas as pd
+import streamlit as st
+
+import bbh
+from apps import synthetic
+from apps.figures.radar import COLUMNS
+from hydro import basin as basins
+from hydro import ensemble as ensembles
+from hydro import io, members, sensitivity
+from hydro.basin import Basin
+from hydro.case import Case, prepare
+from hydro.ensemble import Ensemble
+from hydro.io import Dataset, ReadOptions, Upload, write
+from hydro.io.files import Source
+from hydro.scenario import Scenario
+from hydro.sensitivity import Sweep
+from hydro.simulation import Run
+
+F = TypeVar("F", bound=Callable[..., Any])
+Files = tuple[Upload, ...]
+
+
+def remembered(entries: int, doing: str | bool = False) -> Callable[[F], F]:
+    """Keep so many of a function's results for this visitor. They are shared, so must not be changed."""
+    return cast(Any, st.cache_resource(max_entries=entries, scope="session", show_spinner=doing))
+
+
+@remembered(8)
+def basin(source: str | Upload) -> Basin:
+    """Open a built-in or an uploaded basin."""
+    return basins.load(source)
+
+
+@remembered(12, "Reading…")
+def read(source: Source, options: ReadOptions) -> Dataset:
+    """Read an upload. A name is refused, since it would be taken for a file on the server."""
+    if not isinstance(source, Upload):
+        raise TypeError("the app reads only uploads")
+    return io.read(source, options)
+
+
+@remembered(24)
+def sweep(scenario: Scenario) -> Sweep:
+    """Run a storm at every level."""
+    return sensitivity.sweep(scenario)
+
+
+@remembered(4)
+def peak_map(scenario: Scenario) -> pd.DataFrame:
+    """Run a storm at every level and size."""
+    return sensitivity.peak_map(scenario)
+
+
+@remembered(12)
+def run(scenario: Scenario, *, mean_of_members: bool = False) -> tuple[Case, Run]:
+    """Run a scenario, or the mean weather of the members in its files."""
+    case = members.read(scenario)[0] if mean_of_members else prepare(scenario, reader=read)
+    return case, case.run()
+
+
+@remembered(4, "Running the ensemble…")
+def ensemble(scenario: Scenario, count: int | None, precip_error: float) -> Ensemble:
+    """Run an ensemble."""
+    return ensembles.run(scenario, members=count, precip_error=precip_error)
+
+
+def _radar_input(files: Files) -> Any:
+    return files or synthetic.storm().simulation.profiles
+
+
+@remembered(6, "Finding the bright band…")
+def detect(files: Files, radar: dict[str, Any], method: str, options: ReadOptions) -> "bbh.Detection":
+    """Find the levels in radar files, or with none in the synthetic storm."""
+    return bbh.detect(_radar_input(files), radar=bbh.Radar(**radar), method=method, options=options)
+
+
+@remembered(2, "Reading…")
+def picture(files: Files, radar: dict[str, Any], options: ReadOptions) -> "bbh.Profiles":
+    """Read as many profiles as a picture can show."""
+    return bbh.read_profiles(_radar_input(files), radar=bbh.Radar(**radar), options=options, limit=COLUMNS)
+
+
+@remembered(8, "Reading…")
+def explain(
+    files: Files, radar: dict[str, Any], method: str, options: ReadOptions, time: str
+) -> "bbh.Explanation":
+    """Put one profile through a detector's tests."""
+    return bbh.explain(_radar_input(files), time, radar=bbh.Radar(**radar), method=method, options=options)
+
+
+def levels_file(found: "bbh.Detection") -> Upload:
+    """Write a detection's hours as ``snowlevel detect`` does."""
+    name = f"{'synthetic_' * found.synthetic}radar_levels.csv"
+    return Upload(name, write.dumps(found.hourly, units="si").encode())
+
+
+@cache
+def example_levels() -> Upload:
+    """Give the levels of the synthetic storm."""
+    return levels_file(bbh.detect(_radar_input(())))

@@ -1,0 +1,67 @@
+"""What the Learn page draws. The browser only looks these up, so that it can follow a finger."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from apps.web.cached import remembered
+from hydro import simulation
+from hydro.case import prepare
+from hydro.scenario import PAPER_QPF_MM, Front, Scenario
+from hydro.sensitivity import STEP_M
+from hydro.units import INCH_MM, System, say
+
+#: Two days of storm: the first cold, and then the warm air arrives.
+FRONT_QPF_MM = tuple(INCH_MM * inches for inches in (0.25, 0.5, 0.5, 1, 1.5, 1.5, 0.5, 0.25))
+FRONT_HOURS = 6 * len(FRONT_QPF_MM)
+#: The play goes on for so long after the storm, while the river falls. [h]
+_AFTER_H = 24
+
+
+def storm(river: str, snow_line_m: float) -> Scenario:
+    """Give the slider's storm."""
+    return Scenario(basin=river, qpf_mm=PAPER_QPF_MM, level_msl_m=snow_line_m, level_kind="rain-snow")
+
+
+def front(river: str, low_m: float, high_m: float) -> Scenario:
+    """Give the play button's storm."""
+    rise = Front(start_msl_m=low_m, peak_msl_m=high_m, rise_h=36, hold_h=FRONT_HOURS + _AFTER_H)
+    return Scenario(basin=river, qpf_mm=FRONT_QPF_MM, front=rise, level_kind="rain-snow", step_hours=1)
+
+
+@remembered(4)
+def scenes(river: str, system: System) -> dict[str, Any]:
+    """Give the terrain, a scene for each place of the slider, and one for each hour of the front."""
+    case = prepare(storm(river, 0))
+    basin, (foot_m, *_, summit_m) = case.basin, case.basin.terrain.elevation_m
+    lines_m = np.arange(math.floor(foot_m / STEP_M), math.ceil(summit_m / STEP_M) + 1) * STEP_M
+    flows = case.flows(case.forcing.at_melting_level(lines_m + case.forcing.offset_m))
+    usual_m3s, run = flows[0, 0], prepare(front(river, lines_m[0], lines_m[-1])).run()
+    hours = run.table.iloc[: FRONT_HOURS + _AFTER_H]
+
+    def scene(line_m: float, flow_m3s: float, wet: bool = True) -> dict[str, Any]:
+        return {
+            "line": float(line_m),
+            "height": say(round(line_m / STEP_M) * STEP_M, "height", system),
+            "rain": round(100 * float(basin.share_below(line_m))),
+            "flow": float(flow_m3s),
+            "times": float(flow_m3s / usual_m3s),
+            "category": basin.category(flow_m3s),
+            "wet": wet,
+        }
+
+    wet = hours["rainfall_part_mm"] + hours["snowfall_part_mm"] > 0
+    return {
+        "heights": basin.terrain.elevation_m,
+        "below": basin.terrain.percent_below,
+        "flood": basin.gauge.flood_flow_m3s,
+        "stills": [scene(line, flow) for line, flow in zip(lines_m, flows.max(axis=1), strict=True)],
+        "front": [scene(*row) for row in zip(hours["rain_snow_msl_m"], hours["flow_m3s"], wet, strict=True)],
+        "about": (
+            f"A made-up storm of {say(sum(PAPER_QPF_MM), 'depth', system, decimals=0)} in a day, in a computer "
+            f"model of the {basin.name}. The mountain has as much land at each height as the real one."
+            + " Water from farther upstream is left out."
+            * bool(simulation.basin_notes(basin, case.forcing))
+        ),
+    }

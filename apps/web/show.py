@@ -1,0 +1,144 @@
+"""Put words, tables and figures on the page.
+
+Streamlit reads Markdown in nearly every string, so whatever may hold a visitor's or a file's text is written
+here, as escaped HTML.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from html import escape
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from apps.web.settings import Setting, system
+from hydro import units
+
+#: Longer tables scroll in a grid that draws only what is in view.
+_MOST_PLAIN_ROWS = 200
+#: What a page calls the files that the library's messages name by their flags.
+_FILE_FLAGS = {
+    "forcing": "Precipitation",
+    "levels": "Observed levels",
+    "forecast": "Level forecast",
+    "observed": "Observed flow",
+    "state": "Saved state",
+}
+_UNITS = {key: unit.label for known in units.UNITS.values() for key, unit in known.items()} | {"pct": "%"}
+_CHART = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
+
+
+def in_page_terms(message: str) -> str:
+    """Name the page's own controls where a message names a flag of the command line."""
+
+    def named(flag: re.Match[str]) -> str:
+        label = _FILE_FLAGS.get(flag[1]) or Setting.LABELS.get(flag[1])
+        return f"“{label}”" if label else flag[0]
+
+    return re.sub(r"(?<![^\s(])--([a-z-]+)", named, message)
+
+
+def _words(kind: str, lines: Iterable[str], role: str = "") -> None:
+    attribute = f' role="{role}"' if role else ""
+    if body := "".join(f'<p class="sl-{kind}"{attribute}>{escape(line)}</p>' for line in lines):
+        st.html(body)
+
+
+def answer(sentence: str, *details: str) -> None:
+    """Write what a page has found, with any lesser findings under it."""
+    rest = f'<p class="sl-text">{escape(in_page_terms(" ".join(details)))}</p>' if details else ""
+    st.html(f'<p class="sl-answer" role="status">{escape(sentence)}</p>{rest}')
+
+
+def small(*lines: str) -> None:
+    """Write fine print."""
+    _words("small", map(in_page_terms, lines))
+
+
+def in_force(settings: Iterable[Setting]) -> None:
+    """Name settings that change the result but are folded out of sight."""
+    said = (one.label + ("" if one.get() is True else f": {one.text(one.get())}") for one in settings)
+    small(f"In force: {'; '.join(said)}.")
+
+
+def synthetic(sentence: str) -> None:
+    """Say that what follows is made up."""
+    st.html(f'<p class="sl-small sl-synthetic"><b>Synthetic</b> {escape(sentence)}</p>')
+
+
+def error(*messages: str) -> None:
+    """Say what went wrong."""
+    _words("error", map(in_page_terms, messages), "alert")
+
+
+def warnings(notes: Iterable[str]) -> None:
+    """Write those notes that must be seen."""
+    _words("warning", (in_page_terms(n) for n in dict.fromkeys(notes) if n.startswith("Warning")), "note")
+
+
+def notes(lines: Iterable[str], title: str = "What was assumed") -> None:
+    """Keep the other notes a click away."""
+    if rest := [line for line in dict.fromkeys(lines) if not line.startswith("Warning")]:
+        with st.expander(title):
+            small(*rest)
+
+
+def _heading(column: str) -> str:
+    """Turn ``peak_flow_cfs`` into ``Peak flow (cfs)``."""
+    stem, _, ending = column.rpartition("_")
+    unit = f"{_UNITS[ending]}{' MSL' * stem.endswith('_msl')}" if stem and ending in _UNITS else ""
+    words = (f"{stem.removesuffix('_msl')} ({unit})" if unit else column).replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
+def _cells(column: pd.Series) -> pd.Series:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return column.dt.strftime("%Y-%m-%d %H:%M").fillna("")
+    if pd.api.types.is_bool_dtype(column):
+        return column.map({True: "✓ yes", False: "✗ no"})
+    if pd.api.types.is_numeric_dtype(column):
+        decimals = 0 if (column.dropna() % 1 == 0).all() or column.abs().max() >= 100 else 1
+        return column.map(lambda value: "" if pd.isna(value) else f"{value:z,.{decimals}f}")
+    return column.map(lambda value: "" if pd.isna(value) else str(value))
+
+
+def table(frame: pd.DataFrame, *, wrap: bool = False, as_it_is: bool = False) -> None:
+    """Show a table of SI columns in the visitor's units, under readable headings; or one already laid out."""
+    frame = frame if as_it_is else units.display(frame, system())
+    times = frame.select_dtypes("datetimetz").columns
+    headings = [_heading(str(name)) + " (UTC)" * (name in times) for name in frame.columns]
+    cells = pd.DataFrame(
+        {heading: _cells(frame[name]) for heading, name in zip(headings, frame, strict=True)}
+    )
+    if len(cells) > _MOST_PLAIN_ROWS:
+        st.dataframe(cells, hide_index=True)
+    else:
+        with pd.option_context("display.max_colwidth", None):
+            html = cells.to_html(index=False, border=0, escape=True)
+        st.html(f'<div class="sl-table{" sl-wrap" * wrap}" tabindex="0">{html}</div>')
+
+
+def chart(figure: go.Figure, alt: str, **config: Any) -> None:
+    """Show a figure, with a description for those who cannot see it."""
+    st.plotly_chart(figure, config=_CHART | config, alt=alt, key=alt)
+
+
+def download(label: str, name: str, make: Callable[[], str]) -> None:
+    """Offer a file. ``make`` runs on the click, in a thread that cannot read the settings."""
+    name = re.sub(r"[^\w.-]+", "_", name)[-100:]
+    st.download_button(label, make, name, icon=":material/download:", on_click="ignore")
+
+
+def desk() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Give the places of the controls and the results: side by side, or on a phone the results first."""
+    with st.container(key="desk"):
+        results, controls = st.columns([3, 1], gap="medium")
+    return controls, results
+
+
+def file_name(name: str) -> None:
+    """Write the name of a file that is in use."""
+    _words("file", [name])

@@ -1,0 +1,218 @@
+"""One river under one forecast, with what-ifs beside it."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import streamlit as st
+
+from apps import sentences
+from apps.figures import hydrograph, page
+from apps.web import cached, scenarios, show, storm, words
+from apps.web import options as o
+from apps.web.reading import understood
+from apps.web.scenarios import RADAR, READING, SLOTS, Needs
+from apps.web.settings import system
+from hydro import observed, units, whatif
+from hydro.case import Case
+from hydro.ensemble import Ensemble
+from hydro.errors import SnowlevelError
+from hydro.io import write
+from hydro.scenario import Scenario
+from hydro.simulation import Run
+
+#: An ensemble of a longer outlook would keep the visitor waiting.
+LONGEST_ENSEMBLE_DAYS = 45
+_ASKED = (*o.MORE.values(), o.ADD_STORM, o.TYPE_LEVELS, o.FROM_OBSERVED)
+_COMPARED = {
+    "scenario": "run",
+    "peak_flow_m3s": "peak_m3s",
+    "peak_change_pct": "change_pct",
+    "peak_time": "time_of_peak",
+    "peak_delay_h": "delay_h",
+    "peak_stage_estimated_m": "estimated_stage_m",
+    "category": "threshold_passed",
+    "above_monitor_h": "above_monitor_h",
+    "above_flood_h": "above_flood_h",
+    "volume_m3": "volume_m3",
+}
+_FORMATS = {"csv": "CSV", "xml": "PI-XML", "shef": "SHEF", "json": "JSON"}
+
+
+def _typed_weather() -> None:
+    try:
+        needs = Needs.now()
+    except SnowlevelError:  # The results say why.
+        needs = Needs()
+    if needs.has_precip:
+        o.ADD_STORM.draw()
+    if needs.has_level and not SLOTS["forecast"].files():
+        o.TYPE_LEVELS.draw()
+    if needs.storm:
+        storm.draw_table(with_levels=needs.levels)
+    elif needs.levels:
+        o.STEADY_LEVEL.draw()
+    if needs.levels:
+        show.small(f"Typed levels: {o.KINDS[o.MORE['level_kind'].get()].lower()}, above sea level.")
+    if scenarios.kept():
+        show.small(f"From the scenario file: {', '.join(scenarios.kept())}.")
+        st.button("Drop that", on_click=scenarios.kept().clear, type="tertiary")
+
+
+def _controls() -> None:
+    storm.draw_river()
+    o.WEATHER.buttons(width="stretch")
+    own = not scenarios.is_example()
+    if own:
+        _typed_weather()
+    with st.container(gap="xxsmall"):
+        for slot in (RADAR, SLOTS["levels"], SLOTS["forcing"], SLOTS["forecast"]):
+            slot.folded()
+        SLOTS["observed"].folded(o.FROM_OBSERVED.draw)
+        if own:
+            READING.draw()
+    if not (own and SLOTS["state"].files()):
+        o.SOIL.draw()
+        storm.draw_snow()
+    storm.upstream(storm.river()).draw(disabled=own and bool(SLOTS["upstream"].files()))
+    with st.container(gap="xxsmall"):
+        with st.expander("Open a scenario or a basin", icon=":material/folder_open:"):
+            scenarios.SCENARIO.draw()
+            storm.BASIN_FILE.draw()
+        with st.expander("More settings", icon=":material/tune:"):
+            o.ENSEMBLE.draw()
+            o.DRAWN.draw()
+            o.PRECIP_ERROR.draw()
+            for setting in o.MORE.values() if own else ():
+                setting.draw()
+            SLOTS["upstream"].draw()
+            SLOTS["state"].draw()
+        if changed := [one for one in o.MORE.values() if own and one.get() != one.default]:
+            show.in_force(changed)
+        SLOTS["upstream"].listing()
+        SLOTS["state"].listing()
+
+
+def _remove(place: int) -> None:
+    for earlier, later in zip(o.WHAT_IFS[place:], o.WHAT_IFS[place + 1 :], strict=False):
+        for setting, next_one in zip(earlier, later, strict=True):
+            setting.put(next_one.get())
+    for setting in o.WHAT_IFS[-1]:
+        setting.reset()
+    o.WHAT_IF_COUNT.put(o.WHAT_IF_COUNT.get() - 1)
+
+
+def _what_if_controls() -> None:
+    count = o.WHAT_IF_COUNT.get()
+    for place, one in enumerate(o.WHAT_IFS[:count]):
+        with st.container(horizontal=True, vertical_alignment="bottom", key=f"what-if-{place}"):
+            for setting in one:
+                setting.draw(width=165)
+            st.button("Remove", f"remove-what-if-{place}", on_click=_remove, args=(place,), type="tertiary")
+    add = partial(o.WHAT_IF_COUNT.put, count + 1)
+    st.button("Add a what-if", on_click=add, icon=":material/add:", disabled=count == len(o.WHAT_IFS))
+
+
+def _ensemble(case: Case, of_members: bool) -> tuple[Ensemble | None, list[str]]:
+    """Give the ensemble and its findings, or why there is none."""
+    if not o.ENSEMBLE.get():
+        return None, []
+    if (case.forcing.edges[-1] - case.now).days > LONGEST_ENSEMBLE_DAYS:
+        return None, [f"No ensemble is drawn for more than {LONGEST_ENSEMBLE_DAYS} days after --now."]
+    try:
+        count = None if of_members else o.DRAWN.get()
+        result = cached.ensemble(case.scenario, count, o.PRECIP_ERROR.get() / 100)
+    except SnowlevelError as error:
+        return None, [f"No ensemble: {error}"]
+    return result, words.chances(result, system())
+
+
+def _skill(case: Case) -> list[str]:
+    pairs = case.daily_pairs() if case.observed else ()
+    return [sentences.skill(observed.skill(pairs), *pairs.index[[0, -1]])] if len(pairs) > 1 else []  # type: ignore[union-attr,arg-type]
+
+
+def _downloads(
+    made: Mapping[str, Scenario], runs: Mapping[str, Run], ensemble: Ensemble | None, report: list[page.Part]
+) -> None:
+    shown, basin = system(), storm.basin()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox("Run", list(runs), width=165, filter_mode=None) or "Base"
+        suffix = st.selectbox(
+            "Format", _FORMATS, format_func=_FORMATS.__getitem__, width=110, filter_mode=None
+        )
+        dumps = partial(
+            write.dumps, format=write.format_of(f"_.{suffix}"), units=shown, location=basin.nws_id or basin.id
+        )
+        stem = f"{'synthetic_' * runs[name].state.synthetic}{basin.id}"
+        show.download("Scenario", f"{stem}_{name.lower()}.toml", made[name].dumps)
+        show.download("Hydrograph", f"{stem}_{name.lower()}.{suffix}", partial(dumps, runs[name].table))
+        if ensemble:
+            show.download("Ensemble", f"{stem}_ensemble.{suffix}", partial(dumps, ensemble.table))
+        show.download(
+            "Comparison", f"{stem}_comparison.csv", partial(write.dumps, whatif.compare(runs), units=shown)
+        )
+        show.download("Report", f"{stem}_report.html", partial(page.render, "River flow", report))
+    show.small(*write.notes(runs[name].table, write.format_of(f"_.{suffix}")))
+
+
+def _results() -> None:
+    base = scenarios.base()
+    of_members = scenarios.has_members(base)
+    case, run = cached.run(base, mean_of_members=of_members)
+    answer, what_if_place = st.container(), st.container()
+    made, runs = {"Base": base}, {"Base": run}
+    with what_if_place:
+        st.subheader("What-ifs", anchor=False)
+        table_place = st.container()
+        _what_if_controls()
+        with READING.guard():
+            made = scenarios.what_ifs(base)
+            runs = {name: cached.run(one, mean_of_members=of_members)[1] for name, one in made.items()}
+
+    ensemble, chances = _ensemble(case, of_members)
+    notes = [
+        *whatif.notes(runs),
+        *(note for note in (ensemble.notes if ensemble else ()) if note not in run.notes),
+    ]
+    from_radar = scenarios.radar_detection() if RADAR.files() and not scenarios.is_example() else None
+    notes += from_radar.notes if from_radar else ()
+    if of_members:
+        notes.append("Warning: the base run and the what-ifs use the mean of the members' weather.")
+    others = dict(list(runs.items())[1:])
+    figure = hydrograph.hydrograph(
+        run, system(), name="Base", others=others, observed=case.observed, ensemble=ensemble, now=case.now
+    )
+    lines = [words.peak(run, system()), *chances, *_skill(case)]
+    compared = whatif.compare(runs)
+    with answer:
+        if run.state.synthetic:
+            show.synthetic(
+                "A made-up storm, seen by a simulated radar." if scenarios.is_example() else "input."
+            )
+        show.answer(*lines)
+        show.warnings(notes)
+        show.chart(figure, "Precipitation, snow line and flow")
+    with table_place:
+        columns = compared[list(_COMPARED)].dropna(axis=1, how="all").rename(columns=_COMPARED)
+        show.table(columns.drop(columns=[] if hydrograph.dated(run) else ["time_of_peak"]))
+    st.subheader("Downloads", anchor=False)
+    report = [*lines, figure, units.display(compared, system()), *page.notes(notes)]
+    _downloads(made, runs, ensemble, report)
+    if datasets := scenarios.datasets(base):
+        with st.expander("What was understood", expanded=not scenarios.is_example()):
+            show.small(*([words.coverage(from_radar, system())] if from_radar else []))
+            understood(datasets)
+    show.notes([*sentences.run(run, system())[1:], *notes])
+
+
+def main() -> None:
+    """Draw the page."""
+    controls, results = show.desk()
+    with controls:
+        _controls()
+    with results, READING.guard(_ASKED):
+        _results()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,140 @@
+"""What a radar saw, and why each hour has a level or has none."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from apps.figures import radar as figures
+from apps.web import address, cached, radars, scenarios, show, words
+from apps.web import options as o
+from apps.web.radars import FILES, READING
+from apps.web.settings import system
+from bbh import Detection, Radar
+from bbh.radar import METHODS
+from hydro.io import stored, write
+
+_HOURS = {
+    "time": "hour_ending",
+    "bright_band_msl_m": "bright_band_msl_m",
+    "uncertainty_m": "uncertainty_m",
+    "count": "profiles_that_agree",
+    "status": "outcome",
+    "upper_bound_msl_m": "at_or_below_msl_m",
+}
+
+
+def _thresholds(found: Detection | None) -> None:
+    changed = [one for one in o.THRESHOLDS.values() if one.get() is not None]
+    with st.expander("Thresholds", icon=":material/tune:"):
+        show.small("In SI, as in a radar file. An empty box keeps the preset's value, shown in grey.")
+        for name in Radar.thresholds(o.METHOD.get()):
+            usual = getattr(found.radar, name) if found else None
+            o.THRESHOLDS[name].draw(hint=None if usual is None else f"{usual:g}")
+    if changed:
+        show.in_force(changed)
+        st.button("Restore the preset", on_click=lambda: [one.reset() for one in changed], type="tertiary")  # type: ignore[func-returns-value,arg-type]
+
+
+def _hours(found: Detection) -> None:
+    show.table(found.hourly[list(_HOURS)].dropna(axis=1, how="all").rename(columns=_HOURS))
+
+
+def _profile(found: Detection) -> None:
+    rows = (
+        found.profiles[found.profiles["beam_elevation_deg"] == 90].drop_duplicates("time").set_index("time")
+    )
+    if rows.empty:
+        show.small("There is no vertical profile.")
+        return
+    typical, ends = figures.typical_time(found), rows.index.ceil("h")
+    with st.container(horizontal=True):
+        hours = list(ends.unique())
+        hour = st.selectbox(
+            "Hour ending (UTC)", hours, hours.index(typical.ceil("h")), "{:%Y-%m-%d %H:%M}".format, width=200
+        )
+        times = list(rows.index[ends == hour])
+        time = times[0]
+        if len(times) > 1:
+            time = st.select_slider(
+                "Profile (UTC)", times, typical if typical in times else time, "{:%H:%M:%S}".format
+            )
+    one = cached.explain(FILES.files(), radars.settings(), found.method, READING.options(), time.isoformat())
+    left, right = st.columns(2)
+    with left:
+        show.chart(figures.profile(one, system=system()), "One profile")
+    with right:
+        show.answer(f"{one.reason[0].upper()}{one.reason[1:]}.", f"In its hour: {rows.loc[time, 'reason']}.")
+        show.table(one.tests, wrap=True)
+
+
+def _both(detections: list[Detection]) -> None:
+    table = pd.DataFrame({"hour_ending": detections[0].hourly["time"]})
+    for found in detections:
+        name = o.METHOD.options[found.method]
+        table[f"{name}_msl_m"], table[f"{name}: outcome"] = (
+            found.hourly["bright_band_msl_m"],
+            found.hourly["status"],
+        )
+    table["difference_m"] = table.iloc[:, 1] - table.iloc[:, 3]
+    show.small(*(f"{o.METHOD.options[one.method]}. {words.coverage(one, system())}" for one in detections))
+    show.table(table)
+
+
+def _send(found: Detection) -> None:
+    scenarios.SLOTS["levels"].take([cached.levels_file(found)])
+    st.switch_page("views/forecast.py", query_params=address.current())
+
+
+def _results(found: Detection) -> None:
+    if found.synthetic:
+        show.synthetic(
+            "profiles." if FILES.files() else "A simulated radar in a made-up storm. Upload your own."
+        )
+    show.answer(words.hours(found, system()), words.coverage(found, system()))
+    show.warnings(found.notes)
+    with st.container(horizontal=True):
+        o.FIELD.buttons(label_visibility="collapsed")
+        usable = found.hourly[["bright_band_msl_m", "upper_bound_msl_m"]].notna().any(axis=None)
+        if st.button(
+            "Send levels to Forecast", type="primary", icon=":material/arrow_forward:", disabled=not usable
+        ):
+            _send(found)
+    picture_place = st.container()
+    view = o.RADAR_VIEW.buttons(label_visibility="collapsed")
+    detections = [radars.detection(method) for method in METHODS] if view == "both" else [found]
+    profiles = cached.picture(FILES.files(), radars.settings(), READING.options())
+    with picture_place:
+        figure = figures.time_height(profiles, detections, system=system(), field=o.FIELD.get())
+        show.chart(figure, "The radar's echo by time and height")
+        said = [note for note in found.notes if not note.startswith("Warning") and "synthetic" not in note]
+        show.small(words.radar(found, profiles, system()), *said)
+    if view == "both":
+        _both(detections)
+    else:
+        (_hours if view == "hours" else _profile)(found)
+    stem, dumps = "synthetic_" * found.synthetic, partial(write.dumps, units=system())
+    with st.container(horizontal=True):
+        show.download("Hours", f"{stem}radar_levels.csv", partial(dumps, found.hourly))
+        show.download("Profiles", f"{stem}radar_profiles.csv", lambda: dumps(found.profiles))
+        show.download("Radar settings", "radar.toml", partial(stored.dumps, found.radar))
+
+
+def main() -> None:
+    """Draw the page."""
+    controls, results = show.desk()
+    found = None
+    with results, READING.guard():
+        found = radars.detection()
+        _results(found)
+    with controls:
+        FILES.draw()
+        FILES.listing()
+        o.METHOD.buttons(width="stretch")
+        _thresholds(found)
+        if FILES.files():
+            READING.draw()
+
+
+if __name__ == "__main__":
+    main()

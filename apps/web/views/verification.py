@@ -1,0 +1,166 @@
+"""How wrong level forecasts were, in height and in flow."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from apps import verification, verification_report
+from apps import verification_tables as tables
+from apps.figures import page
+from apps.figures import verification as figures
+from apps.web import cached, radars, show, storm, words
+from apps.web import options as o
+from apps.web.cached import Files, remembered
+from apps.web.reading import Reading, understood
+from apps.web.settings import system
+from apps.web.uploads import Slot
+from hydro import verify
+from hydro.errors import SnowlevelError
+from hydro.io import ReadOptions, Upload, write
+from hydro.verify import Cost, Pairs, Scores
+
+READING = Reading("verification")
+_PAIRING = {"tolerance_h": o.TOLERANCE, "lead_step_h": o.LEAD_STEP, "keep_below_sea_level": o.KEEP_BELOW}
+
+
+def _arrived(files: Sequence[Upload]) -> None:
+    if not any(slot.files() for slot in SLOTS):
+        READING.forget()
+
+
+SLOTS = FORECASTS, OBSERVED, PRECIP = (
+    Slot("verify_forecasts", "Forecasts", "Several files are compared.", many=True, arrived=_arrived),
+    Slot("verify_observed", "Observations", "Radar levels or soundings.", many=True, arrived=_arrived),
+    Slot(
+        "verify_precip",
+        "Precipitation",
+        "Optional: marks wet hours, and drives the river.",
+        many=True,
+        arrived=_arrived,
+    ),
+)
+
+
+@remembered(2, "Reading…")
+def _inputs(files: tuple[Files, ...], options: ReadOptions) -> verification.Inputs:
+    forecasts, observed, precip = files
+    if forecasts:
+        return verification.read(forecasts, observed, precip, options)
+    made = verify.example()
+    return verification.Inputs({"The forecast": made.forecasts}, made.observed, made.precip, synthetic=True)
+
+
+@remembered(4, "Scoring…")
+def _scored(
+    files: tuple[Files, ...],
+    options: ReadOptions,
+    pairing: dict[str, Any],
+    subset: Any,
+    river: str | Upload,
+    running: dict[str, Any],
+    elevation_m: float | None,
+) -> tuple[Pairs, Cost | str, Scores]:
+    """Give the pairs, their cost or why there is none, and the scores."""
+    inputs = _inputs(files, options)
+    pairs = inputs.pair(**pairing).subset(subset)
+    try:
+        cost = verify.cost(pairs, cached.basin(river), precip=inputs.precip, **running)
+    except SnowlevelError as error:
+        return pairs, str(error), verify.scores(pairs, elevation_msl_m=elevation_m)
+    return pairs, cost, verify.scores(pairs, cost=cost, elevation_msl_m=elevation_m)
+
+
+def _from_radar() -> None:
+    try:
+        OBSERVED.take([cached.levels_file(radars.detection())])
+    except SnowlevelError as error:
+        OBSERVED.refuse(error)
+
+
+def _controls() -> None:
+    for slot in (FORECASTS, OBSERVED):
+        slot.draw()
+        slot.listing()
+    if radars.FILES.files():
+        st.button("Use the Radar page's levels", on_click=_from_radar)
+    PRECIP.folded()
+    o.SUBSET.buttons(width="stretch")
+    storm.draw_river()
+    with st.expander("More settings", icon=":material/tune:"):
+        for setting in (o.ELEVATION, *_PAIRING.values(), o.SOIL, storm.upstream(storm.river())):
+            setting.draw()
+    if any(slot.files() for slot in SLOTS):
+        READING.draw()
+
+
+def _cost(pairs: Pairs, cost: Cost | str, scores: Scores) -> None:
+    st.subheader("What the error cost", anchor=False)
+    if isinstance(cost, str):
+        show.error(cost)
+        return
+    show.small(*(note for note in cost.notes if not note.startswith("Warning")))
+    show.warnings(cost.notes)
+    show.table(tables.readable(scores.table, tables.COST, system()), as_it_is=True)
+    with st.grid(2, min_column_width=420):
+        show.chart(figures.cost_by_lead(pairs, scores.table, system()), "Cost by lead")
+        show.chart(figures.peaks(pairs, cost, system()), "Peaks from forecast and observed levels")
+
+
+def _results() -> None:
+    files = tuple(slot.files() for slot in SLOTS)
+    if any(files) and not all(files[:2]):
+        wanted = "the forecasts" if not files[0] else "the observations"
+        show.answer(f"Now add {wanted}.", "If one file holds forecasts and observations, add it as both.")
+        return
+    river, elevation_m, shown = storm.river(), o.ELEVATION.get(), system()
+    options = (READING.options() if any(files) else ReadOptions()).replace(
+        utc_offset_h=storm.basin().utc_offset_h
+    )
+    running = {"soil": o.SOIL.get() or "midwinter", "upstream_m3s": storm.upstream(river).get()}
+    pairing = {name: setting.get() for name, setting in _PAIRING.items()}
+    pairs, cost, scores = _scored(files, options, pairing, o.SUBSET.get(), river, running, elevation_m)
+    priced = None if isinstance(cost, str) else cost
+    notes = [note for note in (*pairs.notes, *scores.notes) if not (priced and note in priced.notes)]
+
+    if pairs.synthetic:
+        show.synthetic("input." if any(files) else "A made-up winter of forecasts. Upload your own.")
+    show.answer(words.errors(scores.table, shown))
+    show.warnings(notes)
+    show.table(tables.readable(scores.table, tables.ERRORS, shown), as_it_is=True)
+    show.small(f"Forecast less observed {pairs.label}. Brackets and bars are 95 % intervals.")
+    with st.grid(2, min_column_width=420):
+        show.chart(figures.by_lead(pairs, scores.table, shown), "Errors by lead")
+        show.chart(figures.scatter(pairs, shown), "Forecast against observed level")
+    _cost(pairs, cost, scores)
+
+    def report() -> str:
+        parts = verification_report.parts(pairs, shown, cost=priced, elevation_msl_m=elevation_m)
+        return page.render("Verification of level forecasts", parts)
+
+    stem, dumps = "synthetic_" * pairs.synthetic, partial(write.dumps, units=shown)
+    with st.container(horizontal=True):
+        show.download("Report", f"{stem}verification.html", report)
+        show.download("Scores", f"{stem}scores.csv", partial(dumps, scores.table))
+        show.download("Pairs", f"{stem}pairs.csv", lambda: dumps(pairs.export()))
+    with st.expander("Every score", expanded=elevation_m is not None):
+        for title, section in tables.sections(scores.table, shown).items():
+            show.small(title)
+            show.table(section, as_it_is=True)
+    with st.expander("What was understood", expanded=any(files)):
+        understood([cached.read(file, options) for file in files[0][:4]])
+        show.small(*(note for note in dict.fromkeys(notes) if not note.startswith("Warning")))
+
+
+def main() -> None:
+    """Draw the page."""
+    controls, results = show.desk()
+    with controls:
+        _controls()
+    with results, READING.guard(_PAIRING.values()):
+        _results()
+
+
+if __name__ == "__main__":
+    main()

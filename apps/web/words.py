@@ -1,0 +1,106 @@
+"""The pages' own sentences."""
+
+import pandas as pd
+
+from apps import sentences
+from apps.figures.hydrograph import dated
+from bbh import Detection, Profiles
+from hydro.basin import Basin
+from hydro.ensemble import Ensemble
+from hydro.simulation import Run
+from hydro.units import System, say, when
+
+#: A change of the peak smaller than this share is none.
+_UNCHANGED = 0.005
+
+
+def rise(lower: Run, higher: Run, rise_m: float, system: System) -> str:
+    """Say what a rise of the level does to a river."""
+    basin, (before, after) = lower.basin, (float(run.flow_m3s.max()) for run in (lower, higher))
+    start = f"A {say(rise_m, 'height', system)} rise"
+    first, second = (say(flow, "flow", system) for flow in (before, after))
+    if abs(after - before) <= _UNCHANGED * before:
+        return f"{start} leaves the peak at {first}."
+    size = (
+        f"× {after / before:.1f}"
+        if 0 < 2 * before <= after
+        else f"{after / before - 1:+.0%}"
+        if before
+        else "new"
+    )
+    crossed = basin.category(after) != basin.category(before) and after > before
+    verdict = f", past {basin.category(after)} flow" if crossed else ""
+    return f"{start} takes the peak from {first} to {second} ({size}){verdict}."
+
+
+def rain_share(basin: Basin, level_msl_m: float, offset_m: float, system: System) -> str:
+    """Say how much of a basin a melting level puts in the rain."""
+    return (
+        f"{basin.name}: with the melting level at {say(level_msl_m, 'height', system)}, "
+        f"{basin.share_below(level_msl_m - offset_m):.0%} of the basin gets rain."
+    )
+
+
+def hours(found: Detection, system: System) -> str:
+    """Say what a radar saw last, or why it gave no level."""
+    hourly = found.hourly
+    seen = hourly.dropna(subset="bright_band_msl_m")
+    if seen.empty:
+        return f"No bright band in any hour. Most often: {hourly['status'].mode()[0]}."
+    last = seen.iloc[-1]
+    return (
+        f"Snow was last seen turning to rain at {say(last['bright_band_msl_m'], 'height', system)} above sea "
+        f"level, in the hour ending {when(last['time'])}."
+    )
+
+
+def coverage(found: Detection, system: System) -> str:
+    """Say how many hours have a level, and its range."""
+    heights = found.hourly["bright_band_msl_m"]
+    span = " to ".join(say(height, "height", system) for height in (heights.min(), heights.max()))
+    return f"Hours with a level: {heights.count():,} of {len(heights):,}" + (
+        f", from {span}." if heights.count() > 1 else "."
+    )
+
+
+def peak(run: Run, system: System) -> str:
+    """Give a run's peak, and where it stands among the thresholds."""
+    row = run.summary()
+    hours_in = (row["peak_time"] - run.forcing.start) / pd.Timedelta(hours=1)
+    moment = f"at {when(row['peak_time'])}" if dated(run) else f"{hours_in:g} h after the storm begins"
+    stage = row["peak_stage_estimated_m"]
+    at_stage = "" if pd.isna(stage) else f" (estimated stage {say(stage, 'height', system, decimals=1)})"
+    verdict = sentences.against_thresholds(run.basin, row["peak_flow_m3s"], system)
+    return f"Peak {say(row['peak_flow_m3s'], 'flow', system)}{at_stage} {moment}; {verdict}."
+
+
+def chances(ensemble: Ensemble, system: System) -> list[str]:
+    """Give the chance of each threshold, and then the likely range of the peak."""
+    low, high = (say(flow, "flow", system) for flow in ensemble.peaks_m3s.quantile([0.1, 0.9]))
+    said = [line for line in sentences.ensemble(ensemble, system) if line.startswith("Chance")]
+    return [*said, f"8 members in 10 give a peak still to come of {low} to {high}."]
+
+
+def radar(found: Detection, profiles: Profiles, system: System) -> str:
+    """Say what was understood of a radar's files."""
+    times = found.profiles["time"]
+    damaged = f" Damaged records left out: {found.damaged:,}." * bool(found.damaged)
+    return (
+        f"Read {len(times):,} profiles, {when(times.min())} to {when(times.max())}, from a site at "
+        f"{say(profiles.site_elevation_m[0], 'height', system)}, with the {found.radar.preset} preset.{damaged}"
+    )
+
+
+def errors(scores: pd.DataFrame, system: System) -> str:
+    """Say how wrong each forecast was at the shortest and the longest lead that has pairs."""
+    scored = scores.dropna(subset="mae_m").sort_values("lead_h")
+    several = "forecast" in scored and scored["forecast"].nunique() > 1
+    lines = []
+    for name, rows in scored.groupby("forecast") if several else [("", scored)]:
+        sizes = (
+            say(row["mae_m"], "height", system)
+            + f" at a lead of {row['lead_h']:g} h" * pd.notna(row["lead_h"])
+            for row in rows.iloc[[0, -1][: len(rows)]].to_dict("records")
+        )
+        lines.append(f"{name or 'The forecast'} was off by {' and '.join(sizes)}, on average.")
+    return " ".join(lines)
