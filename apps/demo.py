@@ -52,7 +52,9 @@ def make(folder: Path, system: units.System) -> pd.DataFrame:
         )
         parts += [" ".join(sentences.run(run, system)), figure]
         peak = {key: run.summary()[key] for key in ("peak_flow_m3s", "peak_time", "category")}
-        rows.append({"basin": name, **peak, "peak_without_front_m3s": cold.flow_m3s.max(), "origin": "synthetic"})
+        rows.append(
+            {"basin": name, **peak, "peak_without_front_m3s": cold.flow_m3s.max(), "origin": "synthetic"}
+        )
         notes += run.notes
 
     sweeps = [sensitivity.sweep(Scenario(basin=name)) for name in PAPER]

@@ -72,7 +72,7 @@ def command(
     table = whatif.compare(runs) if summary or other_names else result.table
     output.table(table, location=base.basin.nws_id or base.basin.id)
     if save_scenario:
-        scenarios.save(base.scenario, save_scenario, attach=attach)
+        scenarios.save(base.scenario.replace(name=save_scenario.stem), save_scenario, attach=attach)
     if plot:
         from apps.figures import hydrograph, page
 

@@ -21,7 +21,7 @@ class _Announcer(event.Listener):
     told = False
 
     def on_start(self, event: event.Event) -> None:
-        if not self.told and event.data["dispatcher"].py_func.__module__.startswith(__name__):
+        if not self.told and str(event.data["dispatcher"].py_func.__module__).startswith(__name__):
             self.told = True
             logging.getLogger(__name__).info(
                 "Compiling the models. This takes some seconds, the first time only."

@@ -21,6 +21,8 @@ TIE_MM = 1e-9
 HEAVY_SNOW_MM_H = 1.5
 WHITENING_SNOW_MM_H = 0.2
 REAL_RAIN_MM_H = 0.25
+# Excess water is cut into round((4 * excess) ** 0.3) slices. Looking that up saves a sixth of the time.
+MORE_SLICES_MM = np.append((np.arange(200) + 0.5) ** (1 / 0.3) / 4, np.nan)
 
 
 @part
@@ -75,7 +77,9 @@ def _drain(s: Any, excess: float, cover: float, step_hours: int) -> float:
     if excess < 0.1 or s.we < 1:
         s.exlag[0] += excess
     else:
-        slices = int((4 * excess) ** 0.3 + 0.5)
+        slices = 1
+        while excess >= MORE_SLICES_MM[slices]:
+            slices += 1
         rate = 0.005 * step_hours * s.we * slices / excess
         for i in range(slices):
             delay_steps = 5.33 / step_hours * (1 - math.exp(-rate / (i + 0.5)))
