@@ -49,13 +49,7 @@ class Map:
     _submit: Callable[[Callable[[], Any]], Any] | None = None
     _result: Callable[[Any], Any] = lambda future: future.result()
 
-    def __call__(
-        self,
-        function: Callable[[Item], Result],
-        items: Iterable[Item],
-        *,
-        lost: Callable[[Item, WorkerLostError], Result] | None = None,
-    ) -> Iterator[Result]:
+    def __call__(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Yield ``function(item)`` for each item in order, taking only a few items ahead of the reader.
 
         Parameters
@@ -64,33 +58,25 @@ class Map:
             Importable by name, or a ``functools.partial`` of such. It is sent with every item, and is run
             again if its worker dies. An exception that it raises is raised here, in its turn.
         items : iterable
-        lost : callable, optional
-            Gives the result for an item that kills every worker that takes it, in place of raising
-            :class:`WorkerLostError`.
+
+        Raises
+        ------
+        WorkerLostError
+            If an item kills every worker that takes it.
         """
         if self._submit is None:
             yield from map(function, items)
             return
-        pending: deque[tuple[Item, Any]] = deque()
-
-        def oldest() -> Result:
-            item, future = pending.popleft()
-            try:
-                return self._result(future)
-            except WorkerLostError as error:
-                if lost is None:
-                    raise
-                return lost(item, error)
-
+        pending: deque[Any] = deque()
         try:
             for item in items:
-                pending.append((item, self._submit(partial(function, item))))
+                pending.append(self._submit(partial(function, item)))
                 if len(pending) >= _AHEAD * self.workers:
-                    yield oldest()
+                    yield self._result(pending.popleft())
             while pending:
-                yield oldest()
+                yield self._result(pending.popleft())
         finally:
-            for _, future in pending:
+            for future in pending:
                 future.cancel()
 
 
