@@ -1,9 +1,34 @@
 """How the detectors' loops are compiled, and two statistics whose NumPy forms take seconds to compile."""
 
-import numpy as np
-from numba import njit
+import logging
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
-kernel = njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
+import numba
+import numpy as np
+
+# numba renews a cached function when its own file changes, but not when one that it calls into does.
+_CALLED_INTO = ("compiled.py", "outcomes.py", "tracked/echo.py")
+_VERSION = zlib.crc32(b"".join(Path(__file__).parent.joinpath(name).read_bytes() for name in _CALLED_INTO))
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function when it is first called, caching the code wherever a folder can be written."""
+    function.__qualname__ += f"_{_VERSION:x}"
+    compiled: Any = numba.njit(error_model="numpy", nogil=True)(function)
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+    return compiled
+
+
+def announce(compiled: Any) -> None:
+    """Log that a kernel is about to be compiled, unless it is ready or cached."""
+    pattern = f"*.{compiled.py_func.__qualname__}-*.nbi"
+    if not compiled.signatures and not any(Path(compiled.stats.cache_path or "").glob(pattern)):
+        logging.getLogger("bbh").info("Compiling the detector. This takes some seconds, the first time only.")
 
 
 @kernel

@@ -181,13 +181,13 @@ def _times(time_ms: np.ndarray) -> pd.DatetimeIndex:
 def _rain_tested(records: np.ndarray, ends: np.ndarray, rain_mm: np.ndarray | None) -> np.ndarray:
     """Copy the records, taking the height from those that fail the rain test: the gauge's, or the radar's."""
     records = records.copy()
-    failed, reason = ~records["wet"], np.full(len(records), Reason.NO_RAIN, np.int8)
+    failed = ~records["wet"] & (records["elevation_deg"] == 90)
+    reason = np.full(len(records), Reason.NO_RAIN, np.int8)
     if rain_mm is not None:
         fallen = rain_mm[np.searchsorted(ends, records["time_ms"])]
         # A gauge catches snow badly, so it does not overrule the radar's.
         dry = (fallen < gauges.MEASURABLE_MM) & (records["reason"] != Reason.SNOW)
         failed, reason[dry] = dry | (np.isnan(fallen) & failed), Reason.GAUGE_DRY
-    failed &= records["elevation_deg"] == 90
     records["reason"][failed], records["height_msl_m"][failed] = reason[failed], np.nan
     return records
 
@@ -199,7 +199,7 @@ def _search_tilted(
     if (records["elevation_deg"] == 90).all():
         return
     partner = white2002.pair_tilted(records, records["reason"] == Reason.FOUND)
-    rows = np.flatnonzero(partner >= 0)
+    rows = np.flatnonzero((partner >= 0) & (records["reason"] == Reason.TILTED))
     records["base_msl_m"][rows] = records["base_msl_m"][partner[rows]]
     rows = rows[np.argsort(origin[rows], kind="stable")]
     groups = [group for group in np.split(rows, np.flatnonzero(np.diff(origin[rows])) + 1) if len(group)]
@@ -217,7 +217,7 @@ def _hourly(records: np.ndarray, ends: np.ndarray, radars: tuple[Radar, ...], me
     rows = [Hour(Status.NO_DATA)] * len(ends)
     for number in np.flatnonzero(bounds[:, 2] > bounds[:, 1]):
         before, start, stop, after = bounds[number]
-        if (reasons[start:stop] != Reason.TILTED).any():
+        if (records["elevation_deg"][start:stop] == 90).any():
             own, radar = slice(start - before, stop - before), radars[records["radar"][start]]
             rows[number] = DETECTORS[method].hour(records[before:after], own, reasons[start:stop], radar)
     records["reason"] = reasons

@@ -24,7 +24,8 @@ def hourly_mm(gauge: pd.Series, hours: pd.DatetimeIndex) -> np.ndarray:
     total = total.mask((total < MEASURABLE_MM) & gauge.isna().groupby(ends).any()).reindex(hours)
     if total.isna().all():
         raise SnowlevelError(
-            f"the gauge has no value in the radar's hours, {hours[0]:%Y-%m-%d %H:%M} to {hours[-1]:%Y-%m-%d %H:%M} UTC"
+            "the gauge has no value in the radar's hours, "
+            f"{hours[0]:%Y-%m-%d %H:%M} to {hours[-1]:%Y-%m-%d %H:%M} UTC"
         )
     return total.to_numpy(float)
 

@@ -154,6 +154,22 @@ class Profiles:
         return table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
 
 
+def with_true_noise(profiles: Profiles, gates: int) -> Profiles:
+    """Form each signal-to-noise ratio again, with the mean noise power of the profile's top gates.
+
+    Strong echoes raise the noise that a radar reports (White et al. 2002, section 4).
+    """
+    noise = profiles.noise_db
+    if profiles.scale != "snr" or not np.isfinite(noise if noise.strides[0] else noise[:1]).any():
+        return profiles
+    known = np.isfinite(noise)
+    top = known & (np.cumsum(known[:, ::-1], axis=1)[:, ::-1] <= gates)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        power = np.where(top, 10 ** (noise.astype(float) / 10), 0).sum(axis=1) / top.sum(axis=1)
+        excess_db = np.where(known, noise - 10 * np.log10(power)[:, None], 0)
+    return replace(profiles, reflectivity_db=profiles.reflectivity_db + excess_db)
+
+
 def blocks(profiles: Profiles) -> Iterator[tuple[slice, np.ndarray, np.ndarray, np.ndarray]]:
     """Hand compiled code rows with their heights, speeds and powers, in small arrays of one layout."""
     step = max(_BLOCK_GATES // profiles.height_agl_m.shape[1], 1)

@@ -27,7 +27,6 @@ def _setting(default: float | None, low: float, high: float, description: str) -
 class _White2002(stored.Settings):
     """Section 4 of White et al. (2002)."""
 
-    noise_gates: int = _setting(5, 1, 100, "Top gates whose noise power is averaged")
     rain_gates: int = _setting(3, 1, 100, "Gates that must look like rain")
     rain_layer_m: float = _setting(3000, 100, 20000, "Height above the radar under which they must lie")
     rain_speed_ms: float = _setting(2.5, 0, 10, "Least fall speed of such a gate")
@@ -65,10 +64,11 @@ class _Tracked(stored.Settings):
     peak_db: float = _setting(2, 0, 20, "Least prominence of a reflectivity peak that confirms a step")
     clean_step_ms: float = _setting(2.5, 0.5, 8, "Least step that can stand with no peak")
     clean_sharpness: float = _setting(3, 1, 20, "Least sharpness of such a step")
+    fade_db_per_km: float = _setting(10, 0, 100, "Fastest fading with height of the snow over such a step")
     track_window_m: float = _setting(120, 10, 2000, "Largest distance from the track; at least 3/4 of a gate")
     front_m_per_h: float = _setting(2000, 0, 10000, "Fastest change of level that is followed")
     track_count: int = _setting(3, 1, 1000, "Fewest agreeing profiles that make a track")
-    hour_count: int = _setting(2, 1, 1000, "Fewest profiles on the track that give an hour a level")
+    hour_count: int = _setting(1, 1, 1000, "Fewest profiles on the track that give an hour a level")
     hour_minutes: float = _setting(3, 0, 60, "Least time that they must stand for")
     snow_depth_m: float = _setting(1500, 100, 6000, "Least depth of slow echo that is snow, not drizzle")
     snow_ground_ms: float = _setting(1.8, 0.5, 3, "Greatest fall speed of snow that reaches the radar")
@@ -93,6 +93,7 @@ class Radar(_White2002, _Tracked):
         None, ge=POSSIBLE_SITE_M[0], le=POSSIBLE_SITE_M[1], description="Overrides the files' own"
     )
     min_height_m: float = _setting(0, 0, 5000, "Gates nearer the radar than this are ignored")
+    noise_gates: int = _setting(5, 1, 100, "Top gates whose noise power is averaged")
     velocity_positive: Literal["down", "up", "auto"] | None = Field(
         None, description="Overrides the files' sign; auto turns over any profile whose rain rises"
     )
@@ -130,7 +131,11 @@ class Radar(_White2002, _Tracked):
     @staticmethod
     def thresholds(method: Method) -> tuple[str, ...]:
         """Name the settings that a method uses."""
-        return ("min_height_m", *(_Tracked if checked(method) == "tracked" else _White2002).model_fields)
+        return (
+            "min_height_m",
+            "noise_gates",
+            *(_Tracked if checked(method) == "tracked" else _White2002).model_fields,
+        )
 
     def completed(self, preset: str) -> "Radar":
         """Fill in what was not given, from this radar's own preset or else from the one named."""

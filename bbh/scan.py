@@ -85,7 +85,7 @@ def searched(profiles: Profiles, radar: Radar, method: Method) -> np.ndarray:
 
 
 def scan_tilted(job: tuple[Input, np.ndarray], radar: Radar, options: ReadOptions | None) -> np.ndarray:
-    """Read a file again and find the peaks of some off-vertical records, which hold the base to start from."""
+    """Read a file again for the peaks of some off-vertical records, which hold the base to start from."""
     source, wanted = job
     try:
         profiles, radar = read_one(source, radar, options)

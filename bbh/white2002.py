@@ -1,13 +1,12 @@
 """The method of White et al. (2002), J. Atmos. Oceanic Technol. 19, section 4."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bbh.compiled import kernel
 from bbh.outcomes import Check, Hour, Reason, Status, needed
-from bbh.profiles import Profiles, blocks
+from bbh.profiles import Profiles, blocks, with_true_noise
 from bbh.radar import Radar, as_record
 
 #: Lets a value that equals a threshold pass it after rounding.
@@ -23,19 +22,6 @@ _FOUND = np.dtype(
     ]
     + [(name, "?") for name in ("rises", "drops", "falls", "strong")]
 )
-
-
-def prepared(profiles: Profiles, radar: Radar) -> Profiles:
-    """Form each signal-to-noise ratio again, with the mean noise power of the profile's top gates."""
-    noise = profiles.noise_db
-    if profiles.scale != "snr" or not np.isfinite(noise if noise.strides[0] else noise[:1]).any():
-        return profiles
-    known = np.isfinite(noise)
-    top = known & (np.cumsum(known[:, ::-1], axis=1)[:, ::-1] <= radar.noise_gates)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        power = np.where(top, 10 ** (noise.astype(float) / 10), 0).sum(axis=1) / top.sum(axis=1)
-        excess_db = np.where(known, noise - 10 * np.log10(power)[:, None], 0)
-    return replace(profiles, reflectivity_db=profiles.reflectivity_db + excess_db)
 
 
 def floor_shift_db(profiles: Profiles, radar: Radar) -> np.ndarray:
@@ -118,7 +104,7 @@ def _measure(profiles: Profiles, radar: Radar) -> np.ndarray:
     found = np.zeros(len(profiles), _FOUND)
     found["base_m"] = found["peak_m"] = np.nan
     gate_m, shift_db = profiles.gate_m.astype(float), floor_shift_db(profiles, radar)
-    for rows, *moments in blocks(prepared(profiles, radar)):
+    for rows, *moments in blocks(with_true_noise(profiles, radar.noise_gates)):
         _search_all(*moments, gate_m[rows], shift_db[rows], as_record(radar, "white2002"), found[rows])
     return found
 
@@ -151,7 +137,7 @@ def checks(profile: Profiles, radar: Radar) -> tuple[list[Check], tuple[float, f
                 ("Power at both ends", "power_db", radar.band_floor_db + shift_db, "dB", "strong"),
             )
         ]
-    return tests, (found["base_m"], found["top_m"]), prepared(profile, radar)
+    return tests, (found["base_m"], found["top_m"]), with_true_noise(profile, radar.noise_gates)
 
 
 def pair_tilted(records: np.ndarray, banded: np.ndarray) -> np.ndarray:
@@ -183,7 +169,7 @@ def tilted_peaks_msl_m(profiles: Profiles, base_msl_m: np.ndarray, radar: Radar)
     """Find each off-vertical profile's peak above the gate nearest the base of the vertical beam's jump."""
     peaks = np.full(len(profiles), np.nan)
     base_m = base_msl_m - profiles.site_elevation_m
-    for rows, height, _, power in blocks(prepared(profiles, radar)):
+    for rows, height, _, power in blocks(with_true_noise(profiles, radar.noise_gates)):
         distance = np.nan_to_num(np.abs(height - base_m[rows, None]), nan=np.inf)
         for row in np.flatnonzero(distance.min(axis=1) <= profiles.gate_m[rows]):
             peaks[rows][row] = _peak_m(height[row], power[row], distance[row].argmin(), radar.tilted_layer_m)

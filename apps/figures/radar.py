@@ -27,23 +27,30 @@ _MARKERS = (
 
 def time_height(
     profiles: Profiles,
-    detections: Sequence[Detection] = (),
+    detections: Sequence[Detection | pd.DataFrame] = (),
     *,
     system: System = "us",
     field: Literal["velocity", "reflectivity"] = "velocity",
 ) -> go.Figure:
     """Draw fall speed or power against time and height, with each detection's hourly levels on it.
 
-    A level is drawn at the middle of its hour. Long records are thinned to ``COLUMNS`` profiles.
+    A detection may also be given as its ``hourly`` table. A level is drawn at the middle of its hour.
+    Long records are thinned to ``COLUMNS`` profiles.
     """
     shown, figure = profiles.thin(COLUMNS), go.Figure()
     placed = bool(np.isfinite(shown.site_elevation_m).all())
-    highest_m = max((found.hourly["bright_band_msl_m"].fillna(0).max() for found in detections), default=0)
+    tables = [found if isinstance(found, pd.DataFrame) else found.hourly for found in detections]
+    highest_m = max((hourly["bright_band_msl_m"].fillna(0).max() for hourly in tables), default=0)
     if len(shown):
         figure.add_trace(_heatmap(shown, field, system, highest_m))
     for number, found in enumerate(detections):
-        for trace in _levels(found, _MARKERS[number % len(_MARKERS)], system):
-            figure.add_trace(trace)
+        label = f"Bright band ({found.method})" if isinstance(found, Detection) else "Bright band"
+        figure.add_traces(_levels(tables[number], label, _MARKERS[number % len(_MARKERS)], system))
+    if len(shown) > 1:
+        # Markers would pad the axis. A level stands at mid-hour, which a short record may not reach.
+        times = pd.DatetimeIndex(np.concatenate([trace.x for trace in figure.data]))
+        margin = (times.max() - times.min()) / 200
+        figure.update_xaxes(range=[times.min() - margin, times.max() + margin])
     return style.finish(
         figure,
         synthetic=profiles.synthetic,
@@ -83,7 +90,7 @@ def _heatmap(shown: Profiles, field: str, system: System, highest_level_m: float
         np.insert(time, np.repeat(gaps + 1, 2), edges),
         np.insert(grid, np.repeat(gaps + 1, 2), np.nan, 0),
     )
-    title = _SPEED if field == "velocity" else _POWER[shown.scale]
+    title, unit = _SPEED if field == "velocity" else _POWER[shown.scale], units.label("height", system)
     low, high = (-1, 9) if field == "velocity" or np.isnan(grid).all() else np.nanpercentile(grid, [5, 99.8])
     return go.Heatmap(
         x=pd.to_datetime(time, unit="ms"),
@@ -94,18 +101,18 @@ def _heatmap(shown: Profiles, field: str, system: System, highest_level_m: float
         colorscale="Viridis",
         colorbar={"title": {"text": title, "side": "right"}, "thickness": 12},
         hoverongaps=False,
-        hovertemplate=f"%{{x}}<br>%{{y:,.0f}} {units.label('height', system)}<br>{title}: %{{z:.1f}}<extra></extra>",
+        hovertemplate=f"%{{x}}<br>%{{y:,.0f}} {unit}<br>{title}: %{{z:.1f}}<extra></extra>",
     )
 
 
-def _levels(found: Detection, marker: dict, system: System) -> list[go.Scatter]:
-    traces = []
+def _levels(hourly: pd.DataFrame, label: str, marker: dict, system: System) -> list[go.Scatter]:
+    traces, unit = [], units.label("height", system)
     bound = {**marker, "symbol": "triangle-down", "color": style.SNOW}
     for column, name, look in (
-        ("bright_band_msl_m", f"Bright band ({found.method})", marker),
+        ("bright_band_msl_m", label, marker),
         ("upper_bound_msl_m", "Snow down to here or lower", bound),
     ):
-        hours = found.hourly.dropna(subset=column)
+        hours = hourly.dropna(subset=column)
         hours = hours.iloc[:: len(hours) // (5 * COLUMNS) + 1]
         if len(hours):
             spread = units.from_si(hours["uncertainty_m"], "height", system)
@@ -123,7 +130,7 @@ def _levels(found: Detection, marker: dict, system: System) -> list[go.Scatter]:
                     mode="markers",
                     marker=look if len(hours) < 200 else {**look, "size": 4, "line": {"width": 0}},
                     name=name,
-                    hovertemplate=f"Hour ending %{{customdata}}<br>%{{y:,.0f}} {units.label('height', system)}",
+                    hovertemplate=f"Hour ending %{{customdata}}<br>%{{y:,.0f}} {unit}",
                 )
             )
     return traces

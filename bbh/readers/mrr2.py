@@ -77,7 +77,7 @@ def _record(chunk: str) -> tuple[datetime, float, np.ndarray, np.ndarray, np.nda
     start = chunk.index("\nH  ")
     own = chunk[start : end if (end := chunk.find("\nH  ", start + 1)) > 0 else None]
     height, power, speed = (_line(own, tag) for tag in "HzW")
-    if not len(height) == len(power) == len(speed) > 1 or not np.ptp(np.diff(height)) <= 1:
+    if not len(height) == len(power) == len(speed) > 1 or not np.ptp(np.diff(height)) <= 2:
         raise ValueError(header)
     if height[1] <= height[0] or (np.abs(speed) > 20).any() or (np.abs(power) > 150).any():
         raise ValueError(header)

@@ -134,9 +134,10 @@ def _find(dataset: Any, radar: Radar, what: str) -> Any:
             return known[name]
     ranks = {"time": (1,), "range": (1, 2)}.get(what, (2,))
     choices = [name for name, variable in known.items() if variable.ndim in ranks]
+    offered = ", ".join(choices[:30]) or "the file has none that fits"
     raise SnowlevelError(
         f"there is no variable {given!r}" if given else f"no variable is recognised as a radar's {what}",
-        remedy=f"Name one with --{what}-variable: {', '.join(choices[:30]) or 'the file has none that fits'}.",
+        remedy=f"Name one with --{what}-variable: {offered}.",
         option=f"{what}_variable",
         choices=choices,
     )
@@ -156,12 +157,12 @@ def _times_ms(clock: Any) -> np.ndarray:
         r"(:\d\d(?:\.\d+)?) +([-+]?)(\d):(\d\d)$", lambda m: f"{m[1]} {m[2] or '+'}0{m[3]}:{m[4]}", unit
     )
     try:
-        zero, one = netCDF4.num2date(
+        dates: Any = netCDF4.num2date(
             [0, 1], unit, only_use_cftime_datetimes=False, only_use_python_datetimes=True
         )
     except (ValueError, TypeError, OverflowError):
         raise SnowlevelError(f"the time's units, {unit!r}, are not understood") from None
-    seconds = pd.Timestamp(zero.isoformat()).timestamp() + counts * (one - zero).total_seconds()
+    seconds = pd.Timestamp(dates[0].isoformat()).timestamp() + counts * (dates[1] - dates[0]).total_seconds()
     return np.where((seconds > 0) & (seconds < _YEAR_2100_S), np.round(1000 * seconds), np.nan)
 
 

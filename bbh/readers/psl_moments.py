@@ -86,11 +86,8 @@ def read(text: str, *, site_known: bool) -> Profiles:
 def _dwell(lines: list[str], at: int) -> _Dwell:
     first, second, third, year, day, hour, minute, seconds = map(float, lines[at].split())
     _, _, first_gate_m, spacing_m, gates, integrations, _, points, _ = map(float, lines[at + 1].split())
-    # Descriptions differ: index, azimuth, elevation; or azimuth, elevation, code.
-    if 90 in (second, third):
-        azimuth, elevation = 0.0, 90.0
-    else:
-        azimuth, elevation = (second, third) if 45 <= third <= 90 else (first, second)
+    # Index, azimuth, elevation; or, by another account, azimuth, elevation, code. No code is as large as 45.
+    azimuth, elevation = (second, third) if 45 <= third <= 90 else (first, second)
     new_year = datetime(full_year(int(year)), 1, 1, int(hour), int(minute))
     time = new_year + timedelta(days=int(day) - 1, seconds=seconds)
     if time.year != new_year.year or not 0 <= seconds <= 60 or not 45 <= elevation <= 90:

@@ -34,7 +34,7 @@ _COLUMNS = [
 def read(
     file: Upload, text: str | None, radar: Radar, options: ReadOptions | None
 ) -> tuple[Profiles, Positive]:
-    """Read a table, given also as ``text`` unless it is a workbook. Rows of one time and beam are a profile."""
+    """Read a table, given also as ``text`` unless it is a workbook. One time and beam is a profile."""
     notes = []
     # With no line ending, the last number may be cut short; only a closing word or quote shows otherwise.
     last = (text or "")[(text or "").rfind("\n") + 1 :]

@@ -1,6 +1,6 @@
 """One profile's echo: unfolded, freed of noise, and named by how it falls.
 
-``h``, ``v`` and ``p`` are the height, fall speed and power of the gates that hold echo; ``s`` is the settings.
+``h``, ``v`` and ``p`` are the height, fall speed and power of the gates with echo; ``s`` is the settings.
 """
 
 import math
@@ -85,7 +85,7 @@ def falling_layer(h: np.ndarray, v: np.ndarray, first: int, gate_m: float, least
 
 
 @kernel
-def _snow_to_ground(h: np.ndarray, v: np.ndarray, gate_m: float, s: Any) -> bool:
+def _is_snow(h: np.ndarray, v: np.ndarray, gate_m: float, s: Any) -> bool:
     """Tell snow by an echo that is deep and falls at one slow speed; drizzle speeds up on its way down."""
     snowlike = 0
     for top in range(len(h)):
@@ -103,15 +103,16 @@ def _snow_to_ground(h: np.ndarray, v: np.ndarray, gate_m: float, s: Any) -> bool
 
 
 @kernel
-def classify(h: np.ndarray, v: np.ndarray, gate_m: float, s: Any) -> int:
-    """Name what falls near the ground in a profile that has no melting layer."""
+def classify(h: np.ndarray, v: np.ndarray, gate_m: float, s: Any) -> tuple[int, float]:
+    """Name what falls near the ground in a profile with no melting layer, and say how low snow is seen."""
     if not len(h):
-        return Reason.NO_ECHO.value
+        return Reason.NO_ECHO.value, np.nan
     ground_m, lowest = max(s.ground_m, 2.1 * gate_m), np.int64(0)
     rain = falling_layer(h, v, lowest, gate_m, s.rain_min_ms, s)
     if rain >= 0 and h[rain] <= 2 * ground_m:
-        return Reason.RAIN.value
-    if h[0] <= ground_m and rain < 0 and _snow_to_ground(h, v, gate_m, s):
-        return Reason.SNOW.value
+        return Reason.RAIN.value, np.nan
+    for base in range(len(h) if rain < 0 else 0):
+        if h[base] <= ground_m and v[base] >= s.snow_min_ms and _is_snow(h[base:], v[base:], gate_m, s):
+            return Reason.SNOW.value, h[base]
     slow = falling_layer(h, v, lowest, gate_m, _FALLING_MS, s)
-    return Reason.LIGHT.value if slow >= 0 and h[slow] <= ground_m else Reason.DRY.value
+    return Reason.LIGHT.value if slow >= 0 and h[slow] <= ground_m else Reason.DRY.value, np.nan

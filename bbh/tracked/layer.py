@@ -5,7 +5,7 @@ with the same water flux on both sides. Warm rain also slows upward, but gradual
 does. So a melting layer is an abrupt step in fall speed with rain under it and about as strong a snow echo
 over it, confirmed by a reflectivity peak or else by being large and very sharp.
 
-``h``, ``v`` and ``p`` are the height, fall speed and power of the gates that hold echo; ``s`` is the settings.
+``h``, ``v`` and ``p`` are the height, fall speed and power of the gates with echo; ``s`` is the settings.
 """
 
 import math
@@ -23,6 +23,8 @@ _PEAK_SHARE = 0.3
 _FAINT = 0.7
 #: Heavy snow takes up to this many times the usual depth to melt.
 _DEEP = 1.5
+#: Depth of the snow over a step, and of the rain under it, that can vouch for a modest one. [m]
+_COLUMN_M = 1200.0
 _MEASURES = "height_m bottom_m top_m ground_m rain_ms snow_ms contrast_db peak_db sharpness rough_ms"
 _TESTS = "rain snow step abrupt balanced smooth peaked sharp"
 #: What is found in a profile: the best layer's measures, the tests it passed, and the outcome.
@@ -35,7 +37,7 @@ FOUND = np.dtype(
 
 @kernel
 def _end(h: np.ndarray, start: int, depth_m: float, reach_m: float) -> int:
-    """Find the last gate within a depth above ``start`` (below, if negative), or the next one within reach."""
+    """Find the last gate within a depth above ``start`` (below, if negative), or else the next in reach."""
     end, way = start, 1 if depth_m > 0 else -1
     while 0 <= end + way < len(h):
         if abs(h[end + way] - h[start]) > max(abs(depth_m), reach_m if end == start else 0):
@@ -69,13 +71,13 @@ def _vertex_m(h: np.ndarray, p: np.ndarray, gate: int, gate_m: float) -> float:
 def _judge(
     h: np.ndarray, v: np.ndarray, p: np.ndarray, low: int, high: int, gate_m: float, s: Any, f: Any
 ) -> int:
-    """Measure the layer between two gates into ``f``. Gives 2 for a clear melting layer, 1 for a faint one."""
+    """Measure the layer between two gates into ``f``. Gives 2 if it clearly melts, 1 if faintly, else 0."""
     # Quality control often removes the gates just over a band, so the snow is sought further off.
     down_m, up_m, depth_m = 2.5 * gate_m, 6.5 * gate_m, h[high] - h[low]
     first, last = _end(h, low, -s.layer_m, down_m), _end(h, high, s.layer_m, up_m)
     f.bottom_m, f.top_m, f.rain_ms, f.snow_ms = h[low], h[high], mean(v, first, low), mean(v, high, last)
     step_ms, snow_db = f.rain_ms - f.snow_ms, mean(p, high, last)
-    # The rain's extremes, for an echo that only wanes downward (near the antenna, or in dry air) has no peak.
+    # The rain's extremes: an echo that only wanes downward (near the antenna, or in dry air) has no peak.
     strongest_db, weakest_db, zigzag_ms = -np.inf, np.inf, 0.0
     for gate in range(first, last):
         zigzag_ms += 2 * max(v[gate + 1] - v[gate], 0)
@@ -84,7 +86,7 @@ def _judge(
     f.contrast_db, f.rough_ms = max(strongest_db - snow_db, snow_db - weakest_db), zigzag_ms / (last - first)
 
     under, over = _end(h, low, -1.05 * depth_m, down_m), _end(h, high, 1.05 * depth_m, up_m)
-    # A slope that goes on beside the layer counts in full; one that turns back, as round a downdraft, by half.
+    # A slope that goes on beside the layer counts in full; one that turns back, as at a downdraft, by half.
     below_ms, above_ms = v[under] - v[low], v[high] - v[over]
     f.sharpness = (v[low] - v[high]) / max(below_ms, above_ms, -below_ms / 2, -above_ms / 2, 0.1)
     gap_m = max(down_m, s.melt_depth_m / 4)
@@ -101,22 +103,34 @@ def _judge(
     f.snow = high < last and s.snow_min_ms <= f.snow_ms <= s.snow_max_ms
     rain_aloft = falling_layer(h, v, high, gate_m, s.snow_max_ms + s.step_ms, s) if f.snow else -1
     f.snow = f.snow and (rain_aloft < 0 or p[rain_aloft] < snow_db)
-    f.step, f.abrupt = step_ms >= max(s.step_ms, f.snow_ms), f.sharpness >= s.sharpness
+    # Melting doubles the speed, but so can a downdraft: it must triple unless rain goes on well below.
+    deepest = _end(h, low, -_COLUMN_M, down_m)
+    raining = h[low] - h[deepest] >= _FAINT * _COLUMN_M and strongest_db - p[deepest] <= s.contrast_db
+    raining = raining and mean(v, deepest, low) >= _FAINT * f.rain_ms
+    f.step = step_ms >= max(s.step_ms, f.snow_ms if raining else 2 * f.snow_ms)
+    f.abrupt = f.sharpness >= s.sharpness
     f.balanced = f.contrast_db <= s.contrast_db
     f.smooth = f.rough_ms <= s.rough_ms / 3 and math.isfinite(f.height_m)
     f.peaked = f.peak_db >= s.peak_db
-    # With no peak, only deep snow that surely falls will do: the top of warm rain slows to nothing.
-    deep = h[over] - h[high] >= depth_m / 2 and h[low] - h[under] >= min(depth_m / 2, s.layer_m)
-    snowing = deep and min(f.snow_ms, v[over]) >= 2 * s.snow_min_ms
+    # With no peak, only deep snow that surely falls will do: the top of warm rain fades and slows to nothing.
+    aloft = _end(h, high, _COLUMN_M, up_m)
+    snow_m = h[aloft] - h[high]
+    deep = snow_m >= _FAINT * _COLUMN_M and h[low] - h[under] >= min(depth_m / 2, s.layer_m)
+    lasting = snow_db - mean(p, aloft - 1, aloft) <= s.fade_db_per_km * (snow_m - s.layer_m) / 1000
+    snowing = deep and lasting and min(f.snow_ms, v[over], mean(v, high, aloft)) >= 2 * s.snow_min_ms
     f.sharp = snowing and step_ms >= s.clean_step_ms and f.sharpness >= s.clean_sharpness
-    vertex_m = _vertex_m(h, p, peak, gate_m) if f.peaked else np.nan
-    if math.isfinite(vertex_m):
-        f.height_m = vertex_m
+    if f.peaked:
+        vertex_m = _vertex_m(h, p, peak, gate_m)
+        f.height_m = vertex_m if math.isfinite(vertex_m) else (f.height_m + h[peak]) / 2
     if not (f.snow and f.abrupt and f.balanced and f.smooth):
         return 0
     if f.rain and f.step and (f.peaked or f.sharp):
         return 2
-    steep = snowing and f.step and f.sharpness >= _FAINT * s.clean_sharpness
+    steep = (
+        snowing
+        and step_ms >= max(s.step_ms, _FAINT * f.snow_ms)
+        and f.sharpness >= _FAINT * s.clean_sharpness
+    )
     return (
         1 if f.rain_ms >= 0.9 * s.rain_min_ms and step_ms >= _FAINT * s.step_ms and (f.peaked or steep) else 0
     )
@@ -144,10 +158,9 @@ def _search_one(h: np.ndarray, v: np.ndarray, p: np.ndarray, gate_m: float, s: A
                 best, grade, bottom, top = score, judged, low, high
     if top:
         _judge(h, v, p, bottom, top, gate_m, s, f)
-    f.reason = (
-        Reason.FOUND.value if grade == 2 else Reason.FAINT.value if grade else classify(h, v, gate_m, s)
-    )
-    f.ground_m = h[0] if len(h) else np.nan
+    f.reason = Reason.FOUND.value if grade == 2 else Reason.FAINT.value
+    if not grade:
+        f.reason, f.ground_m = classify(h, v, gate_m, s)
 
 
 @kernel

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from bbh.compiled import announce
 from bbh.outcomes import Check, Reason
-from bbh.profiles import Profiles, blocks
+from bbh.profiles import Profiles, blocks, with_true_noise
 from bbh.radar import Radar, as_record
 from bbh.tracked.layer import FOUND, search_all
 
@@ -16,7 +17,8 @@ def _measure(profiles: Profiles, radar: Radar) -> tuple[np.ndarray, np.ndarray]:
     found["height_m"] = found["bottom_m"] = found["top_m"] = np.nan
     gate_m, nyquist_ms = np.fmax(profiles.gate_m.astype(float), 1), profiles.nyquist_ms.copy()
     settings = as_record(radar, "tracked")
-    for rows, *moments in blocks(profiles):
+    announce(search_all)
+    for rows, *moments in blocks(with_true_noise(profiles, radar.noise_gates)):
         count = search_all(*moments, gate_m[rows], nyquist_ms[rows], settings, echo, found[rows])
     return found, echo[:3, :count]
 
@@ -26,6 +28,7 @@ def search(profiles: Profiles, radar: Radar, records: np.ndarray) -> None:
     found, _ = _measure(profiles, radar)
     hit = found["reason"] <= Reason.FAINT
     records["reason"], records["wet"], records["peaked"] = found["reason"], True, hit & found["peaked"]
+    records["strong"] = (found["reason"] == Reason.FOUND) & (found["peak_db"] >= 2 * radar.peak_db)
     records["height_msl_m"] = np.where(hit, found["height_m"], np.nan) + profiles.site_elevation_m
     records["base_msl_m"] = found["ground_m"] + profiles.site_elevation_m
 
@@ -38,7 +41,12 @@ def checks(profile: Profiles, s: Radar) -> tuple[list[Check], tuple[float, float
     step, times = f"{f['rain_ms'] - f['snow_ms']:.1f} m/s", f"{f['sharpness']:.1f} times"
     peak = f"{f['peak_db']:.1f} dB" if np.isfinite(f["peak_db"]) else "none"
     rows = [
-        ("Step in fall speed", step, f"at least {s.step_ms:g} m/s, and a doubling", "step"),
+        (
+            "Step in fall speed",
+            step,
+            f"at least {s.step_ms:g} m/s; twice the speed, or thrice over shallow rain",
+            "step",
+        ),
         ("Step over the change beside it", times, f"at least {s.sharpness:g} times", "abrupt"),
         ("Rain under it", f"{f['rain_ms']:.1f} m/s", f"at least {s.rain_min_ms:g} m/s", "rain"),
         (

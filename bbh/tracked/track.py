@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bbh.compiled import kernel, median
-from bbh.outcomes import HOUR_MS, MARGIN_MS, Hour, Reason, Status, hour_ending, interval_ms, needed
+from bbh.outcomes import HOUR_MS, MARGIN_MS, Hour, Reason, Status, interval_ms, needed
 from bbh.radar import Radar, as_record
 
 #: A layer must last through half of the profiles this far to either side; at least two profiles.
@@ -21,7 +21,7 @@ _PEAK_ERROR_M, _STEP_ERROR_M = 25.0, 70.0
 #: A trend seen in a small part of an hour is believed only up to this much in the whole. [m]
 _USUAL_DRIFT_M = 500.0
 #: Shares of an hour's profiles that make it one of snow, of light precipitation, or of rain.
-_SNOW_SHARE, _LIGHT_SHARE, _RAIN_SHARE = 0.5, 0.3, 0.05
+_SNOW_SHARE, _LIGHT_SHARE, _RAIN_SHARE = 0.65, 0.3, 0.05
 
 
 @kernel
@@ -77,6 +77,7 @@ def _follow(found: np.ndarray, times: np.ndarray, radar: Radar) -> np.ndarray:
     wanted = max(radar.track_count, min(either_side + 1, len(times) // 2))
     clear = found["reason"] == Reason.FOUND
     steady = (agreeing(np.ones(len(found), bool)) >= wanted) & (agreeing(clear) > wanted / 2)
+    steady |= agreeing(found["strong"]) >= max(wanted - 1, 2)
     on_track = agreeing(steady) > 0
     near = np.empty(on_track.sum(), bool)
     # At the turn of a front, the running median lags by up to 15 minutes of its movement.
@@ -86,12 +87,14 @@ def _follow(found: np.ndarray, times: np.ndarray, radar: Radar) -> np.ndarray:
 
 
 def hour(records: np.ndarray, own: slice, reasons: np.ndarray, radar: Radar) -> Hour:
-    """Give an hour's row from its records and those of the margins, and put each one's fate in ``reasons``."""
+    """Give an hour's row from its records and the margins', and put each one's fate in ``reasons``."""
     vertical = records["elevation_deg"] == 90
     times = records["time_ms"][own][vertical[own]]
+    # Clear air can sink like snow for a while, so snow must last through the margins too.
+    snowy = np.count_nonzero(records["reason"] == Reason.SNOW) >= _SNOW_SHARE * np.count_nonzero(vertical)
     hits = np.flatnonzero(records["reason"] <= Reason.FAINT)
     if not len(hits):
-        return _without_level(records[own], reasons, len(times), melting=False)
+        return _without_level(records[own], reasons, len(times), snowy=snowy)
     found, mine = records[hits], (hits >= own.start) & (hits < own.stop)
     on_track = _follow(found, records["time_ms"][vertical], radar)
     used = found[on_track & mine]
@@ -101,21 +104,21 @@ def hour(records: np.ndarray, own: slice, reasons: np.ndarray, radar: Radar) -> 
         on_track, Reason.ACCEPTED if enough else Reason.TOO_FEW, off_track
     )[mine]
     if not len(used):
-        return _without_level(records[own], reasons, len(times), melting=bool(on_track.any()))
+        return _without_level(records[own], reasons, len(times), snowy=snowy and not on_track.any())
     if not enough:
         return Hour(Status.NO_CONSENSUS, len(used))
-    return Hour(Status.BAND, len(used), *_level(used, interval_ms(times)))
+    return Hour(Status.BAND, len(used), *_level(used, interval_ms(times), records["time_ms"][own].mean()))
 
 
-def _level(used: np.ndarray, interval: float) -> tuple[float, float]:
-    """Give the hour's mean height and its standard error."""
+def _level(used: np.ndarray, interval: float, middle_ms: float) -> tuple[float, float]:
+    """Give the hour's mean height and its standard error, given the mean time of all its profiles."""
     height, time = used["height_msl_m"].astype(float), used["time_ms"]
-    hours = (time - hour_ending(time)) / HOUR_MS + 0.5
+    hours = (time - middle_ms) / HOUR_MS
     level_m, centre = height.mean(), hours.mean()
     slope = (hours - centre) @ (height - level_m) / (((hours - centre) ** 2).sum() or 1)
-    scatter, drift_m = height - level_m, min(abs(slope), _USUAL_DRIFT_M) * centre
-    if len(used) > 2 and np.ptp(hours) >= 0.5:
-        # The heights bracket mid-hour, so a front's trend is read there, wherever most of them lie.
+    scatter, drift_m = height - level_m, min(abs(slope), _USUAL_DRIFT_M) * centre * np.ptp(hours)
+    if len(used) > 2 and np.ptp(hours) >= 0.7:
+        # The heights span the hour, so a front's trend is read at its middle, wherever most of them lie.
         level_m, scatter, drift_m = level_m - slope * centre, scatter - slope * (hours - centre), 0
     independent = min(len(used), max(len(used) * interval / _MEMORY_MS, 1))
     placing_m = np.where(used["peaked"], _PEAK_ERROR_M, _STEP_ERROR_M).mean()
@@ -125,15 +128,15 @@ def _level(used: np.ndarray, interval: float) -> tuple[float, float]:
     )
 
 
-def _without_level(records: np.ndarray, reasons: np.ndarray, profiles: int, *, melting: bool) -> Hour:
+def _without_level(records: np.ndarray, reasons: np.ndarray, profiles: int, *, snowy: bool) -> Hour:
     """Say what the hour held instead. Snow bounds the basin's level, so it needs the most evidence."""
     tally = np.bincount(reasons, minlength=len(Reason))
     rain = tally[Reason.RAIN] + tally[Reason.FAINT] + tally[Reason.OUTLIER]
     snow, slow = tally[Reason.SNOW], tally[Reason.SNOW] + tally[Reason.LIGHT]
-    if snow >= max(_SNOW_SHARE * profiles, 2) and rain <= 2 * _RAIN_SHARE * profiles and not melting:
+    if snow >= max(_SNOW_SHARE * profiles, 3) and rain <= 2 * _RAIN_SHARE * profiles and snowy:
         bound_m = np.median(records["base_msl_m"][reasons == Reason.SNOW])
         return Hour(Status.SNOW, upper_bound_msl_m=float(bound_m))
-    if rain >= _RAIN_SHARE * profiles and rain >= slow / 2:
+    if rain >= _RAIN_SHARE * profiles and rain >= max(slow / 2, 4 * snow):
         # Too few profiles to follow is not the same as no band.
         return Hour(Status.NO_CONSENSUS if tally[Reason.OUTLIER] > rain / 2 else Status.RAIN)
     return Hour(Status.LIGHT if rain + slow >= _LIGHT_SHARE * profiles else Status.DRY)
