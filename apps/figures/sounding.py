@@ -92,13 +92,13 @@ def offset(compared: SiteOffset, system: System) -> go.Figure:
     title = f"Offset {units.say(compared.offset_m, 'height', system)}, n = {len(pairs)}"
     if np.isfinite(compared.slope):
         intercept = units.from_si(compared.intercept_m, "height", system)
-        name = f"Regression: {compared.slope:.2f} x {intercept:+,.0f} {unit}"
+        name = f"Regression: slope {compared.slope:.2f}, intercept {intercept:,.0f} {unit}"
         figure.add_scatter(
             x=ends, y=compared.slope * ends + intercept, mode="lines", name=name, line_color=style.FLOW
         )
         title += f", r = {compared.correlation:.3f}"
     figure.add_scatter(x=melting, y=band, **points)
-    figure.add_scatter(x=pairs["lapse_c_per_km"], y=depth, showlegend=False, row=1, col=2, **points)
+    figure.add_scatter(x=pairs["lapse_c_per_km"].round(2), y=depth, showlegend=False, row=1, col=2, **points)
     figure.add_hline(
         depth.mean(), line={"color": style.NEUTRAL, "dash": "dot"}, annotation_text="Mean", row=1, col=2
     )

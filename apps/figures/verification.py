@@ -16,7 +16,6 @@ from hydro.verify import Cost, Pairs
 _MOST_POINTS = 6000
 #: Leads drawn each in its own colour or panel.
 _MOST_LEADS = 5
-_LEAD_AXIS = "Lead (h)"
 
 
 def _colour(number: int) -> str:
@@ -50,7 +49,9 @@ def _panels(
     pairs: Pairs, table: pd.DataFrame, system: System, panels: Sequence[tuple[str, str, str | None]]
 ) -> go.Figure:
     """Draw scores against lead. A panel is a title, a column, and a column of reference to draw dotted."""
-    figure = make_subplots(cols=len(panels), horizontal_spacing=0.09)
+    figure = make_subplots(
+        cols=len(panels), horizontal_spacing=0.1, subplot_titles=[title for title, *_ in panels]
+    )
     dimensions: dict[str, Dimension] = {"m": "height", "m3s": "flow"}
     for place, (title, column, reference) in enumerate(panels, 1):
         stem, _, ending = column.rpartition("_")
@@ -75,17 +76,15 @@ def _panels(
                 **trace,
             )
             if reference and rows[reference].notna().any():
-                label = f"{name} {reference.split('_')[0]}".strip()
-                line = {"color": colour if name else style.NEUTRAL, "dash": "dot"}
-                figure.add_scatter(
-                    y=scale * rows[reference],
-                    name=label[0].upper() + label[1:] if not name else label,
-                    line=line,
-                    **trace,
-                )
+                own = name if reference == "spread_m" else ""  # persistence is the same for every forecast
+                label = f"{own} spread" if own else reference.split("_")[0].capitalize()
+                if all(drawn.name != label for drawn in figure.data):
+                    line = {"color": colour if own else style.NEUTRAL, "dash": "dot"}
+                    figure.add_scatter(y=scale * rows[reference], name=label, line=line, **trace)
         unit = f" ({units.label(dimension, system)})" if dimension else " (%)"
-        figure.update_yaxes(title=title + unit, rangemode="tozero", row=1, col=place)
-    figure.update_xaxes(title=_LEAD_AXIS, rangemode="tozero")
+        figure.layout.annotations[place - 1].update(text=title + unit, font_size=13)
+    figure.update_xaxes(rangemode="tozero").update_yaxes(rangemode="tozero")
+    figure.update_xaxes(title="Lead (h)", col=(len(panels) + 1) // 2)
     return style.finish(figure, synthetic=pairs.synthetic, height=400, showlegend=True)
 
 
@@ -97,16 +96,14 @@ def by_lead(pairs: Pairs, scores: pd.DataFrame, system: System) -> go.Figure:
 
 def spread(pairs: Pairs, scores: pd.DataFrame, system: System) -> go.Figure:
     """Draw an ensemble's CRPS, and its spread against the error of its mean."""
-    return _panels(
-        pairs, scores, system, [("CRPS", "crps_m", None), ("RMSE of the mean", "rmse_m", "spread_m")]
-    )
+    return _panels(pairs, scores, system, [("CRPS", "crps_m", None), ("RMSE", "rmse_m", "spread_m")])
 
 
 def cost_by_lead(pairs: Pairs, scores: pd.DataFrame, system: System) -> go.Figure:
     """Draw the share of the basin in the wrong phase, and the error in peak flow."""
     panels = [
-        ("Basin in the wrong phase", "wrong_phase_pct", None),
-        ("MAE of the peak", "peak_mae_m3s", None),
+        ("Wrong phase", "wrong_phase_pct", None),
+        ("Peak MAE", "peak_mae_m3s", None),
     ]
     return _panels(pairs, scores, system, panels)
 

@@ -28,7 +28,7 @@ def _sounding(rows: Sequence[tuple[float, float]], **facts: Any) -> Sounding:
 
 def _station(code: object) -> str:
     """Drop the K of a United States ICAO code, so that every archive names a station alike."""
-    return re.sub(r"^K(?=[A-Z]{3}$)", "", str(code or "").strip())
+    return re.sub(r"^K(?=[A-Z]{3}$)", "", str(code or "").strip().upper())
 
 
 def _wyoming_title(before: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What an error in the level costs: in the phase over a basin, in peak flow and in flood category."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -18,13 +19,12 @@ from hydro.units import both, when
 from hydro.verify.pairs import Pairs, Period, summarise
 from hydro.verify.resample import STORM_GAP
 from hydro.weather import Weather, span
+from hydro.zones import members_at_once
 
 #: A wet spell with less than this is no storm. [mm]
 SMALLEST_STORM_MM = 10.0
 #: A storm is scored if half its precipitation falls within this long of a pair. [h]
 REACH_H = 6.0
-#: Peaks for constant levels are interpolated between runs this far apart. [m]
-_LEVEL_STEP_M = 5.0
 _CATEGORIES = {"none": 0, "monitor": 1, "flood": 2}
 
 
@@ -90,13 +90,17 @@ class _River:
 
     def peaks_m3s(self, forcing: Forcing, rain_snow_msl_m: np.ndarray) -> np.ndarray:
         first = state.start(self.basin, soil=self.soil, step_hours=forcing.step_hours)
-        return simulation.flows(self.basin, forcing.shifted(rain_snow_msl_m), first).max(axis=1)
+        parts = np.array_split(
+            rain_snow_msl_m, math.ceil(len(rain_snow_msl_m) / members_at_once(forcing, first))
+        )
+        return np.concatenate(
+            [simulation.flows(self.basin, forcing.shifted(part), first).max(axis=1) for part in parts]
+        )
 
 
 def _on_the_papers_storm(river: _River, table: pd.DataFrame, forcing: Forcing) -> pd.DataFrame:
-    levels = table[["forecast_msl_m", "observed_msl_m"]].to_numpy()
-    grid = np.arange(levels.min() // _LEVEL_STEP_M, levels.max() // _LEVEL_STEP_M + 2) * _LEVEL_STEP_M
-    forecast, observed = np.interp(levels, grid, river.peaks_m3s(forcing, grid[:, None])).T
+    levels, place = np.unique(table[["forecast_msl_m", "observed_msl_m"]].to_numpy(), return_inverse=True)
+    forecast, observed = river.peaks_m3s(forcing, levels[:, None])[place].reshape(-1, 2).T
     return table[["forecast", "time", "lead_h"]].assign(
         precip_mm=sum(PAPER_QPF_MM), peak_from_forecast_m3s=forecast, peak_from_observed_m3s=observed
     )
@@ -209,4 +213,6 @@ def cost(
         notes.append(f"{basin.name} has no known monitor or flood flow, so categories are not scored.")
     elif categories == {"none"}:
         notes.append("No peak reaches monitor flow, so the flood category cannot be wrong here.")
+    highest_m3s = peaks[["peak_from_forecast_m3s", "peak_from_observed_m3s"]].to_numpy().max()
+    notes += simulation.hydrograph_notes(basin, np.full(2, highest_m3s))
     return Cost(basin, phases, peaks, (*notes, *simulation.basin_notes(basin, paper)))

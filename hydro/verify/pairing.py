@@ -90,7 +90,7 @@ def _match(table: pd.DataFrame, seen: pd.DataFrame, tolerance_h: float, counts: 
     )
     for key in ("issued", "lead_h"):
         twice = table.duplicated([key, "observed_time"])
-        table = _drop(table, twice, "forecasts whose observation is taken by a nearer one", counts)
+        table = _drop(table, twice, "forecasts whose observation is already paired", counts)
     return table.drop(columns="apart")
 
 
@@ -117,14 +117,14 @@ def _wet(times: pd.Series, precip: TimeSeries) -> pd.Series:
 
 def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> str:
     if kind == to:
-        return f"{name} and the observations are both of the {_label(kind)}."
+        return f"{name}: forecasts and observations are both of the {_label(kind)}."
     shift_m = kind_shift_m(kind, to, offset_m)
     how = (
         f"{'raised' if shift_m > 0 else 'lowered'} by {both(abs(shift_m), 'height')}"
         if shift_m
         else "taken as it is"
     )
-    return f"{name} is of the {_label(kind)}, and is {how} to compare with the observed {_label(to)}."
+    return f"{name}: the forecast {_label(kind)} is {how} to compare with the observed {_label(to)}."
 
 
 def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.DataFrame:
@@ -174,7 +174,7 @@ def pair(
     start, end : datetime, optional
         The first and last valid times to take, with a zone.
     """
-    named = {"The forecast": forecasts} if isinstance(forecasts, LevelForecasts) else dict(forecasts)
+    named = {"Forecast": forecasts} if isinstance(forecasts, LevelForecasts) else dict(forecasts)
     if tolerance_h is None:
         step_h = (
             np.median(np.diff(observed.height_msl_m.index) / HOUR) if len(observed.height_msl_m) > 1 else 24

@@ -91,7 +91,7 @@ class Pairs:
             )
         if not (count := table["error_m"][keep].count()):
             raise SnowlevelError(f"no pair has {what}")
-        note = f"Only the pairs with {what} are scored: {count:,}."
+        note = f"Pairs with {what}: {count:,} of {table['error_m'].count():,}."
         return replace(self, table=table[keep], notes=(*self.notes, note))
 
     def labelled(self, table: pd.DataFrame) -> pd.DataFrame:

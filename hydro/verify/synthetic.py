@@ -43,10 +43,10 @@ def example(*, seed: int = 0, days: int = 150) -> Example:
     precip_mm, hour = np.zeros(len(times)), 24
     while hour < len(times):
         length = int(rng.integers(24, 72))
-        rates = rng.uniform(1.5, 8) * np.sin(np.linspace(0, np.pi, length)) * rng.gamma(4, 1 / 4, length)
+        rates = rng.uniform(1, 6) * np.sin(np.linspace(0, np.pi, length)) * rng.gamma(4, 1 / 4, length)
         precip_mm[hour : hour + length] = rates[: len(times) - hour].round(1)
         hour += length + int(rng.integers(36, 110))
-    melting_m = 1300 + 1000 * np.exp(0.4 * _wander(rng, len(times), 36))
+    melting_m = 700 + 1200 * np.exp(0.35 * _wander(rng, len(times), 36))
     seen = (precip_mm > 0.5) & (rng.random(len(times)) < 0.8)
     observed = LevelSeries("bright-band", pd.Series(melting_m - OFFSET_M, times).where(seen), synthetic=True)
 

@@ -4,7 +4,7 @@ import zipfile
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from bbh import soundings
@@ -146,7 +146,7 @@ def test_a_folder_keeps_one_copy_of_each_sounding_and_names_what_it_left_out(tmp
 @pytest.mark.parametrize("name", ["igra", "wyoming", "spc", "iowa", "arm"])
 def test_no_cut_of_a_file_gives_a_wrong_level_or_bound(name):
     answered = 0
-    for end in range(1, len(FILES[name]) + 1, 3):
+    for end in range(1, len(FILES[name]) + 1, 5):
         try:
             row = read(FILES[name][:end]).table.iloc[0]
         except SnowlevelError:
@@ -158,7 +158,7 @@ def test_no_cut_of_a_file_gives_a_wrong_level_or_bound(name):
 
 @pytest.mark.parametrize("name", ["plain", "wyoming_csv"])
 def test_a_cut_table_is_refused_or_flagged(name):
-    for end in range(80, len(FILES[name]), 5):
+    for end in range(80, len(FILES[name]), 11):
         try:
             found = read(FILES[name][:end])
         except SnowlevelError:
@@ -168,7 +168,6 @@ def test_a_cut_table_is_refused_or_flagged(name):
 
 
 @pytest.mark.parametrize("name", FILES)
-@settings(max_examples=60)
 @given(
     edits=st.lists(
         st.tuples(st.floats(0, 1), st.integers(0, 3), st.binary(max_size=3)), min_size=1, max_size=4

@@ -20,7 +20,7 @@ def test_with_the_papers_storm_the_peaks_are_those_of_run(kind, lower_m):
     pairs = verify.pair(forecasts([0, 1], [2013, 3300]), observed([0, 1], 3300 - lower_m, kind))
     cost = verify.cost(pairs, TRUCKEE)
     assert list(cost.peaks["peak_from_forecast_m3s"]) == pytest.approx(
-        [peak_m3s(level_msl_m=z) for z in (2013, 3300)], rel=1e-3
+        [peak_m3s(level_msl_m=z) for z in (2013, 3300)]
     )
     assert list(cost.peaks["category_from_forecast"]) == [
         "none",

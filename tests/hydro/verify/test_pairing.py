@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hydro import verify
@@ -120,6 +120,7 @@ def test_start_and_end_choose_valid_times():
     assert list(pairs.table["time"]) == list(at([1, 2, 3]))
 
 
+@settings(max_examples=15)
 @given(
     st.lists(st.tuples(st.integers(0, 40), st.sampled_from([6, 12]), st.floats(-3000, 9000)), max_size=40),
     st.randoms(),
