@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from hydro import sacsma, snow17
+from hydro import readable, sacsma, snow17
 from hydro.errors import unknown
 from hydro.io import stored
 from hydro.io.files import Source, Upload, write_whole
@@ -148,4 +148,4 @@ def load(source: Source) -> Basin:
 
 def save(basin: Basin, path: str | Path) -> None:
     """Write a basin file."""
-    write_whole(path, stored.dumps(basin))
+    write_whole(path, readable.dumps(basin))

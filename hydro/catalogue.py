@@ -5,12 +5,12 @@ from importlib import resources
 
 import pandas as pd
 
-from hydro import units
+from hydro import basin, units
 from hydro.errors import SnowlevelError
 from hydro.land import Land
 from hydro.terrain import Terrain
 
-__all__ = ["basins", "land", "radar_sites"]
+__all__ = ["basins", "built_in", "land", "radar_sites"]
 
 _PERCENTS = range(0, 101, 5)
 
@@ -23,6 +23,25 @@ def _table(name: str) -> pd.DataFrame:
 def radar_sites() -> pd.DataFrame:
     """List the radars: ``id, name, latitude_deg, longitude_deg, elevation_m`` and what stands there."""
     return _table("radar_sites.csv")
+
+
+def built_in() -> pd.DataFrame:
+    """List the basins that come with parameters, and the kind of evidence behind their soil model."""
+    rows = [
+        {
+            "id": one.id,
+            "name": one.name,
+            "area_km2": one.area_km2,
+            "lowest_msl_m": one.terrain.elevation_m[0],
+            "highest_msl_m": one.terrain.elevation_m[-1],
+            "monitor_flow_m3s": one.gauge.monitor_flow_m3s,
+            "flood_flow_m3s": one.gauge.flood_flow_m3s,
+            "covers": "local area" if one.upstream else "whole river",
+            "parameters": one.provenance["sacsma"].partition(":")[0],
+        }
+        for one in map(basin.load, basin.BUILT_IN)
+    ]
+    return pd.DataFrame(rows)
 
 
 def basins(words: str = "") -> pd.DataFrame:
@@ -52,7 +71,7 @@ def land(name: str) -> Land:
         hint = f"Did you mean {' or '.join(near)}? " if near else ""
         raise SnowlevelError(
             f"{name!r} is not in the catalogue",
-            remedy=f"{hint}Search it with snowlevel basin list WORD, or bring your own terrain (--dem, --table).",
+            remedy=f"{hint}Search it with snowlevel basin list WORD, or give --dem or --table.",
         )
     row = table.loc[key]
     return Land(
@@ -62,7 +81,7 @@ def land(name: str) -> Land:
         name=row["name"] or key,
         nws_id=key,
         notes=(
-            "Warning: a catalogued basin is only the land below any forecast point upstream, which the catalogue "
-            "does not name. If there is one, add [upstream] to the file and give its flow with --upstream.",
+            "A catalogued basin is only the land below any forecast point upstream. If there is one, "
+            "add [upstream] to the file, and give that point's flow with --upstream.",
         ),
     )

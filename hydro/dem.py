@@ -171,7 +171,7 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
         raise SnowlevelError(problem, file=dem, remedy="If heights are in feet, give --dem-unit ft.")
     if len(polygons) > 1:
         notes.append(f"The outline's {len(polygons)} polygons together are taken as the basin.")
-    percents = np.arange(0, 101, 2.5)
+    percents = np.arange(101)
     curve = np.percentile(heights[known], percents, weights=areas_m2[known], method="inverted_cdf")
     return Land(
         terrain=stored.validate(

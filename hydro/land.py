@@ -13,7 +13,6 @@ from hydro.io.files import Source
 from hydro.io.options import ReadOptions
 from hydro.io.table import Column, read_table
 from hydro.terrain import Terrain
-from hydro.units import both
 
 __all__ = ["Land", "from_table", "new_basin"]
 
@@ -45,7 +44,7 @@ class Land:
 
 
 def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
-    """Read an area-elevation table: ``elevation_m``, and ``percent_below`` or ``area_below_km2``, in any unit.
+    """Read a table of ``elevation_m``, and ``percent_below`` or ``area_below_km2``, in any unit.
 
     >>> from hydro.io.files import Upload
     >>> land = from_table(Upload("curve.csv", b"elevation_m,area_below_km2\\n500,0\\n1000,30\\n2000,40"))
@@ -70,7 +69,7 @@ def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
         ((below != 0) & (below.index == below.index[:1].max()), "the lowest elevation has area below it"),
     ]:
         if faulty.any():
-            remedy = "Give the running total below each elevation, from 0 at the outlet to all of it at the summit."
+            remedy = "Give the total below each elevation, from 0 at the outlet to all of it at the summit."
             raise SnowlevelError(problem, file=source, line=int(rows["line"][faulty].iloc[0]), remedy=remedy)
     if not below.max() > 0:
         raise SnowlevelError("the table holds no area", file=source)
@@ -116,13 +115,16 @@ def new_basin(
         "snowlevel calibrate before relying on a flow.",
         "There are no monitor or flood flows: add them under [gauge].",
     ]
-    site = f"derived: area{'' if land.latitude_deg is None or latitude_deg else ' and position'} with the terrain"
-    site = "assumed: area as given" if area_km2 else site
-    if land.latitude_deg is None:
+    site = "assumed: area as given" if area_km2 else "derived: area from the same source as the terrain"
+    if land.latitude_deg is not None:
+        site += (
+            "; position as given" if latitude_deg is not None else "; the position is the outline's centre"
+        )
+    else:
         site += f"; no latitude is known, so that of {like.id} stands in"
         notes.append(
             f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
-            f"{like.latitude_deg:.2f}°, stands in (see --latitude). From the equator to 54° N it changes no flow."
+            f"{like.latitude_deg:.2f}°, stands in (see --latitude). From 0° to 54° N it changes no flow."
         )
     if utc_offset_h is None:
         far = land.longitude_deg is not None and abs(land.longitude_deg / 15 - like.utc_offset_h) > 1
@@ -150,7 +152,7 @@ def new_basin(
     )
     if abs(np.log(basin.area_km2 / like.area_km2)) > np.log(_UNLIKE_AREA):
         notes.append(
-            f"Warning: this basin has {both(basin.area_km2, 'area')} and {like.id} {both(like.area_km2, 'area')}, "
+            f"Warning: this basin has {basin.area_km2 / like.area_km2:.2g} times the area of {like.id}, "
             f"so the unit hydrograph is probably too {'slow' if basin.area_km2 < like.area_km2 else 'fast'}."
         )
     return basin, tuple(notes)

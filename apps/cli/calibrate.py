@@ -1,0 +1,154 @@
+"""``snowlevel calibrate``."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from apps.cli import what_if
+from apps.cli.output import Output, Units, note, progress
+from apps.cli.reading import Reading
+from apps.cli.workers import Workers
+from hydro.errors import SnowlevelError
+
+if TYPE_CHECKING:
+    from hydro.calibration import Plan
+
+#: The exit status of a program that Ctrl-C ended.
+INTERRUPTED = 130
+#: A generation has too few members to keep more processes busy.
+MOST_WORKERS = 32
+
+
+def _option(text: str, metavar: str | None = None, *flags: str) -> Any:
+    return typer.Option(*flags, help=text, metavar=metavar, show_default=False, case_sensitive=False)
+
+
+def _named(texts: list[str] | None, option: str, form: str) -> dict[str, Any]:
+    """Read ``uzk,lzpk=0.01`` or ``uzk=0.1:0.5`` into None, a number or a pair for each name."""
+    named: dict[str, Any] = {}
+    for item in (item for text in texts or () for item in text.split(",")):
+        name, equals, values = item.partition("=")
+        numbers: list[float] = []
+        with suppress(ValueError):
+            numbers = [float(value) for value in values.split(":")]
+        if equals and len(numbers) != form.count(":") + 1:
+            raise SnowlevelError(f"{option} {item!r} is neither NAME nor {form}")
+        named[name.strip().lower()] = numbers if len(numbers) > 1 else next(iter(numbers), None)
+    return named
+
+
+@dataclass(frozen=True)
+class Search:
+    """What to fit, to what, and how hard."""
+
+    fit: Annotated[str, _option("Water years to fit to: 1981:1995.", "YEARS")]
+    check: Annotated[str | None, _option("Other water years, to score the fit on.", "YEARS")] = None
+    objective: Annotated[
+        Literal["peak", "nse", "kge"] | None,
+        _option("peak is NSE with weight on annual peaks. [default: peak]"),
+    ] = None
+    warm_up: Annotated[int | None, _option("Years to run before any day counts. [default: 1]", "N")] = None
+    hold: Annotated[list[str] | None, _option("Keep a parameter fixed. Repeatable.", "NAME[=VALUE]")] = None
+    free: Annotated[
+        list[str] | None, _option("Fit one, or move its bounds. Repeatable.", "NAME[=LOW:HIGH]")
+    ] = None
+    pull: Annotated[float | None, _option("Pull toward the starting values. [default: 0.1]", "X")] = None
+    generations: Annotated[int | None, _option("Generations of the search. [default: 30]", "N")] = None
+    seed: Annotated[int | None, _option("Seed of the search. [default: 1]", "N")] = None
+    corrections: Annotated[
+        str | None, _option("Name under which to store this data's corrections.", "NAME")
+    ] = None
+
+    def plan(self) -> "Plan":
+        """Check the options."""
+        from hydro.calibration import Plan
+        from hydro.calibration.record import years
+
+        keys = {
+            name: getattr(self, name) for name in ("objective", "pull", "generations", "seed", "corrections")
+        }
+        keys |= {"warm_up_years": self.warm_up, "check": self.check and years(self.check, "--check")}
+        return Plan(
+            fit=years(self.fit, "--fit"),
+            hold=_named(self.hold, "--hold", "NAME=VALUE"),
+            free=_named(self.free, "--free", "NAME=LOW:HIGH"),
+            **{key: value for key, value in keys.items() if value is not None},
+        )
+
+
+def _cores() -> int:
+    return min(
+        MOST_WORKERS,
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
+    )
+
+
+def _check_targets(targets: list[Path], inputs: list[Any]) -> None:
+    """Find out before the search that its results can be written, and that they replace no data."""
+    taken = {Path(path).resolve() for path in inputs if path}
+    for path in targets:
+        folder = next(parent for parent in path.resolve().parents if parent.exists()) if path.name else path
+        if path.is_dir() or not folder.is_dir() or not os.access(path if path.exists() else folder, os.W_OK):
+            raise SnowlevelError(
+                "cannot be written", file=path, remedy="Name a file in a folder of your own."
+            )
+        if path.resolve() in taken:
+            raise SnowlevelError("would replace another file of this fit", file=path, remedy="Name another.")
+        taken.add(path.resolve())
+
+
+def command(
+    basin: Annotated[str, typer.Argument(metavar="BASIN", help="The basin to start from: a name or a file.")],
+    forcing: Annotated[list[Path], _option("Years of precipitation and temperature. Repeatable.", "FILE")],
+    out: Annotated[Path, _option("The fitted basin file to write.", "FILE")],
+    search: Search,
+    observed: Annotated[Path | None, _option("Observed flow, if the forcing has none.", "FILE")] = None,
+    report: Annotated[Path | None, _option("The report to write. [default: --out, as .html]", "FILE")] = None,
+    levels: Annotated[Path | None, _option("Levels through time, where there are any.", "FILE")] = None,
+    upstream: Annotated[
+        str | None, _option("Inflow to a local area: a constant or a file.", "FLOW|FILE")
+    ] = None,
+    temperature_elevation: Annotated[str | None, _option("Elevation of the thermometer.", "HEIGHT")] = None,
+    fill_precip: Annotated[
+        bool, _option("Count missing precipitation as none.", None, "--fill-precip")
+    ] = False,
+    bands: Annotated[int | None, _option("Elevation bands. [default: 5]", "N")] = None,
+    step: Annotated[int | None, _option("Model step in hours. [default: the precipitation's]", "N")] = None,
+    workers: Annotated[int | None, _option("Processes to use. [default: one for each core]", "N")] = None,
+    scheduler: Annotated[
+        str | None, _option("Run on this Dask cluster (the cluster extra).", "ADDRESS")
+    ] = None,
+    units: Units = "us",
+    *,
+    reading: Reading,
+) -> None:
+    """Fit a basin to its river. Ctrl-C keeps the best fit so far."""
+    from apps.figures import calibration as figures
+    from hydro import basin as basins
+    from hydro.calibration import calibrate
+
+    output, plan = Output(units), search.plan()
+    report = report or out.parent / f"{out.stem}.html"
+    _check_targets([out, report], [*forcing, observed, levels, upstream])
+    conditions = what_if.Conditions(
+        forcing=forcing,
+        levels=levels,
+        observed=observed,
+        temperature_elevation=temperature_elevation,
+        fill_precip=fill_precip,
+    )
+    keys = what_if.Storm(upstream=upstream, bands=bands, step=step).keys(output) | conditions.keys(output)
+    scenario = what_if.scenario(basin, None, reading, keys)
+    pool = Workers(workers if workers is not None else 1 if scheduler else _cores(), scheduler)
+    with pool.executor() as run, progress("Fitting") as advance:
+        fit = calibrate(scenario, plan, map=run, progress=advance)
+    basins.save(fit.basin, out)
+    figures.write_report(report, fit, units)
+    output.table(fit.scores)
+    note(*fit.notes, f"Wrote {out} and {report}.")
+    if fit.interrupted:
+        raise typer.Exit(INTERRUPTED)

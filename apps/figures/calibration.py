@@ -1,0 +1,140 @@
+"""The report of a calibration: hydrographs, flow duration, annual peaks and parameters."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from apps.figures import page, style
+from hydro import units
+from hydro.calibration import Fit
+from hydro.units import System
+
+_PERIODS = {"fit": "Fitting years", "check": "Checking years"}
+_COLOURS = {"fit": style.FLOW, "check": style.MONITOR}
+_SERIES = {"observed_m3s": ("Observed", style.NEUTRAL), "simulated_m3s": ("Simulated", style.FLOW)}
+_SCORES = {
+    "period": "Period",
+    "years": "Water years",
+    "days": "Days",
+    "nse": "NSE",
+    "kge": "KGE",
+    "bias_pct": "Volume bias (%)",
+    "peak_bias_pct": "Peak bias (%)",
+    "peak_error_pct": "Peak error (%)",
+    "nse_before": "NSE before the fit",
+}
+#: Days shown on each side of the largest flood.
+_FLOOD_DAYS = 20
+
+
+def _flow(values: pd.Series | np.ndarray, system: System) -> np.ndarray:
+    return units.from_si(np.asarray(values), "flow", system)
+
+
+def _axis(what: str, system: System) -> dict[str, object]:
+    return {"title": f"{what} ({units.label('flow', system)})", "hoverformat": ",.4~r"}
+
+
+def hydrograph(fit: Fit, period: str, system: System, *, largest_flood: bool = False) -> go.Figure:
+    """Draw observed and simulated daily flow in ``fit`` or ``check``, or only round its largest flood."""
+    days, title = fit.days[fit.days["period"] == period].asfreq("D"), _PERIODS[period]
+    if largest_flood:
+        crest, reach = pd.Timestamp(days["observed_m3s"].idxmax()), pd.Timedelta(days=_FLOOD_DAYS)
+        days, title = days.loc[crest - reach : crest + reach], f"{title}: the largest flood"
+    figure = go.Figure()
+    for (column, (name, colour)), width in zip(_SERIES.items(), (2.5, 1.2), strict=True):
+        line = {"color": colour, "width": 2.5 if largest_flood else width}
+        figure.add_scatter(x=days.index, y=_flow(days[column], system), name=name, mode="lines", line=line)
+    layout = {"yaxis": _axis("Daily flow", system), "hovermode": "x unified", "height": 340}
+    return style.finish(figure, title=title, synthetic=fit.synthetic, **layout)
+
+
+def duration(fit: Fit, system: System) -> go.Figure:
+    """Draw how often each flow is exceeded, on axes that spread out both floods and low water."""
+    figure = go.Figure()
+    for period, days in fit.days.groupby("period", sort=False):
+        ranks = np.unique(np.geomspace(1, len(days), 400).round().astype(int))
+        for column, (name, _) in _SERIES.items():
+            figure.add_scatter(
+                x=100 * ranks / (len(days) + 1),
+                y=_flow(np.sort(days[column])[-ranks], system),
+                name=f"{name}, {_PERIODS[str(period)].lower()}",
+                mode="lines",
+                line={"color": _COLOURS[str(period)], "dash": "dot" if name == "Observed" else "solid"},
+            )
+    return style.finish(
+        figure,
+        title="Flow duration",
+        synthetic=fit.synthetic,
+        xaxis={"title": "Days with more flow (%)", "type": "log", "dtick": 1},
+        yaxis={**_axis("Daily flow", system), "type": "log", "dtick": 1},
+        height=440,
+    )
+
+
+def peaks(fit: Fit, system: System) -> go.Figure:
+    """Draw each water year's simulated peak against the observed one."""
+    table = fit.peaks
+    top = 1.05 * _flow(table[list(_SERIES)], system).max(initial=0)
+    figure = go.Figure(
+        go.Scatter(
+            x=[0, top], y=[0, top], name="Equal", mode="lines", line={"color": style.NEUTRAL, "width": 1}
+        )
+    )
+    for period, rows in table.groupby("period", sort=False):
+        figure.add_scatter(
+            x=_flow(rows["observed_m3s"], system),
+            y=_flow(rows["simulated_m3s"], system),
+            text=rows.index.astype(str),
+            name=_PERIODS[str(period)],
+            mode="markers",
+            marker={
+                "color": _COLOURS[str(period)],
+                "size": 9,
+                "symbol": "circle" if period == "fit" else "diamond",
+            },
+        )
+    axes = {"xaxis": _axis("Observed", system), "yaxis": _axis("Simulated", system)}
+    return style.finish(
+        figure, title="Largest daily flow of each year", synthetic=fit.synthetic, height=440, **axes
+    )
+
+
+def write_report(path: str | Path, fit: Fit, system: System) -> None:
+    """Write the whole report as one page."""
+    periods = list(fit.scores["period"])
+    numbers = fit.parameters.select_dtypes("number").map(lambda x: "" if np.isnan(x) else f"{x:.4g}")
+    parameters = fit.parameters.assign(**dict(numbers.items()))
+    on_bound = parameters[parameters["status"].str.endswith("bound")]
+    parts: list[page.Part] = [
+        *(page.Alert(line) for line in fit.notes if line.startswith("Warning:")),
+        fit.scores[list(_SCORES)].rename(columns=_SCORES),
+        "Scores are of daily mean flow. Peak bias and error are the mean error and the mean absolute error "
+        "of each water year's largest daily flow, over the mean observed one. The search uses only the "
+        "fitting years.",
+        page.Heading("Hydrographs"),
+        *(hydrograph(fit, period, system) for period in periods),
+        hydrograph(fit, periods[-1], system, largest_flood=True),
+        page.Heading("Flow duration"),
+        duration(fit, system),
+        page.Heading("Annual peaks"),
+        peaks(fit, system),
+        units.display(fit.peaks.reset_index(), system),
+        page.Heading("Parameters that ended on a bound"),
+        *(
+            ["The record would push these further. That can hide an error in the data.", on_bound]
+            if len(on_bound)
+            else ["None."]
+        ),
+        page.Heading("All parameters"),
+        parameters,
+        *page.notes(
+            [
+                fit.basin.provenance["fit"].replace("fitted:", "Fitted") + ".",
+                *(n for n in fit.notes if not n.startswith("Warning:")),
+            ]
+        ),
+    ]
+    page.write(path, f"Calibration of {fit.basin.name}", parts)

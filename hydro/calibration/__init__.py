@@ -1,0 +1,6 @@
+"""Fit a basin's snow, soil and routing to its river."""
+
+from hydro.calibration.fitting import Fit, calibrate
+from hydro.calibration.plan import Plan
+
+__all__ = ["Fit", "Plan", "calibrate"]

@@ -1,0 +1,92 @@
+"""What a fit says of itself: the provenance in the basin file, and the notes."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from hydro import simulation
+from hydro.basin import Corrections
+from hydro.calibration import space
+from hydro.calibration.problem import Problem
+from hydro.calibration.record import Record, say
+from hydro.scenario import Scenario
+from hydro.state import BANDS
+
+#: Warnings are given for fewer years, a lower NSE, or a larger fall of NSE in the checking years.
+FEW_YEARS, POOR_NSE, LARGE_FALL = 5, 0.5, 0.15
+KEPT = "kept from the starting basin"
+
+
+def provenance(scenario: Scenario, problem: Problem, scores: pd.DataFrame, cut_short: bool) -> dict[str, str]:
+    """Say how the fit was made, and which values of each table it set."""
+    plan, record, forcing = problem.plan, problem.record, problem.record.forcing
+    sources = (*scenario.forcing, scenario.levels, scenario.upstream, scenario.observed)
+    files = ", ".join(Path(name).name for name in sources if name)
+    skill = " and ".join(f"{row.nse:.3f} in {row.years} ({row.period})" for row in scores.itertuples())
+    data = f"{'synthetic ' * forcing.synthetic}daily flow of water years {scores['years'].iloc[0]}"
+    texts = {
+        "fit": f"fitted: to {data} ({files}); NSE {skill}; objective {plan.objective}, seed {plan.seed}, "
+        f"{plan.generations} generations{' (interrupted)' * cut_short}, pull {plan.pull:g}, "
+        f"{record.bands} bands, {forcing.step_hours} h steps, "
+        f"temperature at {forcing.temperature_elevation_m:.0f} m"
+    }
+    for table in (*space.GROUPS, "corrections"):
+        names = [name for name in problem.start if space.group(name) == table]
+        free = [name for name in names if name in problem.free.bounds]
+        given = [name for name in names if plan.hold.get(name) is not None]
+        parts = [f"fitted: {', '.join(free)} to {data}"] if free else []
+        parts += [f"assumed: {', '.join(given)} as given"] if given else []
+        if "shape" in free and record.basin.response_time_h:
+            parts.append("the 6 h peak is held at the response time")
+        if parts and (table == "climate" or len(free + given) < len(names)):
+            parts.append(f"other values are {KEPT}")
+        if parts:
+            texts[table] = "; ".join(parts)
+    return texts
+
+
+def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> Iterator[str]:
+    """Say what was assumed, and what speaks against the fit."""
+    record, nse = problem.record, scores.set_index("period")["nse"]
+    if record.forcing.synthetic:
+        yield "Warning: the data is synthetic, so the fitted basin is too."
+    yield from record.forcing.notes
+    yield from simulation.basin_notes(record.basin, record.forcing)
+    for (period, years), scored in zip(problem.plan.periods.items(), scores["years"], strict=True):
+        if scored != say(years):
+            yield f"Of --{period} {say(years)}, only {scored} has flow to score after the warm-up."
+    if "check" not in nse:
+        yield "Warning: no years were kept for checking (--check), so the scores flatter the fit."
+    elif nse["fit"] - nse["check"] > LARGE_FALL:
+        yield "Warning: the checking years score much worse than the fitting years. Expect the lower score."
+    if nse.min() < POOR_NSE:
+        yield (
+            f"Warning: an NSE of {nse.min():.2f} is poor. Look at the report for wrong units or times, gaps, "
+            "dams or a wrong --temperature-elevation."
+        )
+    if round(problem.years, 1) < FEW_YEARS:
+        days = len(record.observed_m3s)
+        yield f"Warning: {days:,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
+    if len(bound := parameters[parameters["status"].str.endswith("bound")]):
+        listed = ", ".join(f"{row.parameter} ({row.status.split()[0]})" for row in bound.itertuples())
+        yield f"Ended on a bound: {listed}. --free NAME=LOW:HIGH widens one."
+    if "scf" in problem.free.bounds:
+        yield "Warning: scf is fitted and stays in the basin, so it multiplies the snow of every storm."
+
+
+def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corrections) -> str:
+    """Say what the data needed, and how a later run on such data gets the same."""
+    elevation_m = scenario.temperature_elevation_m
+    options = {
+        "--corrections": name != record.data_set and name,
+        "--temperature-elevation": elevation_m is not None and f"{elevation_m:g}m",
+        "--bands": record.bands != BANDS and record.bands,
+        "--step": scenario.step_hours,
+    }
+    flags = " ".join(f"{flag} {value}" for flag, value in options.items() if value)
+    return (
+        f"This data needs precipitation × {corrections.precip_factor:.3g} and temperature "
+        f"{corrections.temp_bias_c:+.2f} °C. That is stored apart, as [corrections.{name}], and never "
+        "touches a typed storm. "
+    ) + (f"To run on such data, add {flags}." if flags else f"A run on {name} data applies it.")

@@ -1,0 +1,186 @@
+"""The years of weather and flow that a fit works on."""
+
+import functools
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hydro import basin as basins
+from hydro import io, observed, sacsma, simulation, state
+from hydro.basin import Basin, Corrections
+from hydro.case import DATA_SETS, Case, prepare
+from hydro.errors import SnowlevelError
+from hydro.forcing import Forcing
+from hydro.io import Dataset
+from hydro.io.files import Source
+from hydro.io.options import ReadOptions
+from hydro.scenario import Scenario
+from hydro.snowline import HOUR, hours_since
+from hydro.snowline import Source as LevelSource
+from hydro.weather import QUANTITIES, Weather, span
+
+#: The first and last water year, each named by the calendar year in which it ends on 30 September.
+Years = tuple[int, int]
+Daily = TypeVar("Daily", pd.Series, pd.DataFrame)
+#: Keys of a scenario that make it a what-if, and no longer a record.
+_WHAT_IFS = "qpf_mm level_msl_m front shift_m precip_factor state snowpack from_observed now start end"
+_ON_THE_GRID = ["precip_mm", "temp_c", "temp_measured", "pet_mm", "rain_snow_msl_m", "source"]
+
+
+def years(text: str, name: str = "years") -> Years:
+    """Read water years.
+
+    >>> years("1981:1995"), years("1997")
+    ((1981, 1995), (1997, 1997))
+    """
+    if not (match := re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text)):
+        raise SnowlevelError(f"{name} {text!r} is not water years", remedy="Write them like 1981:1995.")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def say(period: Years) -> str:
+    """Write water years for a sentence."""
+    return f"{period[0]}-{period[1]}" if period[0] != period[1] else str(period[0])
+
+
+def water_years(dates: pd.Index) -> np.ndarray:
+    """Name the water year of each date."""
+    days = pd.DatetimeIndex(dates)
+    return np.asarray(days.year + (days.month >= 10))
+
+
+def within(days: Daily, period: Years) -> Daily:
+    """Keep the days of some water years."""
+    year = water_years(days.index)
+    return days[(year >= period[0]) & (year <= period[1])]
+
+
+def _year_start(year: int, basin: Basin) -> pd.Timestamp:
+    return pd.Timestamp(year - 1, 10, 1, tz="UTC") - basin.utc_offset_h * HOUR
+
+
+def window(forcing: Forcing, first_step: int, end_step: int) -> Forcing:
+    """Cut some steps out of a forcing."""
+    per_step = forcing.step_hours // forcing.grid_hours
+    cut = {name: getattr(forcing, name)[first_step * per_step : end_step * per_step] for name in _ON_THE_GRID}
+    if forcing.upstream_m3s is not None:
+        cut["upstream_m3s"] = forcing.upstream_m3s[first_step : end_step + 1]
+    return replace(forcing, start=forcing.start + first_step * forcing.step_hours * HOUR, **cut)
+
+
+def refilled(stores: sacsma.State, old: sacsma.Parameters, new: sacsma.Parameters) -> sacsma.State:
+    """Fill each store of another soil to the same share of its capacity."""
+    names = ("uztw", "uzfw", "lztw", "lzfs", "lzfp")
+    filled = {
+        f"{n}c": getattr(stores, f"{n}c") * getattr(new, f"{n}m") / getattr(old, f"{n}m") for n in names
+    }
+    return sacsma.State(**filled, adimc=stores.adimc * (new.uztwm + new.lztwm) / (old.uztwm + old.lztwm))
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A stretch of weather from dry soil on, and the observed flow of its days after the warm-up.
+
+    Attributes
+    ----------
+    basin : Basin
+        The one for which the forcing was made.
+    observed_m3s : pandas.Series
+        Daily means by local date; only days that have one.
+    data_set : str, optional
+        The known data set that all the weather is from.
+    """
+
+    basin: Basin
+    forcing: Forcing
+    bands: int
+    observed_m3s: pd.Series
+    warm_up_years: int
+    data_set: str | None = None
+
+    @functools.cached_property
+    def _hours(self) -> tuple[np.ndarray, np.ndarray]:
+        days = pd.DatetimeIndex(self.observed_m3s.index).tz_localize("UTC") - self.basin.utc_offset_h * HOUR
+        return hours_since(self.forcing.edges, self.forcing.start), hours_since(days, self.forcing.start)
+
+    def during(self, period: Years) -> "Record":
+        """Keep some water years, and the warm-up before them."""
+        ends = [_year_start(year, self.basin) for year in (period[0] - self.warm_up_years, period[1] + 1)]
+        edges = self.forcing.edges
+        first, last = max(int(edges.searchsorted(ends[0], "right")) - 1, 0), int(edges.searchsorted(ends[1]))
+        return replace(
+            self, forcing=window(self.forcing, first, last), observed_m3s=within(self.observed_m3s, period)
+        )
+
+    def inputs(self, basin: Basin, corrections: Corrections) -> tuple[Forcing, state.State]:
+        """Give the forcing and the first state for a variant of the basin."""
+        forcing = self.forcing.corrected(corrections)
+        if warmer_c := basin.snow17.pxtemp - self.basin.snow17.pxtemp:
+            fall_m = warmer_c / forcing.lapse_c_per_m * (forcing.source == LevelSource.TEMPERATURE)
+            forcing = replace(forcing, rain_snow_msl_m=forcing.rain_snow_msl_m - fall_m)
+        return forcing, state.start(basin, soil="dry", bands=self.bands, step_hours=forcing.step_hours)
+
+    def simulated_m3s(self, basin: Basin, corrections: Corrections) -> np.ndarray:
+        """Give the mean flow of each observed day."""
+        hours, days = self._hours
+        flow = simulation.flows(basin, *self.inputs(basin, corrections))[0]
+        return observed.period_means(hours, flow, days, days + 24)
+
+    def days(self, basin: Basin, corrections: Corrections) -> pd.DataFrame:
+        """Give ``observed_m3s`` and ``simulated_m3s`` side by side."""
+        return self.observed_m3s.to_frame().assign(simulated_m3s=self.simulated_m3s(basin, corrections))
+
+
+def _case(scenario: Scenario, period: Years, warm_up_years: int) -> tuple[Case, list[Dataset]]:
+    """Prepare only the years that are needed, so that a gap in others does no harm."""
+
+    @functools.cache
+    def read(source: Source, options: str) -> Dataset:
+        return io.read(source, ReadOptions.model_validate_json(options))
+
+    def reader(source: Source, options: ReadOptions) -> Dataset:
+        return read(source, options.model_dump_json(exclude_unset=True))
+
+    basin = basins.load(scenario.source(scenario.basin))
+    options = scenario.reading.replace(utc_offset_h=basin.utc_offset_h)
+    datasets = [reader(scenario.source(name), options) for name in scenario.forcing]
+    if not (precip := Weather.of(datasets).precip):
+        raise SnowlevelError(
+            "there is no precipitation to fit with", remedy="Give a --forcing file with some."
+        )
+    first, last = span(precip)
+    start = max(first.ceil("h"), _year_start(period[0] - warm_up_years, basin))
+    end = min(last, _year_start(period[1] + 1, basin))
+    if end <= start:
+        raise SnowlevelError(
+            f"the precipitation runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}, outside {say(period)}"
+        )
+    scenario = scenario.replace(
+        start=start.to_pydatetime(), end=end.to_pydatetime(), soil="dry", corrections="none"
+    )
+    return prepare(scenario, reader=reader), datasets
+
+
+def load(scenario: Scenario, periods: Iterable[Years], warm_up_years: int = 1) -> Record:
+    """Read a scenario's files for some water years, and for the warm-up before them where it is there."""
+    if given := [
+        key for key in _WHAT_IFS.split() if getattr(scenario, key) != Scenario.model_fields[key].default
+    ]:
+        raise SnowlevelError(f"a fit needs a record as it was, without {', '.join(given)}")
+    firsts, lasts = zip(*periods, strict=True)
+    case, datasets = _case(scenario, (min(firsts), max(lasts)), warm_up_years)
+    days = case.daily_pairs()["observed_m3s"]
+    local_start = (case.forcing.start + case.basin.utc_offset_h * HOUR).tz_localize(None)
+    formats = {d.format for d in datasets if d.quantities & set(QUANTITIES)}
+    return Record(
+        basin=case.basin,
+        forcing=case.forcing,
+        bands=len(case.state.soil),
+        observed_m3s=days.loc[local_start + pd.DateOffset(years=warm_up_years) :],
+        warm_up_years=warm_up_years,
+        data_set=formats.pop() if len(formats) == 1 and formats <= set(DATA_SETS) else None,
+    )
