@@ -1,5 +1,6 @@
 """``levels.csv``: a row for every closed hour, which outlives the radar's own files."""
 
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -25,6 +26,7 @@ _TYPES = {
     "origin": "str",
 }
 _COLUMNS = [Column(name, kind="text") if kind == "str" else Column(name) for name, kind in _TYPES.items()]
+_VERSION = Column("format_version", required=True)
 #: The reading options that bear on a table of profiles.
 _READING = {"timezone", "columns", "date_order", "decimal", "sheet", "duplicates"}
 _REMEDY = "Mend it, move it away, or choose another --out. It has not been changed."
@@ -67,35 +69,38 @@ def load(path: Path) -> pd.DataFrame:
     if not path.exists():
         return _typed(pd.DataFrame(columns=list(_TYPES), index=pd.DatetimeIndex([], tz="UTC")))
     try:
-        versions = read_table(path, [Column("format_version")], time="none").frame.get("format_version")
-        if versions is None or not (versions >= 1).all():
-            raise SnowlevelError("not an archive of snowlevel watch: a row has no format_version", file=path)
-        if versions.max() > stored.FORMAT_VERSION:
-            raise SnowlevelError(
-                f"format_version {versions.max():g} is newer than this release reads "
-                f"({stored.FORMAT_VERSION})",
-                file=path,
-                remedy="Upgrade snowlevel.",
-            )
-        frame = read_table(path, _COLUMNS).frame
-        if lacking := [name for name in _TYPES if name not in frame and name != "origin"]:
-            raise SnowlevelError(f"the archive has no column {lacking[0]}", file=path)
-        time = frame["time"]
-        bad = (
-            time.duplicated()
-            | (time != time.dt.floor("h"))
-            | ~(frame[["count", "profiles"]] >= 0).all(axis=1)
-        )
-        if bad.any():
-            line = int(frame["line"][bad].iloc[0])
-            raise SnowlevelError(
-                "the row repeats an hour, is not on the hour, or lacks a count", file=path, line=line
-            )
+        frame = _checked(path)
     except SnowlevelError as error:
-        if error.remedy != "Upgrade snowlevel.":
-            error.remedy = _REMEDY
+        # A newer format may be beyond this reader in any way, and then that is the thing to say.
+        for found in _versions(path):
+            stored.check_version(found, path)
+        error.remedy = _REMEDY
         raise
     return _typed(frame[frame["profiles"] > 0].set_index("time"))
+
+
+def _versions(path: Path) -> list[int]:
+    try:
+        versions = read_table(path, [_VERSION], time="none").frame[_VERSION.name]
+    except SnowlevelError:
+        return []
+    return [int(found) for found in versions.dropna().unique()]
+
+
+def _checked(path: Path) -> pd.DataFrame:
+    frame = read_table(path, [*_COLUMNS, replace(_VERSION, required=False)]).frame
+    if lacking := [name for name in (_VERSION.name, *_TYPES) if name not in frame and name != "origin"]:
+        raise SnowlevelError(f"not an archive of snowlevel watch: it has no column {lacking[0]}", file=path)
+    time, counts = frame["time"], frame[["count", "profiles"]]
+    for bad, problem in [
+        (~frame[_VERSION.name].between(1, stored.FORMAT_VERSION), "has no known format_version"),
+        (time.duplicated(), "repeats an hour"),
+        (time != time.dt.floor("h"), "is not on the hour"),
+        (~(counts >= 0).all(axis=1), "lacks a count"),
+    ]:
+        if bad.any():
+            raise SnowlevelError(f"the row {problem}", file=path, line=int(frame["line"][bad].iloc[0]))
+    return frame
 
 
 def every_hour(archive: pd.DataFrame) -> pd.DataFrame:

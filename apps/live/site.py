@@ -160,13 +160,19 @@ def _outlook(view: View, outlook: Outlook) -> list[Part]:
     run, table = outlook.run, outlook.table
     if run is None or table is None:
         return [heading, *warnings]
-    flow = run.flow_m3s
+    flow, since, findings = run.flow_m3s, view.now.floor("h"), []
+    if outlook.gauged and len(read := outlook.gauged.values.loc[: view.now].dropna()):
+        since = max(since, read.index[-1])  # the hours before a reading are not corrected by it
+        findings.append(
+            f"The gauge read {say(read.iloc[-1], 'flow', view.units)} at {when(read.index[-1])}; "
+            f"{sentences.against_thresholds(run.basin, read.iloc[-1], view.units)}."
+        )
     if flow.index[-1] > view.now:
-        flow = flow[flow.index >= view.now.floor("h")]
+        flow = flow[flow.index >= since]
     else:
         warnings.insert(0, Alert(f"Warning: this is no outlook for now: it ends at {when(flow.index[-1])}."))
     first, peak = (say(value, "flow", view.units) for value in (flow.iloc[0], flow.max()))
-    finding = (
+    findings.append(
         f"{'From synthetic input: the' if run.state.synthetic else 'The'} flow is estimated at {first} at "
         f"{when(flow.index[0])}. From then to {when(flow.index[-1])} its highest is {peak}, at "
         f"{when(flow.idxmax())}; {sentences.against_thresholds(run.basin, flow.max(), view.units)}."
@@ -177,7 +183,7 @@ def _outlook(view: View, outlook: Outlook) -> list[Part]:
         times = {"x0": str(stretch.iloc[0] - HOUR), "x1": str(stretch.iloc[-1])}
         shade = {"fillcolor": style.faint(style.MONITOR, 0.07), "line_width": 0, "layer": "below"}
         figure.add_shape(type="rect", yref="paper", y0=0, y1=1, **times, **shade)
-    return [heading, finding, *warnings, figure, "In the tinted hours, precipitation was not observed."]
+    return [heading, *findings, *warnings, figure, "In the tinted hours, precipitation was not observed."]
 
 
 def _archive_notes(view: View) -> list[str]:

@@ -56,17 +56,26 @@ class Disk:
 
 def test_a_disk_that_fills_at_any_write_leaves_good_output(station, no_page, monkeypatch):
     disk, gauge = Disk(monkeypatch), weather(station.root / "gauge.csv", 0, precip_mm=[5.0] * 6)
-    scenario, steps = Scenario(basin="smith", forcing=gauge), []
+    scenario, steps, stopped_at = Scenario(basin="smith", forcing=gauge), [], []
     deliver(station.radar, files()[:5])
     station.once(5.1, scenario=scenario)
     old = outputs(station.out)
     deliver(station.radar, files()[5:])
-    for disk.room in (0, 1, 2, 2, 1, 1, 1, 1):
-        with pytest.raises(SnowlevelError, match="No space left"):
+    # A pass writes a copy, the archive, the ledger, the weather, the state, the outlook and the page, less
+    # whatever an earlier one has finished. So these stop it at each write in turn.
+    for disk.room in (0, 1, 2, 2, 1, 1, 1):
+        with pytest.raises(SnowlevelError, match="No space left") as caught:
             station.once(6.1, scenario=scenario)
         steps.append(outputs(station.out))
-        if steps[-1]["index.html"] != old["index.html"]:
-            break
+        stopped_at.append(Path(caught.value.file).name)
+    assert stopped_at[1:] == [
+        "levels.csv",
+        "ledger.json",
+        "observed-1.csv",
+        "state.toml",
+        "outlook.csv",
+        "index.html",
+    ]
     disk.room = float("inf")
     station.once(6.1, scenario=scenario)
     new = outputs(station.out)
@@ -132,5 +141,5 @@ def test_memory_and_the_watchers_own_folder_stay_flat_over_a_month(station, no_p
     follow(station, monkeypatch, range(25, 24 * 31, 24), between)
     assert len(archived(station.out)) == 30 * 24
     assert sizes[-1] < 1.02 * sizes[10]
-    # To keep even one object for each hour of the last twenty days would take 480 more.
-    assert blocks[-1] - blocks[10] < 480 * 4, blocks
+    # Two objects kept for each hour of the last twenty days would fail this.
+    assert blocks[-1] - blocks[10] < 2 * 20 * 24, blocks

@@ -175,6 +175,8 @@ def test_observed_flow_corrects_the_outlook_and_not_the_state(station, gauge):
     station.once(6.5, scenario=scenario, units="si")
     assert outlook(station)["flow_m3s"][5] == pytest.approx(500)
     assert carried(station) == plain_run(station, gauge).state
+    assert "The gauge read 500 m³/s at 2024-02-04 06:00 UTC" in page(station.out)
+    assert "later flows may be too low" in page(station.out)
     station.once(31, scenario=scenario)
     assert "too old to correct" in page(station.out)
     flow.unlink()
