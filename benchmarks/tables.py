@@ -1,9 +1,9 @@
 """How reading grows with a file's size, and what refusing an oversized file costs.
 
-Run ``python benchmarks/tables.py``; ``--quick`` makes the files a tenth as large. Each reading is timed in CPU
-seconds in a process of its own, whose memory is its peak above that after a first, tiny reading. The peer for
-tables is ``pandas.read_csv`` with ``to_datetime``, which checks nothing and needs a clean file. All the data
-are synthetic.
+Run ``python benchmarks/tables.py``; ``--quick`` makes the files a tenth as large. The data are synthetic.
+
+Each reading is timed in CPU seconds in a process of its own. Its memory is the peak above that after a first,
+tiny reading. The peer is ``pandas.read_csv`` with ``to_datetime``, which needs a clean file.
 """
 
 import gzip

@@ -186,6 +186,7 @@ def shef(frame: pd.DataFrame, location: str | None) -> str:
         raise SnowlevelError(
             f"SHEF has no place for {'an ensemble' if found else 'this result'}", remedy="Use PI-XML."
         )
+    modelled = "level_source" in frame  # A run's flow must not pass for a reading, which is type R.
     melting = any(series.quantity == "melting_level" for series in found)
     for series in found:
         element, extremum, unit = _SHEF[series.quantity]
@@ -203,7 +204,7 @@ def shef(frame: pd.DataFrame, location: str | None) -> str:
         if not duration and not _interval(minutes * 60):
             raise SnowlevelError(f"SHEF cannot state a period of {series.period_h:g} h", remedy="Use PI-XML.")
         variable = "" if duration else f"DV{_interval(minutes * 60)}/"
-        code = f"{variable}{element}{duration or 'V'}{'F' if series.issued else 'R'}Z{extremum}"
+        code = f"{variable}{element}{duration or 'V'}{'F' if series.issued or modelled else 'R'}Z{extremum}"
         created = f"DC{series.issued:%Y%m%d%H%M}/" if series.issued else ""
         for start, stop, step_s in _even_stretches(series.times, minutes * 60):
             first = series.times[start]

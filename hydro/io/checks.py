@@ -34,7 +34,7 @@ def possible(frame: pd.DataFrame, quantity: str, draft: Draft) -> pd.DataFrame:
     about, value = QUANTITIES[quantity], frame["value"]
     outside = (value < about.possible[0]) | (value > about.possible[1])
     if quantity in AMOUNTS:
-        outside |= value > RECORD_HOUR_MM * np.sqrt(frame["period_h"].clip(lower=1 / 60))
+        outside |= value > RECORD_HOUR_MM * np.sqrt(frame["period_h"].fillna(24).clip(lower=1 / 60))
     stray = outside
     if quantity in LEVELS.values():
         known = value[~outside].dropna()

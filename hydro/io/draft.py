@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from hydro.errors import SnowlevelError
-from hydro.io import limits
 from hydro.io.headings import Pick, given_name, understand
 from hydro.io.options import ReadOptions
 from hydro.io.quantities import NWS_TYPES, QUANTITIES
@@ -36,7 +35,6 @@ class Draft:
     impossible: int = 0
     #: The command of this package that wrote the file, if one did.
     made_by: str = ""
-    count: int = 0
 
     def note(self, text: str, line: int = 0) -> None:
         """Tell the user something about the file."""
@@ -71,8 +69,6 @@ class Draft:
         code : str
             Tells apart two series of one quantity at one location.
         """
-        self.count += len(time)
-        limits.within(self.count, limits.MAX_VALUES, "values", self.name)
         columns = {"time": time, "location": location, "value": value, "period_h": period_h, "issued": issued}
         columns |= {"member": member, "line": line, "code": code, "running_total": running_total}
         frame = pd.DataFrame({name: getattr(values, "array", values) for name, values in columns.items()})

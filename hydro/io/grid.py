@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +18,14 @@ from hydro.io.files import open_text
 Score = Callable[[Sequence[str]], int]
 
 _HEAD_ROWS = 200
-_BLOCK_CELLS = 200_000
+_BLOCK_CELLS = 100_000
 _SEPARATORS = ",\t;| "
-_DATA = re.compile(r"[-+−]?[.,]?\d[-+:/.,\dTZ ]*|.*\d[-/:.]\d\d?[-/:.]\d.*|.*\d:\d\d.*")
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATA = re.compile(
+    r"[-+−]?[.,]?\d[-+:/.,\dTZ ]*|([a-z]+,? )?\d+[-/:.]\d.*|\d+T\d.*"
+    rf"|.*\d[-/. ]*{_MONTH}[-/., ]*\d.*|([a-z]+,? )?{_MONTH}[-/. ]*\d.*",
+    re.IGNORECASE,
+)
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a \t\n\xa0\u202f\u2009\u3000"
 
 
@@ -179,9 +184,9 @@ def _find_header(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, int]
         data_rows = data_rows + 1 if has_data and not filled[0].startswith("#") else 0
         if data_rows > 30:
             break
-        if len(filled) > 1 and not has_data:
+        if len(filled) > 1 and not all(map(looks_like_data, filled)):
             merit = (score(cells), len(filled))
-            if merit > best:
+            if merit > best and (merit[0] > 1 or not has_data):
                 best, place = merit, index
     return best[0], place
 
@@ -215,6 +220,8 @@ def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score
     grid = Grid(name, separator, titles, headings, header_line, units, columns, lines, widths)
     blank = np.logical_and.reduce([(cells.texts == "")[cells.codes] for cells in columns]) & (widths <= width)
     remark = columns[0].where(lambda text: text[:1] == "#" and not text[1:2].isupper())
+    if (commented := remark & (widths == width)).any():
+        grid.notes.append(f"{name}, line {lines[commented][0]}: rows that start with # are left out.")
     repeated = [
         np.logical_and.reduce(
             [(cells.texts == text)[cells.codes] for cells, text in zip(columns, row, strict=True)]
@@ -225,29 +232,37 @@ def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score
     return grid
 
 
+def _blocks(rows: Iterator[list[str]], width: int, separator: str) -> Iterator[tuple[list[str], list[int]]]:
+    """Give some rows' cells in one list, each row padded or cut to the width, and how many each had."""
+    first = 0
+    while True:
+        flat, counts = [], []
+        for row in islice(rows, _BLOCK_CELLS // width):
+            count = len(row)
+            first = first or count
+            if count != width:
+                # An unquoted 6,500 pushes an empty last field out of the row, which must not hide it.
+                pushed = separator == "," and count > first and re.search(r",\d{1,3},\d{3}\b", ",".join(row))
+                if count > width and not pushed and not "".join(row[width:]).strip():
+                    count = width
+                row = row[:width] + [""] * (width - count)
+            flat += row
+            counts.append(count)
+        if not counts:
+            return
+        yield flat, counts
+
+
 def _cut(
     rows: Iterator[list[str]], width: int, line: int, name: str, separator: str
 ) -> tuple[list[Cells], np.ndarray, np.ndarray]:
     """Turn rows into columns a block at a time, so that only distinct texts stay in memory."""
     pieces: list[list[Cells]] = [[] for _ in range(width)]
     lines, widths = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
-    while block := list(islice(rows, max(1, min(_BLOCK_CELLS // width, 2000)))):
-        counts = np.fromiter(map(len, block), np.int32, len(block))
-        for index in np.flatnonzero(counts > width):
-            row = block[index]
-            # An unquoted 6,500 pushes an empty last field out of the row, which must not hide it.
-            pushed = (
-                separator == ","
-                and counts[index] > counts[0]
-                and re.search(r",\d{1,3},\d{3}\b", ",".join(row))
-            )
-            if not pushed and not "".join(row[width:]).strip():
-                counts[index] = width
-            del row[width:]
-        block[0] += [""] * (width - len(block[0]))
-        spans = np.ones(len(block), np.int32)
-        for piece, values in zip(pieces, zip_longest(*block, fillvalue=""), strict=True):
-            piece.append(cells := Cells.of(values))
+    for flat, counts in _blocks(rows, width, separator):
+        spans = np.ones(len(counts), np.int32)
+        for place, piece in enumerate(pieces):
+            piece.append(cells := Cells.of(flat[place::width]))
             if separator and "\n" in "".join(cells.texts):
                 spans += np.array([text.count("\n") for text in cells.texts], np.int32)[cells.codes]
                 swallowed = cells.where(lambda text: text.partition("\n")[2].count(separator) >= width - 1)
@@ -255,7 +270,7 @@ def _cut(
                     at = line + int(spans[: swallowed.argmax()].sum())
                     raise SnowlevelError("a quotation mark is never closed", file=name, line=at)
         lines.append((line + np.cumsum(spans) - spans).astype(np.int32))
-        widths.append(counts)
+        widths.append(np.array(counts, np.int32))
         line += int(spans.sum())
     return [_join(pieces.pop(0)) for _ in range(width)], np.concatenate(lines), np.concatenate(widths)
 

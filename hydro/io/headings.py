@@ -152,18 +152,18 @@ def _in_short(names: Sequence[str]) -> str:
         stem, joint, ending = name.rpartition("_")
         endings.setdefault(stem + joint, []).append(ending)
     listing = ", ".join(stem + ("|" if stem else ", ").join(units) for stem, units in endings.items())
-    return f"The names are {listing}." if len(names) > 1 else "That leaves it out."
+    return f"NAME is one of {listing}." if len(names) > 1 else "That leaves it out."
 
 
 def ask_name(grid: Grid, heading: str, problem: str, names: Sequence[str]) -> SnowlevelError:
     """Make the error that asks what a column holds. Its choices are ``HEADING=NAME``."""
-    example = f"{heading}={names[0]}"
+    example = f"{heading}={names[0] if len(names) == 1 else 'NAME'}"
     example = example if re.fullmatch(r"[\w=.-]+", example) else repr(example)
     return SnowlevelError(
         problem,
         file=grid.name,
         line=grid.header_line,
-        remedy=f"Say what it holds with --column, as in --column {example}. {_in_short(names)}",
+        remedy=f"Give --column {example}. {_in_short(names)}",
         option="columns",
         choices=[f"{heading}={name}" for name in names],
     )

@@ -12,8 +12,8 @@ MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
 #: Characters on a line of a table or of SHEF.
 MAX_LINE = 100_000
-#: Values in a time-series file or folder.
-MAX_VALUES = 20_000_000
+#: Bytes of SHEF, DATACARD or MOPEX, whose values are taken one at a time.
+MAX_CODED_BYTES = 50_000_000
 #: Bytes of JSON, which is held whole at many times its size.
 MAX_JSON_BYTES = 200_000_000
 #: Objects, arrays and items of JSON.

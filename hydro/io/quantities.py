@@ -22,7 +22,10 @@ def _column(name: str, aliases: str = "") -> Column:
 
 
 _AIR_C = (-90.0, 60.0)
-_PRECIP = "precipitation prcp ppt pcp pcpn prec qpf qpe map rain rainfall"
+_PRECIP = (
+    "precipitation prcp ppt pcp pcpn prec qpf qpe map rain rainfall precip_accum precipitation_accumulation"
+    " accum_precip accumulated_precip accumulated_precipitation cumulative_precip cumulative_precipitation"
+)
 _MELTING = (
     "freezing_level freezing_lvl fzl fzlvl frz_lvl fz_level freezing_height melting_height zero_degree_level"
 )

@@ -22,6 +22,8 @@ def tidy(draft: Draft) -> pd.DataFrame:
     }
     done = []
     for quantity, frame in _at_locations(frames, draft).items():
+        if quantity == "upper_bound" and frame["value"].isna().all():
+            continue
         frame = _sorted(frame, draft)
         frame = _with_periods(frame, quantity, draft, alone=set(frames) <= {quantity, "upper_bound"})
         if frame["running_total"].any():

@@ -264,7 +264,8 @@ def _drop_footer(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> No
     while places and end > max(1, count - _FOOTER_ROWS):
         text = grid.columns[places[0]].at(end - 1)
         words_first = re.match(r"[^\d+.,-]", text) and not clock.is_date(text)
-        if not words_first and (text or not parts):
+        timeless = parts and not any(grid.columns[place].at(end - 1) for place in places)
+        if not words_first and not timeless:
             break
         end -= 1
     if end < count:

@@ -14,7 +14,7 @@ from hydro.io import files, limits
 
 
 def is_workbook(data: bytes) -> bool:
-    """Tell a zip archive (.xlsx, .ods) or an old .xls file from text."""
+    """Tell a zip archive (.xlsx) or an old .xls file from text."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
@@ -39,6 +39,8 @@ def _check_size(data: bytes, name: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > files.MAX_BYTES:
             raise files.too_large(name)
+        if "xl/workbook.xml" not in archive.namelist():
+            raise ValueError("it is a zip archive, but not .xlsx")
         for entry in archive.infolist():
             rows = columns = cells = 0
             with archive.open(entry) as part:

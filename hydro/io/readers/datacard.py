@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.errors import SnowlevelError
-from hydro.io import times
+from hydro.io import limits, times
 from hydro.io.draft import Draft
 from hydro.io.grid import text_lines
 from hydro.io.quantities import AMOUNTS, NWS_TYPES
@@ -23,6 +23,7 @@ _ACCUMULATED = re.compile(r"-998\.?0*")
 
 def read(data: bytes, draft: Draft) -> None:
     """Read one series. The ``$`` comments are often stale, so only the header lines are trusted."""
+    limits.within(len(data), limits.MAX_CODED_BYTES, "bytes of DATACARD", draft.name)
     draft.format = "datacard"
     numbered = enumerate(text_lines(data, draft.name), 1)
     lines = (

@@ -1,6 +1,7 @@
 """The daily files of the Model Parameter Estimation Experiment (Duan et al. 2006), in fixed widths."""
 
 from hydro.errors import SnowlevelError
+from hydro.io import limits
 from hydro.io.draft import Draft
 from hydro.io.grid import Grid, text_lines
 from hydro.io.readers.plain import read_grid
@@ -19,6 +20,7 @@ _FIELDS = {
 
 def read(data: bytes, draft: Draft) -> None:
     """Read precipitation, potential evaporation, flow as a depth, and the day's extremes of temperature."""
+    limits.within(len(data), limits.MAX_CODED_BYTES, "bytes of MOPEX", draft.name)
     draft.format = "mopex"
     lines = {
         n: text for n, line in enumerate(text_lines(data, draft.name), 1) if (text := line.strip(" \t\n\x1a"))

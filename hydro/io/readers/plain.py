@@ -93,11 +93,7 @@ def read_grid(grid: Grid, draft: Draft) -> None:
         _add_long(table, draft)
     for pick in [] if is_long else values:
         quantity, name = _VALUES[pick.column], pick.column.name
-        # "6-hr QPF" says how long its period is.
-        hours = _LEAD.search(" ".join(words(table.headings[name]))) if quantity == "precip" else None
-        rows = table.frame
-        if hours and hours[1] and "period_h" not in rows and not options.cumulative:
-            rows = rows.assign(period_h=float(hours[1]))
+        rows = _as_headed(table, pick, draft) if quantity == "precip" else table.frame
         _add(table, rows, draft, quantity, rows[name], table.units[name])
     for pick in percentiles:
         name = pick.column.name
@@ -106,6 +102,24 @@ def read_grid(grid: Grid, draft: Draft) -> None:
         )
     for pick, labelled in wide.items():
         _add_wide(table, draft, pick, *labelled)
+
+
+def _as_headed(table: Table, pick: Pick, draft: Draft) -> pd.DataFrame:
+    """Heed what precipitation's heading says of its period: "6-hr QPF", or "Accumulated precip"."""
+    heading = table.headings[pick.column.name]
+    said = " ".join(words(heading))
+    if draft.options.cumulative or "period_h" in table.frame:
+        return table.frame
+    if hours := re.search(r"\b(\d{1,3})h(r|our)?\b", said):
+        return table.frame.assign(period_h=float(hours[1]))
+    if "cum" in said and not given_name(heading, draft.options):
+        raise SnowlevelError(
+            f"column {heading!r} may be a running total",
+            file=draft.name,
+            remedy="Give --cumulative if it is. If it holds each step's amount, name it with --column.",
+            option="cumulative",
+        )
+    return table.frame
 
 
 def _percentiles(grid: Grid) -> list[Pick]:

@@ -119,6 +119,7 @@ def _parse(message: list[str], line: int) -> tuple[list[tuple[Any, ...]], list[s
 
 def read(data: bytes, draft: Draft) -> None:
     """Read ``.A``, ``.B`` and ``.E`` messages. A bad one is noted and counted, and costs only itself."""
+    limits.within(len(data), limits.MAX_CODED_BYTES, "bytes of SHEF", draft.name)
     draft.format, draft.zone = "shef", "as each message states"
     lines = [
         line.strip(" \t\n\x01\x03\x1a\x1e").expandtabs(1).upper() for line in text_lines(data, draft.name)
@@ -131,7 +132,7 @@ def read(data: bytes, draft: Draft) -> None:
         values, complaints = _parse(message, line)
         rows += values
         errors += [(line, complaint) for complaint in complaints[:1]]
-        limits.within(len(rows), limits.MAX_VALUES, "values", draft.name)
+
     if errors and not rows:
         line, complaint = errors[0]
         raise SnowlevelError(f"no SHEF message could be read: {complaint}", file=draft.name, line=line)

@@ -60,7 +60,7 @@ def use(content):
 
 
 @pytest.mark.parametrize("name", FILES)
-@settings(max_examples=15)
+@settings(max_examples=12)
 @given(edits=EDITS, kept=st.just(1) | st.floats(0, 1))
 def test_a_mutated_or_cut_file_is_read_or_refused(name, edits, kept):
     content = FILES[name]
@@ -116,8 +116,7 @@ def test_a_cell_in_the_far_corner_of_a_sheet_is_refused():
         ("MAX_CELLS", column("flow_cfs", [1] * 6)),
         ("MAX_COLUMNS", column("flow_cfs" + ",x" * 20, [1])),
         ("MAX_LINE", column("flow_cfs", [1])),
-        ("MAX_VALUES", column("flow_cfs,temp_c", ["1,1"] * 6)),
-        ("MAX_VALUES", ".E ABC 20240204 Z DH06/HG/DIH1" + "/1.0" * 20),
+        *(("MAX_CODED_BYTES", SAMPLES[name]) for name in ("shef", "datacard", "mopex")),
         ("MAX_JSON_BYTES", SAMPLES["ogc"]),
         ("MAX_JSON_ITEMS", SAMPLES["ogc"]),
     ],

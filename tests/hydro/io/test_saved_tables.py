@@ -83,6 +83,10 @@ SAVED = {
     "zone in the heading": with_times(
         "Time (PST)", "2024-02-13 04:00", "2024-02-13 10:00", "2024-02-13 16:00"
     ),
+    "offset in the heading": with_times(
+        "Time (UTC-08:00)", "2024-02-13 04", "2024-02-13 10", "2024-02-13 16"
+    ),
+    "a number for a heading": CLEAN.replace("ft\n", "ft,2024\n").replace("6500", "6500,x"),
     "zone in a title": "All times PST\n"
     + with_times("time", "2024-02-13 04", "2024-02-13 10", "2024-02-13 16"),
     "date and time": with_times("Date,Time", "2/13/2024,12:00", "2/13/2024,18:00", "2/13/2024,24:00"),
@@ -159,6 +163,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, option, answer, exp
         (CLEAN.replace("precip_in", "Precip (mm/h)"), 1, "no unit"),
         (CLEAN.replace("msl_ft", "agl_ft"), 1, "datum"),
         (f"{HEADER}\n,mm,,\n{BODY}", 1, "another unit"),
+        ("Date,Time,precip_mm\n2/13/2024,06:00,1\n,12:00,2", 3, "is not a date"),
         (HEADER, None, "no rows"),
         ("", None, "empty"),
         (b"\x89HDF\0\0\0\0\0\0\1\2" * 9, None, "not a text file"),
@@ -195,6 +200,11 @@ def test_a_bare_date_is_a_local_day(date, offset_h, end):
         f"date,flow_cfs\n{date},1\n{date.replace('4', '5').replace('2025', '2024')},2", utc_offset_h=offset_h
     ).series("flow")
     assert (stamps(flow.values.index)[0], flow.period_h) == (end, 24)
+
+
+@pytest.mark.parametrize("date", ["13 Feb 2024", '"Feb 13, 2024"', "Tue 2/13/2024", "20240213"])
+def test_a_first_row_without_a_number_is_not_taken_for_units(date):
+    assert list(opened(f"date,precip_mm\n{date},T\n2024-02-14,1").records.value) == [0, 1]
 
 
 def test_an_offset_is_applied():

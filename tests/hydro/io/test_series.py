@@ -70,6 +70,9 @@ def test_a_clean_running_total_gives_back_its_amounts(amounts):
 def test_a_running_total_without_the_option_is_reported():
     assert noted(opened(column("precip_mm", [1, 2, 2, 4, 7, 9])), "--cumulative")
     assert refused(column("precip_mm", [900, 902, 904])).option == "cumulative"
+    headed = column("Accumulated Precip (mm)", [1, 3])
+    assert refused(headed).option == "cumulative"
+    assert list(opened(headed, cumulative=True).records.value) == [2]
 
 
 @pytest.mark.parametrize(
@@ -93,6 +96,7 @@ def test_a_stray_impossible_value_is_reported_and_missing(heading, values, words
     ("heading", "values", "hint"),
     [
         ("temp_c", [275, 278], "kelvins"),
+        ("precip_in", [300], "unit"),
         ("temp_c", [40, 50, 55, 58, 62, 65, 70], "°F"),
         ("melting_level_msl_ft", [6.5, 7.2], "kft"),
         ("melting_level_msl_km", [1500, 1800], "km"),

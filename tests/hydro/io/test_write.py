@@ -102,6 +102,10 @@ def test_shef_never_passes_one_kind_of_level_for_another():
     ]
 
 
+def test_a_run_does_not_pass_for_an_observation_in_shef():
+    assert "/QRIFZZ/" in write.dumps(RESULT.assign(level_source="radar"), "shef")
+
+
 def test_percentiles_are_members_in_pi_xml_and_refused_in_shef():
     frame = pd.DataFrame({"time": RESULT.time, "flow_p05_m3s": 1.0, "flow_p95_m3s": 9.0})
     assert opened(write.dumps(frame, "pi-xml")).members == ("p05", "p95")
