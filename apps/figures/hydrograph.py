@@ -93,7 +93,7 @@ def _add_levels(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
         {"type": "rect", "x0": 0, "x1": 1, "y0": heights[0], "y1": top, **across, **ground}
         for top in heights[1:]
     ]
-    for words, height in (("basin’s summit", heights[4]), ("median", heights[2])):
+    for words, height in (("basin’s summit", heights[4]), ("median height", heights[2])):
         sketch.remark(words, x=1, y=height, xanchor="right", yanchor="top", **across)
     for source, (colour, symbol, name) in SOURCES.items():
         if len(rows := table[table["level_source"] == source]):
@@ -123,8 +123,9 @@ def _add_flows(
     system: System,
     observed: TimeSeries | None = None,
     ensemble: Ensemble | None = None,
+    reach_m3s: float = 0,
 ) -> dict[str, Any]:
-    first, highest = next(iter(runs.values())), [0.0]
+    first, highest = next(iter(runs.values())), [reach_m3s]
 
     def add(flow: pd.Series, name: str, **look: Any) -> None:
         highest.append(flow.max())
@@ -148,7 +149,7 @@ def _add_flows(
             add(table[f"flow_p{high}_m3s"], name, fill="tonexty", fillcolor=fill, **band)
     if observed:
         edges = first.forcing.edges
-        seen = observed.values.loc[edges[0] - 24 * HOUR : edges[-1]]  # type: ignore[misc]
+        seen = observed.values.loc[edges[0] - 24 * HOUR : edges[-1]]
         if seen.notna().any():
             line = {"color": style.FLOOD, "width": 1.5, "shape": "vh" if observed.period_h else "linear"}
             name = "Observed" if observed.period_h == 0 else "Observed (means)"
@@ -157,9 +158,13 @@ def _add_flows(
         colour, dash = RUNS[number % len(RUNS)]
         width = 2.5 if number == 0 and len(run.table) < 1000 else 1.8
         add(run.flow_m3s, name, line={"color": colour, "dash": dash, "width": width})
-    axis = {"title": {"text": f"Flow ({label('flow', system)})"}, "rangemode": "tozero", "tickformat": ","}
+    axis: dict[str, Any] = {
+        "title": {"text": f"Flow ({label('flow', system)})"},
+        "rangemode": "tozero",
+        "tickformat": ",",
+    }
     if len({run.basin.id for run in runs.values()}) == 1:
-        axis["range"] = [0, sketch.thresholds(first.basin, max(highest), system, side="right")]  # type: ignore[assignment]
+        axis["range"] = [0, sketch.thresholds(first.basin, max(highest), system, side="right")]
     return axis
 
 
@@ -203,10 +208,12 @@ def hydrograph(
     return style.finish(figure, title=run.basin.name, synthetic=run.state.synthetic)
 
 
-def flows(runs: Mapping[str, Run], system: System = "us", *, title: str = "") -> go.Figure:
-    """Draw only the flow of some named runs."""
+def flows(
+    runs: Mapping[str, Run], system: System = "us", *, title: str = "", reach_m3s: float = 0
+) -> go.Figure:
+    """Draw only the flow of some named runs, on an axis that reaches at least ``reach_m3s``."""
     sketch = Sketch()
-    flow = _add_flows(sketch, runs, system)
+    flow = _add_flows(sketch, runs, system, reach_m3s=reach_m3s)
     time = _time_axis(max(runs.values(), key=lambda run: run.forcing.edges[-1]))
     time["range"][0] = min(_x(run, run.forcing.edges)[0] for run in runs.values())
     figure = sketch.figure(xaxis=time, yaxis=flow, height=380, hovermode="x unified", showlegend=True)

@@ -30,9 +30,14 @@ def _name(basin: Basin) -> str:
     return basin.name + (" (local area)" if basin.upstream else "")
 
 
+def river_and_gauge(basin: Basin) -> list[str]:
+    """Part a name like "Truckee River at Farad" in two, if it has such parts."""
+    return re.split(r" (?=(?:at|near|above|below) )", basin.name, maxsplit=1)
+
+
 def _heading(basin: Basin) -> str:
     """Put the river on one line and its gauge on another, so that a narrow panel holds both."""
-    river, *gauge = re.split(r" (?=(?:at|near|above|below) )", basin.name, maxsplit=1)
+    river, *gauge = river_and_gauge(basin)
     rest = " ".join([*gauge, *["(local area)"] * bool(basin.upstream)])
     return f'<b>{style.text(river)}</b><br><span style="font-size:10px">{style.text(rest)} </span>'
 
@@ -58,13 +63,17 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
     )
     posted = np.arange(0, len(table), POSTED_EVERY)
     posted = posted[(shares[posted] >= 0.5) & (np.append(0, shares[posted[:-1]]) < 95)]
+    places = np.full(len(posted), "top left", object)
+    for flow in sweep.case.basin.gauge.thresholds_m3s.values():  # A threshold's line would strike through.
+        under = from_si(flow, "flow", system) - peaks[posted]
+        places[(under > 0.06 * peaks.max()) & (under < 0.13 * peaks.max())] = "middle left"
     sketch.data.append(
         {
             "x": levels[posted],
             "y": peaks[posted],
             "text": [f"{share:.0f}%" for share in shares[posted]],
             "mode": "markers+text",
-            "textposition": "top left",
+            "textposition": places,
             "textfont": {"size": 11},
             "marker": {"color": style.FLOW, "size": 6},
             "cliponaxis": False,
@@ -166,7 +175,8 @@ def curves(
             "title": {"text": _level_title(system) if lowest else "", "font": {"size": 12}},
             "tickformat": ",",
             "tickangle": 0,
-            "nticks": 7,
+            "dtick": (2000 if system == "us" else 500)
+            * math.ceil(len(table) / (101 if system == "us" else 85)),
             "zeroline": False,
         }
         layout[f"yaxis{axes}"] = {

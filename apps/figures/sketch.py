@@ -44,7 +44,7 @@ class Sketch:
         if far:
             place = {"yref": f"y{axes} domain", "y": 1, "yanchor": "top", "align": side}
             self.remark("<br>".join(far[::-1]), **place, **edge)
-        return from_si(max([highest_m3s, *near.values()]) * (1.25 if far else 1.12), "flow", system) or 1
+        return from_si(max([highest_m3s, *near.values()]) * (1.4 if far else 1.12), "flow", system) or 1
 
     def figure(self, **layout: Any) -> go.Figure:
         """Make the figure."""

@@ -5,6 +5,8 @@ import streamlit as st
 from apps.web.settings import UNITS, Setting
 from hydro.errors import SnowlevelError
 
+_MOST_PROBLEMS = 8
+
 
 def current() -> dict[str, str]:
     """Give every shared setting that is not at its default."""
@@ -33,15 +35,20 @@ def _read(given: dict[str, str]) -> list[str]:
     return problems
 
 
+def write() -> None:
+    """Put the settings into the address."""
+    if (written := current()) != st.query_params.to_dict():
+        st.query_params.from_dict(written)
+    st.session_state["address"] = written
+    if st.session_state.pop("touched", False):
+        st.session_state["address_problems"] = []
+
+
 def synchronise(page: str) -> list[str]:
     """Read the address on arrival or after the browser's Back, write it, and give what was wrong with it."""
     state, given = st.session_state, st.query_params.to_dict()
-    last_page, last_written = state.get("address", (page, None))
-    if state.get("touched"):
-        state["address_problems"] = []
-    elif last_page == page and given != last_written:
-        state["address_problems"] = _read(given)
-    if (written := current()) != given:
-        st.query_params.from_dict(written)
-    state["address"], state["touched"] = (page, written), False
-    return state["address_problems"][:8]
+    if state.get("page", page) == page and given != state.get("address") and not state.get("touched"):
+        state["address_problems"], state["touched"] = _read(given)[:_MOST_PROBLEMS], False
+    state["page"] = page
+    write()
+    return state["address_problems"]

@@ -59,8 +59,8 @@ def scenes(river: str, system: System) -> dict[str, Any]:
         "stills": [scene(line, flow) for line, flow in zip(lines_m, flows.max(axis=1), strict=True)],
         "front": [scene(*row) for row in zip(hours["rain_snow_msl_m"], hours["flow_m3s"], wet, strict=True)],
         "about": (
-            f"A made-up storm of {say(sum(PAPER_QPF_MM), 'depth', system, decimals=0)} in a day, in a computer "
-            f"model of the {basin.name}. The mountain has as much land at each height as the real one."
+            f"A made-up storm ({say(sum(PAPER_QPF_MM), 'depth', system, decimals=0)}, one day) in a computer "
+            f"model of the {basin.name}. The mountain's shape comes from the real land."
             + " Water from farther upstream is left out."
             * bool(simulation.basin_notes(basin, case.forcing))
         ),

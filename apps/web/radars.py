@@ -10,7 +10,14 @@ from apps.web.uploads import Slot
 
 FORMATS = "MRR-2, MRR-PRO, NOAA PSL, netCDF, or a table of profiles. New files replace the last."
 READING = Reading("radar", radar=True)
-FILES = Slot("radar", "Radar files", FORMATS, many=True, arrived=lambda files: READING.forget())
+FILES: Slot = Slot(
+    "radar",
+    "Radar files",
+    FORMATS,
+    many=True,
+    arrived=lambda files: READING.forget(radar_only=True),
+    removed=lambda: READING.tidy([FILES]),
+)
 
 
 def settings() -> dict[str, Any]:

@@ -12,6 +12,7 @@ import streamlit as st
 from apps.web import show
 from apps.web.options import KINDS
 from apps.web.settings import Choice, Number, Setting, Switch
+from apps.web.uploads import Slot
 from bbh.radar import POSSIBLE_SITE_M, Radar
 from hydro.errors import SnowlevelError
 from hydro.io import Dataset, ReadOptions
@@ -113,6 +114,11 @@ class Reading:
         """Go back to the defaults, so that one radar's elevation is never taken for another's."""
         for setting in (self._radar if radar_only else self._all).values():
             setting.reset()
+
+    def tidy(self, slots: Iterable[Slot]) -> None:
+        """Forget the options once the last of the files that they were for has gone."""
+        if not any(slot.files() for slot in slots):
+            self.forget()
 
     def draw(self) -> None:
         """Draw every option folded up, and say which are in force."""

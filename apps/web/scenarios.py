@@ -13,26 +13,30 @@ from apps.web import options as o
 from apps.web.reading import Reading
 from apps.web.settings import held
 from apps.web.uploads import Slot
+from bbh import Detection
 from bbh.radar import DEFAULT_METHOD
 from hydro import scenario as scenario_files
 from hydro import whatif
 from hydro.basin import BUILT_IN
-from hydro.case import LEVEL_QUANTITIES
+from hydro.case import LEVEL_QUANTITIES, Case
+from hydro.errors import SnowlevelError
 from hydro.io import Dataset, Upload, write
 from hydro.levels import COLUMNS
 from hydro.scenario import PAPER_QPF_MM, Scenario
 from hydro.snowline import HOUR
 
+Files = dict[str, Sequence[Upload]]
 #: The example is seen from this hour of its storm, as the warm front arrives.
 EXAMPLE_NOW = synthetic.START + 20 * HOUR
 READING = Reading("forecast", radar=True)
 
 
 def _own(files: Sequence[Upload] = ()) -> None:
-    """Leave the example; and if these are the first files, the options that were for earlier ones."""
-    if not any(slot.files() for slot in (RADAR, *SLOTS.values())):
-        READING.forget()
     o.WEATHER.put("own")
+
+
+def _removed() -> None:
+    READING.tidy([RADAR, *SLOTS.values()])
 
 
 def _radar_arrived(files: Sequence[Upload]) -> None:
@@ -49,10 +53,12 @@ def _levels_arrived(files: Sequence[Upload]) -> None:
 def _slot(name: str, label: str, about: str, column: str = "", *values: float, **more: Any) -> Slot:
     rows = [f"2026-01-15 {hour}:00, {value}" for hour, value in zip((12, 18), values, strict=False)]
     template = "\n".join([f"time, {column}", *rows]) if column else ""
-    return Slot(name, label, about, template=template, **{"arrived": _own, **more})
+    return Slot(name, label, about, template=template, removed=_removed, **{"arrived": _own, **more})
 
 
-RADAR = Slot("forecast_radar", "Radar files", radars.FORMATS, many=True, arrived=_radar_arrived)
+RADAR = Slot(
+    "forecast_radar", "Radar files", radars.FORMATS, many=True, arrived=_radar_arrived, removed=_removed
+)
 #: By their keys in a scenario.
 SLOTS = {
     slot.name: slot
@@ -134,7 +140,7 @@ class Needs:
         return not self.has_level or (o.TYPE_LEVELS.get() and not SLOTS["forecast"].files())
 
 
-def _with_files(keys: dict[str, Any], files: dict[str, Sequence[Upload]]) -> Scenario:
+def _with_files(keys: dict[str, Any], files: Files) -> Scenario:
     """Make a scenario that carries every file that it names, so that no name is ever taken for a path."""
     river, inside = storm.river(), dict[str, Upload]()
     keys = {**keys, "name": "Base", "basin": str(river)}
@@ -148,13 +154,20 @@ def _with_files(keys: dict[str, Any], files: dict[str, Sequence[Upload]]) -> Sce
     return Scenario(**keys).attach(*inside.values())
 
 
-def _typed_forecast(without: Scenario, levels_m: Sequence[float]) -> Upload:
-    """Write typed levels as a forecast file, which unlike a scenario's own can follow observed levels."""
-    case = cached.run(without, mean_of_members=has_members(without))[0]
-    period = without.qpf_hours * HOUR
+def _typed_forecast(keys: dict[str, Any], files: Files, levels_m: tuple[float, ...]) -> Upload:
+    """Write typed levels as a forecast file, which unlike a scenario's own can follow observed ones."""
+
+    def case_of(scenario: Scenario) -> Case:
+        return cached.run(scenario, mean_of_members=has_members(scenario))[0]
+
+    try:  # Only for its times, which the last observed level may decide.
+        case = case_of(_with_files(keys, files))
+    except SnowlevelError:
+        case = case_of(_with_files(keys | {"level_msl_m": levels_m}, files | {"levels": ()}))
+    period = keys["qpf_hours"] * HOUR
     times = pd.date_range(case.storm_start + period, case.forcing.edges[-1] + period, freq=period)
-    heights = [*levels_m, *levels_m[-1:] * len(times)][: len(times)]  # type: ignore[operator]
-    table = pd.DataFrame({"time": times, COLUMNS[without.level_kind]: heights})
+    heights = (*levels_m, *levels_m[-1:] * len(times))[: len(times)]
+    table = pd.DataFrame({"time": times, COLUMNS[keys["level_kind"]]: heights})
     return Upload("typed_levels.csv", write.dumps(table, units="si").encode())
 
 
@@ -171,7 +184,7 @@ def base() -> Scenario:
         return _with_files(keys | {"now": EXAMPLE_NOW.to_pydatetime()}, dict(example))
 
     needs, options = Needs.now(), READING.options()
-    files: dict[str, Sequence[Upload]] = {key: slot.files() for key, slot in SLOTS.items()}
+    files: Files = {key: slot.files() for key, slot in SLOTS.items()}
     if RADAR.files():
         files["levels"] = [cached.levels_file(radar_detection())]
     keys |= {key: setting.get() for key, setting in o.MORE.items()} | kept()
@@ -182,14 +195,14 @@ def base() -> Scenario:
     if needs.levels:
         typed = storm.each_period(o.LEVELS) if needs.storm else (o.STEADY_LEVEL.get(),)
         if files["levels"]:
-            held_level = _with_files(keys | {"level_msl_m": None}, files)
-            files["forecast"] = [_typed_forecast(held_level, typed)]
+            files["forecast"] = [_typed_forecast(keys, files, typed)]
+            keys["reading"] = options.replace(keep_flat_levels=True)
         else:
             keys["level_msl_m"] = typed
     return _with_files(keys, files)
 
 
-def radar_detection() -> Any:
+def radar_detection() -> Detection:
     """Find the levels in this page's radar files."""
     return cached.detect(RADAR.files(), READING.radar(), DEFAULT_METHOD, READING.options())
 

@@ -77,5 +77,5 @@ def serve(host: str, port: int, *, browser: bool) -> None:
     from streamlit.web import cli
 
     # On a request from an unknown origin Streamlit would ask the internet for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     cli.main(["run", str(SCRIPT), *flags(host, port, browser=browser)], "streamlit", standalone_mode=False)

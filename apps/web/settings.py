@@ -83,13 +83,17 @@ class Setting:
         alone, so that it keeps its focus and whatever is half typed.
         """
         drawn, slot = held("drawn"), f"{self.name}{place}"
+
+        def showing() -> tuple[object, ...]:
+            return self.get(), look(), st.session_state.get("page")
+
         seen, revision = drawn.get(slot, (None, 0))
-        revision += seen != (self.get(), look())
-        drawn[slot], key = ((self.get(), look()), revision), f"{slot}-{revision}"
+        revision += seen != showing()
+        drawn[slot], key = (showing(), revision), f"{slot}-{revision}"
 
         def changed() -> None:
             (take or self.put)(st.session_state[key])
-            drawn[slot] = ((self.get(), look()), revision)
+            drawn[slot] = (showing(), revision)
 
         return {"key": key, "on_change": changed}
 
@@ -205,7 +209,8 @@ class Number(Setting):
     def draw(self, place: str = "", hint: str | None = None, **more: Any) -> Any:
         value, (low, high) = self.get(), (float(self.shown(end)) for end in self.limits)
         tie = self.bound(place, lambda n: self.put(self.default if n is None else self.stored(n)), system)
-        if self.default is None and value is not None:  # Only a box that was made empty can be emptied.
+        # Only a box whose default is empty can be emptied, so its value goes in by the session.
+        if self.default is None and value is not None and tie["key"] not in st.session_state:
             st.session_state[tie["key"]] = float(self.shown(value))
         st.number_input(
             self.title,

@@ -29,6 +29,8 @@ class Slot:
         What could be typed in place of a file; if empty, nothing can.
     arrived : callable, optional
         Called with new files before they are kept. It can refuse them by raising the package's error.
+    removed : callable, optional
+        Called when the visitor has removed a file.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Slot:
     adds: bool = False
     template: str = ""
     arrived: Callable[[Sequence[Upload]], None] | None = None
+    removed: Callable[[], None] | None = None
 
     @property
     def _typed(self) -> Setting:
@@ -84,6 +87,11 @@ class Slot:
             each = dropped if self.many else [dropped]
             self.take([Upload(re.split(r"[/\\]", one.name)[-1] or "upload", one.getvalue()) for one in each])
 
+    def _keep_only(self, files: Sequence[Upload]) -> None:
+        self.hold(files)
+        if self.removed:
+            self.removed()
+
     def _typed_in(self, text: str) -> None:
         self._typed.put(text)
         if self.arrived and text.strip():
@@ -119,7 +127,7 @@ class Slot:
                 show.file_name(group[0].name + (f" and {len(group) - 1:,} more" if group[1:] else ""))
                 rest = [file for file in files if all(file is not gone for gone in group)]
                 key = f"remove-{self.name}-{number}"
-                st.button("Remove", key, on_click=partial(self.hold, rest), type="tertiary")
+                st.button("Remove", key, on_click=partial(self._keep_only, rest), type="tertiary")
 
     def folded(self, inside: Callable[[], object] | None = None) -> None:
         """Draw all of it folded up, but for the list of uploads. ``inside`` draws further controls."""

@@ -4,6 +4,7 @@ import pandas as pd
 
 from apps import sentences
 from apps.figures.hydrograph import dated
+from apps.figures.sensitivity import river_and_gauge
 from bbh import Detection, Profiles
 from hydro.basin import Basin
 from hydro.ensemble import Ensemble
@@ -17,12 +18,12 @@ _UNCHANGED = 0.005
 def rise(lower: Run, higher: Run, rise_m: float, system: System) -> str:
     """Say what a rise of the level does to a river."""
     basin, (before, after) = lower.basin, (float(run.flow_m3s.max()) for run in (lower, higher))
-    start = f"A {say(rise_m, 'height', system)} rise"
+    start = f"{river_and_gauge(basin)[0]}: a {say(rise_m, 'height', system)} rise"
     first, second = (say(flow, "flow", system) for flow in (before, after))
     if abs(after - before) <= _UNCHANGED * before:
         return f"{start} leaves the peak at {first}."
     size = (
-        f"× {after / before:.1f}"
+        f"×\N{NO-BREAK SPACE}{after / before:.1f}"
         if 0 < 2 * before <= after
         else f"{after / before - 1:+.0%}"
         if before
@@ -35,10 +36,9 @@ def rise(lower: Run, higher: Run, rise_m: float, system: System) -> str:
 
 def rain_share(basin: Basin, level_msl_m: float, offset_m: float, system: System) -> str:
     """Say how much of a basin a melting level puts in the rain."""
-    return (
-        f"{basin.name}: with the melting level at {say(level_msl_m, 'height', system)}, "
-        f"{basin.share_below(level_msl_m - offset_m):.0%} of the basin gets rain."
-    )
+    level, line = (say(height, "height", system) for height in (level_msl_m, max(level_msl_m - offset_m, 0)))
+    share = basin.share_below(level_msl_m - offset_m)
+    return f"With the melting level at {level}, snow reaches {line}, and {share:.0%} of the basin gets rain."
 
 
 def hours(found: Detection, system: System) -> str:
@@ -78,16 +78,16 @@ def chances(ensemble: Ensemble, system: System) -> list[str]:
     """Give the chance of each threshold, and then the likely range of the peak."""
     low, high = (say(flow, "flow", system) for flow in ensemble.peaks_m3s.quantile([0.1, 0.9]))
     said = [line for line in sentences.ensemble(ensemble, system) if line.startswith("Chance")]
-    return [*said, f"8 members in 10 give a peak still to come of {low} to {high}."]
+    return [*said, f"In 8 members of 10 the coming peak is {low} to {high}."]
 
 
 def radar(found: Detection, profiles: Profiles, system: System) -> str:
     """Say what was understood of a radar's files."""
-    times = found.profiles["time"]
+    times, site = found.profiles["time"], say(profiles.site_elevation_m[0], "height", system)
     damaged = f" Damaged records left out: {found.damaged:,}." * bool(found.damaged)
     return (
         f"Read {len(times):,} profiles, {when(times.min())} to {when(times.max())}, from a site at "
-        f"{say(profiles.site_elevation_m[0], 'height', system)}, with the {found.radar.preset} preset.{damaged}"
+        f"{site}, with the {found.radar.preset} preset.{damaged}"
     )
 
 

@@ -1,6 +1,7 @@
 """One river under one forecast, with what-ifs beside it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -127,8 +128,9 @@ def _ensemble(case: Case, of_members: bool) -> tuple[Ensemble | None, list[str]]
 
 
 def _skill(case: Case) -> list[str]:
-    pairs = case.daily_pairs() if case.observed else ()
-    return [sentences.skill(observed.skill(pairs), *pairs.index[[0, -1]])] if len(pairs) > 1 else []  # type: ignore[union-attr,arg-type]
+    if case.observed and len(pairs := case.daily_pairs()) > 1:
+        return [sentences.skill(observed.skill(pairs), pairs.index[0], pairs.index[-1])]
+    return []
 
 
 def _downloads(
@@ -165,6 +167,7 @@ def _results() -> None:
         st.subheader("What-ifs", anchor=False)
         table_place = st.container()
         _what_if_controls()
+        show.small("A change applies to the whole run, and temperature moves with the level.")
         with READING.guard():
             made = scenarios.what_ifs(base)
             runs = {name: cached.run(one, mean_of_members=of_members)[1] for name, one in made.items()}
@@ -198,11 +201,22 @@ def _results() -> None:
     st.subheader("Downloads", anchor=False)
     report = [*lines, figure, units.display(compared, system()), *page.notes(notes)]
     _downloads(made, runs, ensemble, report)
-    if datasets := scenarios.datasets(base):
-        with st.expander("What was understood", expanded=not scenarios.is_example()):
-            show.small(*([words.coverage(from_radar, system())] if from_radar else []))
-            understood(datasets)
     show.notes([*sentences.run(run, system())[1:], *notes])
+
+
+def _understood() -> None:
+    """Show what was made of each file that could be read, whether or not there was a run."""
+    files = [file for key, slot in SLOTS.items() if key != "state" for file in slot.files()]
+    if scenarios.is_example() or not (files or RADAR.files()):
+        return
+    with st.expander("What was understood", expanded=True):
+        if RADAR.files():
+            with suppress(SnowlevelError):
+                found = scenarios.radar_detection()
+                show.small(f"{words.hours(found, system())} {words.coverage(found, system())}")
+        for file in files:
+            with suppress(SnowlevelError):
+                understood([scenarios.dataset(file)])
 
 
 def main() -> None:
@@ -212,6 +226,8 @@ def main() -> None:
         _controls()
     with results, READING.guard(_ASKED):
         _results()
+    with results:
+        _understood()
 
 
 if __name__ == "__main__":

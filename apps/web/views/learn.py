@@ -24,7 +24,8 @@ def main() -> None:
     mountain = st.components.v2.component("mountain", html=texts["html"], css=texts["css"], js=texts["js"])
     scenes, key = exhibit.scenes(o.BASIN.get(), system()), f"mountain-{o.BASIN.get()}-{system()}"
     data = {**scenes, "line": o.SNOW_LINE.get(), "kiosk": o.KIOSK.get()}
-    mountain(key=key, data=data, on_line_change=partial(_moved, key))
+    with st.container(key="exhibit"):
+        mountain(key=key, data=data, on_line_change=partial(_moved, key))
     if o.KIOSK.get():
         show.small(f"{scenes['about']} {DISCLAIMER}")
         return

@@ -33,7 +33,12 @@ def _thresholds(found: Detection | None) -> None:
             o.THRESHOLDS[name].draw(hint=None if usual is None else f"{usual:g}")
     if changed:
         show.in_force(changed)
-        st.button("Restore the preset", on_click=lambda: [one.reset() for one in changed], type="tertiary")  # type: ignore[func-returns-value,arg-type]
+        st.button("Restore the preset", on_click=_restore, type="tertiary")
+
+
+def _restore() -> None:
+    for setting in o.THRESHOLDS.values():
+        setting.reset()
 
 
 def _hours(found: Detection) -> None:

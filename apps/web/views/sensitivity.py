@@ -1,15 +1,16 @@
 """The home page: peak flow against melting level."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from apps import sentences
 from apps.figures import hydrograph
 from apps.figures import sensitivity as figures
-from apps.web import cached, radars, show, storm, words
+from apps.web import address, cached, curves, radars, show, storm, words
 from apps.web import options as o
 from apps.web.reading import Reading, understood
 from apps.web.settings import system
@@ -19,15 +20,25 @@ from hydro.io import Upload, write
 from hydro.levels import LevelSeries
 from hydro.scenario import Scenario
 from hydro.sensitivity import STEP_M, Sweep
+from hydro.simulation import Run
 from hydro.units import say
 
 RISE_M = 10 * STEP_M
+#: Fixed margins spare Plotly a second drawing, and keep the axes still under the slider.
+_STILL = {
+    "height": 370,
+    "margin": {"l": 68, "r": 14, "t": 62, "b": 50, "autoexpand": False},
+    "legend": {"yref": "paper", "y": 1.01},
+    "xaxis_automargin": False,
+    "yaxis_automargin": False,
+    "dragmode": False,
+}
 READING = Reading("overlay")
 LEVELS = Slot(
     "overlay",
     "A file of levels",
     "Such as snowlevel detect writes. Without one, the Radar page's levels are shown.",
-    arrived=lambda files: READING.forget(),
+    removed=READING.forget,
 )
 
 
@@ -75,60 +86,58 @@ def _observed() -> LevelSeries | None:
     return levels
 
 
-def _panel(sweep: Sweep, level_m: float, observed: LevelSeries | None) -> go.Figure:
-    figure = figures.curves([sweep], system(), level_msl_m=level_m, observed=observed)
-    return figure.update_layout(height=262, showlegend=False, dragmode=False, margin={"b": 44})
+def _runs(scenario: Scenario) -> dict[str, Run]:
+    """Run the storm at the slider's level, and at one above it."""
+    return {
+        f"At {say(level, 'height', system())}": cached.run(scenario.replace(level_msl_m=level))[1]
+        for level in (o.LEVEL.get(), o.LEVEL.get() + RISE_M)
+    }
 
 
-def _downloads(scenario: Scenario, sweeps: Sequence[Sweep]) -> None:
-    units = system()
-    with st.container(horizontal=True):
-        table = pd.concat([sweep.table for sweep in sweeps], ignore_index=True)
-        show.download("Curves", "sensitivity.csv", lambda: write.dumps(table, units=units))
-        show.download("Scenario", "scenario.toml", scenario.dumps)
+@st.fragment
+def _at_the_level(scenario: Scenario, sweeps: Sequence[Sweep], river_place: DeltaGenerator) -> None:
+    """Draw the slider and all that follows it. A move of the slider runs only this."""
+    sweep, basin, runs = sweeps[0], sweeps[0].case.basin, _runs(scenario)
+    lower, higher = runs.values()
+    show.answer(
+        words.rise(lower, higher, RISE_M, system()),
+        words.rain_share(basin, o.LEVEL.get(), scenario.offset_m, system()),
+    )
+    level_m = o.LEVEL.slider()
+    with st.container(key="mark"):
+        curves.mark(sweeps, level_m)
+    with river_place:
+        highest = sweep.table["peak_flow_m3s"].max()
+        figure = hydrograph.flows(runs, system(), title=basin.name, reach_m3s=highest)
+        show.chart(figure.update_layout(_STILL), "Hydrographs", displayModeBar=False)
+        show.small(sentences.critical_levels(sweep, system()))
+        show.warnings([*lower.notes, *higher.notes, *sweep.notes])
+    address.write()
 
 
 def _results() -> None:
     river = storm.river()
-    scenarios = {one: _scenario(one) for one in (river, *(name for name in PAPER if name != river))}
-    sweeps = {one: cached.sweep(scenario) for one, scenario in scenarios.items()}
-    scenario, sweep = scenarios[river], sweeps[river]
+    scenarios = [_scenario(one) for one in dict.fromkeys([river, *PAPER])]
+    sweeps = [cached.sweep(scenario) for scenario in scenarios]
     top = st.container()
-    level_m = o.LEVEL.slider()
-    runs = {
-        f"At {say(level, 'height', system())}": cached.run(scenario.replace(level_msl_m=level))[1]
-        for level in (level_m, level_m + RISE_M)
-    }
-    lower, higher = runs.values()
-    notes = [*lower.notes, *higher.notes, *sweep.notes]
+    river_place, curves_place = st.container(key="pair").columns([2, 3], gap="medium")
     with top:
-        show.answer(
-            words.rise(lower, higher, RISE_M, system()),
-            words.rain_share(sweep.case.basin, level_m, scenario.offset_m, system()),
-        )
-    with st.container():
-        observed = _observed()
-    left, right = st.columns([2, 3], gap="medium")
-    with left:
-        figure = hydrograph.flows(runs, system(), title=sweep.case.basin.name)
-        show.chart(figure.update_layout(height=400, dragmode=False), "Hydrographs", displayModeBar=False)
-        show.small(sentences.critical_levels(sweep, system()))
-        show.warnings(notes)
-    with right:
-        with st.grid(2, min_column_width=260, gap="xsmall"):
-            for number, one in enumerate(sweeps.values()):
-                show.chart(
-                    _panel(one, level_m, observed), f"Peak flow by level {number + 1}", displayModeBar=False
-                )
+        _at_the_level(scenarios[0], sweeps, river_place.container())
+    with curves_place:
+        chart_place = st.container()
         show.small("Percentages: the share of the basin below that level. Diamonds: critical levels.")
+        with st.container():
+            observed = _observed()
+        with chart_place:
+            curves.draw(sweeps, observed)
     if o.PEAK_MAP.get():
-        figure = figures.peak_map(cached.peak_map(scenario), sweep.case.basin, system())
+        figure = figures.peak_map(cached.peak_map(scenarios[0]), sweeps[0].case.basin, system())
         show.chart(figure, "Peak flow by level and storm total")
-    show.warnings(note for one in sweeps.values() for note in one.notes if note not in notes)
-    show.notes(
-        [*(sentences.sweep(one, system()) for one in sweeps.values()), *notes], "Findings and assumptions"
-    )
-    _downloads(scenario.replace(level_msl_m=level_m), list(sweeps.values()))
+    show.warnings(note for sweep in sweeps[1:] for note in sweep.notes if note not in sweeps[0].notes)
+    findings = (sentences.sweep(sweep, system()) for sweep in sweeps)
+    show.notes([*findings, *sweeps[0].notes], "Findings and assumptions")
+    table = pd.concat([sweep.table for sweep in sweeps], ignore_index=True)
+    show.download("Curves", "sensitivity.csv", partial(write.dumps, table, units=system()))
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """How wrong level forecasts were, in height and in flow."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -25,20 +24,19 @@ READING = Reading("verification")
 _PAIRING = {"tolerance_h": o.TOLERANCE, "lead_step_h": o.LEAD_STEP, "keep_below_sea_level": o.KEEP_BELOW}
 
 
-def _arrived(files: Sequence[Upload]) -> None:
-    if not any(slot.files() for slot in SLOTS):
-        READING.forget()
+def _removed() -> None:
+    READING.tidy(SLOTS)
 
 
 SLOTS = FORECASTS, OBSERVED, PRECIP = (
-    Slot("verify_forecasts", "Forecasts", "Several files are compared.", many=True, arrived=_arrived),
-    Slot("verify_observed", "Observations", "Radar levels or soundings.", many=True, arrived=_arrived),
+    Slot("verify_forecasts", "Forecasts", "Several files are compared.", many=True, removed=_removed),
+    Slot("verify_observed", "Observations", "Radar levels or soundings.", many=True, removed=_removed),
     Slot(
         "verify_precip",
         "Precipitation",
         "Optional: marks wet hours, and drives the river.",
         many=True,
-        arrived=_arrived,
+        removed=_removed,
     ),
 )
 

@@ -1,0 +1,94 @@
+"""A visitor to the app, without a browser."""
+
+import html
+import io
+import json
+import re
+
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from apps.web import server, show
+from tests.apps.web.driver import PATIENCE_S
+
+_WIDGETS = "selectbox select_slider number_input text_input text_area toggle button_group"
+
+
+class Visitor:
+    """Finds each control by its label, as a person does. Every step fails if the page raised."""
+
+    def __init__(self, downloads, page, address):
+        self.downloads = downloads
+        self.app = AppTest.from_file(server.SCRIPT, default_timeout=PATIENCE_S)
+        self.app.query_params.update(address)
+        self.go(page)
+
+    def _run(self):
+        self.downloads.clear()
+        self.app.run()
+        assert not self.app.exception, self.app.exception[0].stack_trace
+        return self
+
+    def go(self, page):
+        if page != "sensitivity" or "page" in self.app.session_state:
+            self.app.switch_page(f"views/{page}.py")
+        return self._run()
+
+    def controls(self, label):
+        found = (widget for kind in _WIDGETS.split() for widget in getattr(self.app, kind))
+        return [widget for widget in found if widget.label == label]
+
+    def set(self, label, value, which=0):
+        self.controls(label)[which].set_value(value)
+        return self._run()
+
+    def click(self, label, which=0):
+        [button for button in self.app.button if button.label == label][which].click()
+        return self._run()
+
+    def upload(self, label, *files):
+        """Each file is a path, or a name and its text."""
+        pairs = [file if isinstance(file, tuple) else (file.name, file.read_bytes()) for file in files]
+        files = [(name, data.encode() if isinstance(data, str) else data, "") for name, data in pairs]
+        (box,) = (box for box in self.app.file_uploader if box.label == label)
+        box.set_value(files if box.proto.multiple_files else files[0])
+        return self._run()
+
+    def said(self, kind=r"\w+"):
+        """The page's own sentences of a kind, such as answer, warning or error."""
+        found = re.findall(rf'<p class="sl-{kind}[^>]*>(.*?)</p>', self.html, re.DOTALL)
+        return " ".join(html.unescape(re.sub("</?b>", "", line)) for line in found)
+
+    @property
+    def html(self):
+        return "\n".join(element.value for element in self.app.get("html"))
+
+    @property
+    def charts(self):
+        return [json.loads(chart.proto.spec) for chart in self.app.get("plotly_chart")]
+
+    @property
+    def address(self):
+        return {
+            key: value if isinstance(value, str) else value[0] for key, value in self.app.query_params.items()
+        }
+
+    def download(self, label):
+        return self.downloads[label]()
+
+    def table(self, label):
+        return pd.read_csv(io.StringIO(self.download(label)))
+
+
+@pytest.fixture
+def visit(monkeypatch):
+    """Open a page: ``visit("forecast", units="si")``."""
+    downloads, offer = {}, show.download
+
+    def record(label, name, make):
+        downloads[label] = make
+        offer(label, name, make)
+
+    monkeypatch.setattr(show, "download", record)
+    return lambda page="sensitivity", **address: Visitor(downloads, page, address)

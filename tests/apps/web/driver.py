@@ -1,0 +1,66 @@
+"""A real server and a real browser, for the tests, the benchmark and the README's picture."""
+
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+#: Generous, for a busy machine that may have to compile the models first.
+PATIENCE_S = 50
+_QUIET = "gpu quic background-networking component-update sync"
+_APP = (sys.executable, "-c", "from apps.cli.main import main; main()", "app", "--no-browser", "--port")
+_SETTLED = """() => document.querySelector('[data-test-script-state=notRunning]')
+    && document.querySelector('.sl-answer, .sl-error, .st-key-exhibit, [data-testid=stException]')
+    && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.xtick'))"""
+
+expect.set_options(timeout=1000 * PATIENCE_S)
+
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def server(command=_APP):
+    """Run ``snowlevel app``, or another command that ends in a port, in an empty folder; yield its URL."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        tempfile.TemporaryFile("w+") as log,
+        subprocess.Popen([*command, str(port)], cwd=folder, stdout=log, stderr=log) as process,
+    ):
+        try:
+            deadline = time.monotonic() + PATIENCE_S
+            while not listening(port):
+                if process.poll() is not None or time.monotonic() > deadline:
+                    log.seek(0)
+                    raise RuntimeError(f"the server did not start: {log.read()}")
+                time.sleep(0.2)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.kill()
+
+
+@contextmanager
+def chromium():
+    flags = ["--no-first-run", *(f"--disable-{name}" for name in _QUIET.split())]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def settle(page):
+    """Wait until the page has run, and its charts are drawn."""
+    page.wait_for_function(_SETTLED, timeout=1000 * PATIENCE_S, polling=100)

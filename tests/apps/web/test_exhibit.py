@@ -1,0 +1,19 @@
+"""What the Learn page is given to draw."""
+
+import pytest
+
+from apps.web import exhibit
+from hydro import basin, whatif
+
+
+@pytest.mark.parametrize("river", basin.BUILT_IN)
+def test_each_scene_is_a_run_of_the_model(river):
+    scenes = exhibit.scenes.__wrapped__(river, "us")
+    stills, front = scenes["stills"], scenes["front"]
+    assert (stills[0]["rain"], stills[-1]["rain"]) == (0, 100)
+    middle = stills[len(stills) // 3]
+    assert middle["flow"] == pytest.approx(whatif.run(exhibit.storm(river, middle["line"])).flow_m3s.max())
+    assert front[0]["rain"] < 5 < 95 < front[exhibit.FRONT_HOURS - 1]["rain"]
+    assert front[-1]["flow"] < max(scene["flow"] for scene in front) > 3 * front[0]["flow"]
+    assert [scene["wet"] for scene in front].count(True) == exhibit.FRONT_HOURS
+    assert "made-up" in scenes["about"]

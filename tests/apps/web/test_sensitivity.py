@@ -1,0 +1,99 @@
+"""The home page, and the settings in the address."""
+
+import pandas as pd
+import pytest
+
+from apps.web import options as o
+from hydro import sensitivity, whatif
+from hydro.scenario import Scenario
+from hydro.units import say
+
+
+def peak(system="us", **keys):
+    return say(whatif.run(Scenario(**keys)).flow_m3s.max(), "flow", system)
+
+
+def test_it_opens_with_the_command_lines_curves_and_says_what_it_is_not(visit, snowlevel):
+    page = visit()
+    ours, theirs = (
+        table.sort_values(["basin", "melting_level_msl_ft"], ignore_index=True)
+        for table in (page.table("Curves"), snowlevel("sensitivity").table)
+    )
+    pd.testing.assert_frame_equal(ours, theirs)
+    assert len(page.charts) == 5
+    assert page.said().count("not an official forecast") == 1
+    assert page.address == {}
+    for note in sensitivity.sweep(Scenario(basin="klamath")).notes:
+        assert not note.startswith("Warning") or note[:60] in page.said("warning")
+
+
+def test_the_sentence_follows_every_control(visit):
+    page = visit().set("Melting level", 75).set("Soil", "saturated").set("Snow on the ground", True)
+    page.set("Down to (ft)", 6500).set("Water in it (in)", 8).set("Upstream inflow (cfs)", 1500).click(
+        "− 6 h"
+    )
+    keys = {"basin": "truckee", "soil": "saturated", "upstream_cfs": 1500, "qpf_in": [0.5, 1.5, 1.5]}
+    keys["snowpack"] = {"lower_edge_msl_ft": 6500, "swe_in": 8}
+    change = f"from {peak(level_msl_ft=7500, **keys)} to {peak(level_msl_ft=8500, **keys)}"
+    assert change in page.said("answer")
+    assert "Truckee" not in page.said("warning").replace("record", "")
+    assert change in visit(**page.address).said("answer")
+
+
+def test_one_rivers_inflow_is_not_given_to_another(visit):
+    page = visit(upstream_truckee="3000cfs", level="3000").set("River", "trinity")
+    assert peak(basin="trinity", level_msl_ft=3000) in page.said("answer")
+
+
+def test_a_change_of_units_or_page_changes_no_setting(visit):
+    page = visit(level="7300ft", qpf="1,2in", upstream_truckee="777cfs").set("Units", "si")
+    page.go("forecast")
+    assert page.controls("Upstream inflow (m³/s)")[0].value == pytest.approx(777 * 0.3048**3, abs=1e-5)
+    page.go("sensitivity")
+    assert peak("si", basin="truckee", level_msl_ft=7300, qpf_in=[1, 2], upstream_cfs=777) in page.said(
+        "answer"
+    )
+    assert page.address == {"units": "si", "level": "7300ft", "qpf": "1in,2in", "upstream_truckee": "777cfs"}
+
+
+def test_each_bad_value_in_the_address_is_reported_and_the_rest_is_used(visit):
+    bad = {"level": "99999", "basin": "/etc/passwd", "qpf": "1,-2", "snow": "maybe", "levle": "1"}
+    bad |= {"members": "nan", "whatifs": "1.5", "soil": "<img src=x>"}
+    page = visit(**bad, units="SI")
+    for name, value in bad.items():
+        assert f"{name}={value} in the address was not used" in page.said("error")
+    assert "<img" not in page.html
+    assert peak("si", basin="truckee", level_msl_ft=7000) in page.said("answer")
+    assert page.set("Soil", "dry").said("error") == ""
+
+
+def test_a_bare_number_in_the_address_is_in_its_units(visit):
+    assert visit(level="2438", units="si").address["level"] == "8000ft"
+
+
+@pytest.mark.parametrize(
+    "address", [{"qpf": "0"}, {"qpf": "70in", "level": "14000"}, {"level": "0", "basin": "american"}]
+)
+def test_extreme_storms_still_get_an_answer(visit, address):
+    page = visit(**address, map="1")
+    assert "rise" in page.said("answer")
+    assert "nan" not in page.said().lower().split()
+
+
+def test_observed_levels_are_laid_over_the_curves_as_melting_levels(visit):
+    page = visit(overlay="1", units="si")
+    assert "Synthetic" in page.said("small")
+    page.upload(
+        "A file of levels",
+        ("seen.csv", "time,bright_band_msl_m\n2024-01-01 01:00,2008\n2024-01-01 02:00,2208"),
+    )
+    (shade,) = (shape for shape in page.charts[1]["layout"]["shapes"] if shape["type"] == "rect")
+    assert (shade["x0"], shade["x1"]) == (2200, 2400)
+    assert "Synthetic" not in page.said()
+
+
+def test_no_two_settings_share_a_name_in_the_address():
+    declared = [*vars(o).values(), *o.MORE.values(), *o.THRESHOLDS.values(), *o.UPSTREAM.values()]
+    declared += [setting for what_if in o.WHAT_IFS for setting in what_if]
+    shared = [one for one in declared if isinstance(one, o.Setting) and one.shared]
+    assert all(o.Setting.SHARED[one.name] is one for one in shared)

@@ -1,0 +1,40 @@
+"""The Verification page."""
+
+import pytest
+
+from apps import synthetic
+
+OBSERVED = "time,melting_level_msl_m\n" + "".join(
+    f"2026-02-10 {h:02}:00,{900 + 10 * h}\n" for h in range(1, 24)
+)
+
+
+def test_the_example_is_labelled_in_the_page_and_its_downloads(visit):
+    page = visit("verification", elevation="7000ft", subset="wet")
+    assert "Synthetic" in page.said("small")
+    assert "Hits" in page.html
+    assert len(page.charts) == 4
+    assert set(page.table("Scores")["origin"]) == {"synthetic"}
+    assert "Synthetic data" in page.download("Report")
+
+
+def test_uploads_are_scored_as_on_the_command_line(visit, snowlevel, tmp_path):
+    (forecasts := tmp_path / "model.csv").write_bytes(synthetic.storm().forecasts.data)
+    (observed := tmp_path / "seen.csv").write_text(OBSERVED)
+    page = visit("verification", basin="smith").upload("Observations", observed)
+    assert page.said("answer") == "Now add the forecasts."
+    page.upload("Forecasts", forecasts)
+    theirs = snowlevel("verify", "--forecast", forecasts, "--observed", observed, "--basin", "smith")
+    assert page.download("Scores") == theirs.out
+    assert f"{theirs.table['mae_ft'][0]:,.0f} ft at a lead of 6 h" in page.said("answer")
+    page.upload("Observations", ("later.csv", OBSERVED.replace("2026", "2027")))
+    assert "2026" in page.said("error")
+    assert "2027" in page.said("error")
+
+
+def test_the_real_wide_table_serves_as_both_files(visit, data):
+    path = data / "forecasts/uwwrf_vs_quillayute_freezing_level_2026.csv"
+    page = visit("verification").upload("Forecasts", path).upload("Observations", path)
+    assert page.said("error") == ""
+    assert len(page.table("Scores")) == 4
+    assert page.table("Scores")["mae_ft"].min() == pytest.approx(500, abs=400)
