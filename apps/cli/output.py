@@ -42,7 +42,7 @@ class Output:
     def value(self, text: str, dimension: Dimension, option: str) -> float:
         """Read an option's value into SI, saying which unit a bare height or flow was taken in."""
         value = unit_table.parse(text, dimension, self.units, name=option)
-        if dimension != "duration" and value and text.strip()[-1] in "0123456789.":
+        if dimension != "duration" and value and re.fullmatch(r"[-+−\d.,eE\s]+", text):
             note(f"{option} {text} is taken as {text} {unit_table.label(dimension, self.units)}.")
         return value
 

@@ -4,7 +4,7 @@ import sys
 import pandas as pd
 import pytest
 
-from apps.cli.output import aligned, progress
+from apps.cli.output import Output, aligned, progress
 from tests.hydro.io.samples import SAMPLES
 
 
@@ -84,6 +84,12 @@ def test_a_name_from_a_file_stays_text(snowlevel, saved):
     done = snowlevel("read", saved("time,station,flow_cfs\n2024-02-04 04:00,=1+1\x1b[2J,5"))
     assert done.table.location[0].startswith("'=1+1")
     assert "\x1b" not in done.err
+
+
+@pytest.mark.parametrize(("text", "said"), [("130mi2", ""), ("130", "--area 130 is taken as 130 mi².\n")])
+def test_only_a_bare_number_is_told_its_unit(capsys, text, said):
+    assert Output().value(text, "area", "--area") == pytest.approx(130 * 2.589988)
+    assert capsys.readouterr().err == said
 
 
 def test_a_terminal_gets_an_aligned_table(snowlevel, saved, monkeypatch):
