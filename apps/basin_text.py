@@ -44,7 +44,7 @@ def describe(basin: Basin, system: System) -> str:
         "Gauge": ", ".join(ids),
         "Position": f"latitude {basin.latitude_deg:.2f}{east}; days in UTC{basin.utc_offset_h:+g}",
         "Land": extent(basin, system),
-        "Upstream": reach and f"a local area below {reach.gauges}; lag {reach.lag_h} h, K {reach.k_h} h",
+        "Upstream": f"a local area below {reach.gauges}; {_values(dict(reach))}" if reach else None,
         "Monitor": _threshold(gauge.monitor_flow_m3s, gauge.monitor_stage_m, system),
         "Flood": _threshold(gauge.flood_flow_m3s, gauge.flood_stage_m, system),
         "Record": say(gauge.record_flow_m3s, "flow", system) if gauge.record_flow_m3s else None,

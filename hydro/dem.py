@@ -48,6 +48,9 @@ def _outline(source: Source) -> tuple[list[list[np.ndarray]], Any]:
         # Older GeoJSON names its system. Only a code is taken, as GDAL would open a path or an address.
         code = (document.get("crs") or {}).get("properties", {}).get("name", "CRS84").rpartition(":")[2]
         system = CRS.from_string(_LONGITUDE_LATITUDE) if code == "CRS84" else CRS.from_epsg(int(code))
+    except json.JSONDecodeError as error:
+        problem = f"not a GeoJSON outline ({error.msg})"
+        raise SnowlevelError(problem, file=source, line=error.lineno, remedy=_SAVE_AS_GEOJSON) from None
     except (ValueError, TypeError, KeyError, IndexError, AttributeError, RecursionError):
         raise SnowlevelError("not a GeoJSON outline", file=source, remedy=_SAVE_AS_GEOJSON) from None
     rings = [ring for polygon in polygons for ring in polygon]

@@ -8,7 +8,6 @@ import typer
 from apps.cli.groups import grouped
 from apps.cli.output import Output, Units, _printable, note
 from apps.cli.reading import Reading
-from apps.cli.what_if import BasinName
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
@@ -52,7 +51,7 @@ def list_(
 
 @command.command()
 def show(
-    basin: Annotated[str, BasinName.__metadata__[0]],  # type: ignore[attr-defined]
+    basin: Annotated[str, typer.Argument(metavar="BASIN", help="A built-in name, or a basin file.")],
     toml: Annotated[
         bool, typer.Option("--toml", help="Give the basin file itself, to save and edit.")
     ] = False,

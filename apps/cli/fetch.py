@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from apps.cli.groups import grouped
-from apps.cli.moment import moment
 from apps.cli.output import note, progress
 from hydro.errors import SnowlevelError
+from hydro.moments import moment
 
 if TYPE_CHECKING:
     from apps import fetch

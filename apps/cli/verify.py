@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from apps.cli.moment import moment
 from apps.cli.output import Output, aligned, note
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
+from hydro.moments import moment
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:

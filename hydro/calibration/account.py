@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hydro import simulation
+from hydro import upstream
 from hydro.basin import Corrections
 from hydro.calibration import space
 from hydro.calibration.problem import Problem
@@ -52,7 +52,7 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
     if record.forcing.synthetic:
         yield "Warning: the data is synthetic, so the fitted basin is too."
     yield from record.forcing.notes
-    yield from simulation.basin_notes(record.basin, record.forcing)
+    yield from upstream.notes(record.basin, record.forcing)
     for (period, years), scored in zip(problem.plan.periods.items(), scores["years"], strict=True):
         if scored != say(years):
             yield f"Of --{period} {say(years)}, only {scored} has flow to score after the warm-up."
@@ -86,7 +86,7 @@ def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corre
     }
     flags = " ".join(f"{flag} {value}" for flag, value in options.items() if value)
     return (
-        f"This data needs precipitation × {corrections.precip_factor:.3g} and temperature "
+        f"This data needs precipitation × {corrections.precip_factor:.2f} and temperature "
         f"{corrections.temp_bias_c:+.2f} °C. That is stored apart, as [corrections.{name}], and never "
         "touches a typed storm. "
     ) + (f"To run on such data, add {flags}." if flags else f"A run on {name} data applies it.")

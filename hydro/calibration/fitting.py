@@ -15,6 +15,8 @@ from hydro.parallel import Map
 from hydro.scenario import Scenario
 
 FEWEST_DAYS = 90
+#: In the name, which every result of the basin shows.
+_SYNTHETIC = " (fitted to synthetic data)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +113,8 @@ def calibrate(
     notes += account.notes(problem, scores, parameters)
     if others := ", ".join(other for other in old.corrections if other != name):
         notes.append(f"The corrections for {others} data suited the old parameters, and are left out.")
+    if whole.forcing.synthetic and not basin.name.endswith(_SYNTHETIC):
+        basin = basin.replace(name=basin.name + _SYNTHETIC)
     labelled = [record.within(days, years).assign(period=period) for period, years in plan.periods.items()]
     return Fit(
         basin=basin.replace(provenance=provenance, corrections={name: corrections}),

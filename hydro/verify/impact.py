@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from hydro import simulation, state, storm
+from hydro import simulation, state, storm, upstream
 from hydro.basin import Basin, Soil
 from hydro.errors import SnowlevelError
 from hydro.forcing import Forcing
@@ -215,4 +215,4 @@ def cost(
         notes.append("No peak reaches monitor flow, so the flood category cannot be wrong here.")
     highest_m3s = peaks[["peak_from_forecast_m3s", "peak_from_observed_m3s"]].to_numpy().max()
     notes += simulation.hydrograph_notes(basin, np.full(2, highest_m3s))
-    return Cost(basin, phases, peaks, (*notes, *simulation.basin_notes(basin, paper)))
+    return Cost(basin, phases, peaks, (*notes, *upstream.notes(basin, paper)))
