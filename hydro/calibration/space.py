@@ -133,5 +133,9 @@ def peaking_on_time(basin: Basin) -> Basin:
 
 
 def rounded(value: float) -> float:
-    """Keep four digits, which is more than any record can tell."""
-    return float(f"{value:.4g}")
+    """Keep four digits, which is more than any record can tell, and no dust beside zero.
+
+    >>> rounded(0.00123456), rounded(6.1e-9)
+    (0.001235, 0.0)
+    """
+    return round(float(f"{value:.4g}"), 6)
