@@ -3,7 +3,6 @@
 import logging
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +17,10 @@ _VERSION = zlib.crc32(b"".join(Path(__file__).parent.joinpath(name).read_bytes()
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function when it is first called, caching the code wherever a folder can be written."""
     function.__qualname__ += f"_{_VERSION:x}"
-    compiled: Any = numba.njit(error_model="numpy", nogil=True)(function)
-    with suppress(RuntimeError):
-        compiled.enable_caching()
-    return compiled
+    try:
+        return numba.njit(cache=True, error_model="numpy", nogil=True)(function)
+    except RuntimeError:
+        return numba.njit(error_model="numpy", nogil=True)(function)
 
 
 def announce(compiled: Any) -> None:

@@ -1,6 +1,8 @@
 """Opening netCDF from bytes, within limits, with the package's own errors."""
 
 import math
+import re
+import struct
 import threading
 import warnings
 from collections.abc import Iterator
@@ -29,6 +31,7 @@ def opened(data: bytes) -> Iterator[Any]:
 
     with _LOCK, warnings.catch_warnings(action="ignore"):
         try:
+            _check_heaps(data)
             with netCDF4.Dataset("in-memory", memory=data) as dataset:
                 yield dataset
         except SnowlevelError:
@@ -36,6 +39,17 @@ def opened(data: bytes) -> Iterator[Any]:
         except (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError) as error:
             reason = getattr(error, "strerror", None) or error
             raise SnowlevelError(f"the netCDF file is damaged or cut short ({reason})") from error
+
+
+def _check_heaps(data: bytes) -> None:
+    """Walk HDF5's global heaps, since the library loops for ever on an object whose size is wrong."""
+    for heap in re.finditer(b"GCOL\x01\x00\x00\x00(.{8})", data, re.DOTALL):
+        at, end = heap.end(), heap.start() + int.from_bytes(heap[1], "little")
+        while at + 16 <= min(end, len(data)):
+            index, size = struct.unpack_from("<H6xQ", data, at)
+            at += 16 + -(-size // 8) * 8 if index else size  # object 0 is the free space
+            if at > end or not (index or size):
+                raise ValueError("a broken heap")
 
 
 def values(variable: Any, kind: type = np.float64) -> np.ndarray:

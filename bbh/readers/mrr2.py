@@ -88,7 +88,8 @@ def _line(record: str, tag: str) -> np.ndarray:
     """Cut a line into fields by position: a blank one is missing, and numbers can touch."""
     start = record.index(f"\n{tag:<{_TAG}}") + 1 + _TAG
     line = record[start : end if (end := record.find("\n", start)) > 0 else None]
-    if len(line) % _FIELD or not _NUMBERS.fullmatch(line):
+    line, rest = line[: len(line) - len(line) % _FIELD], line[len(line) - len(line) % _FIELD :]
+    if rest.strip() or not _NUMBERS.fullmatch(line):
         raise ValueError(line)
     fields = (line[at : at + _FIELD] for at in range(0, len(line), _FIELD))
     return np.array([np.nan if field.isspace() else float(field) for field in fields])

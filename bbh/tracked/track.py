@@ -91,7 +91,7 @@ def hour(records: np.ndarray, own: slice, reasons: np.ndarray, radar: Radar) -> 
     vertical = records["elevation_deg"] == 90
     times = records["time_ms"][own][vertical[own]]
     # Clear air can sink like snow for a while, so snow must last through the margins too.
-    snowy = np.count_nonzero(records["reason"] == Reason.SNOW) >= _SNOW_SHARE * np.count_nonzero(vertical)
+    snowy = float(np.mean(records["reason"][vertical] == Reason.SNOW)) >= _SNOW_SHARE
     hits = np.flatnonzero(records["reason"] <= Reason.FAINT)
     if not len(hits):
         return _without_level(records[own], reasons, len(times), snowy=snowy)

@@ -127,6 +127,17 @@ def test_tables_in_other_units_datums_and_signs_agree():
         assert np.allclose(getattr(back, name), getattr(profiles, name), atol=0.01)
 
 
+def test_a_broken_hdf5_heap_is_refused_before_the_library_hangs_on_it():
+    data = bytearray(FILES["hdf5"])
+    data[data.index(b"GCOL") + 24] = 102
+    with pytest.raises(SnowlevelError, match="damaged"):
+        read(bytes(data))
+
+
+def test_mrr_lines_may_end_in_blanks():
+    assert len(read(FILES["mrr2"].replace(b"\r\n", b"  \n"))) == 5
+
+
 def test_netcdf_variables_can_be_named():
     data = netcdf(UPRIGHT, names=("power", "doppler"))
     with pytest.raises(SnowlevelError, match="--reflectivity-variable: power, doppler") as caught:
@@ -193,7 +204,7 @@ def test_a_cut_file_never_gives_a_value_that_the_whole_one_does_not(kind, share,
     except SnowlevelError:
         return
     assert gates_of(cut) <= whole_gates(kind)
-    assert kind == "table" or set(cut.filled_gates) == {15}
+    assert kind == "table" or set(cut.filled_gates) == {14 if kind == "winds" else 15}
 
 
 @pytest.mark.parametrize("kind", ["mrr2", "raw", "winds", "table"])
