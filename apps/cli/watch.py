@@ -10,10 +10,10 @@ import typer
 
 from apps.cli import what_if
 from apps.cli.detect import RadarOptions
-from apps.cli.moment import moment
 from apps.cli.output import Output, Units, note
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
+from hydro.moments import moment
 
 if TYPE_CHECKING:
     from hydro.scenario import Scenario
@@ -38,7 +38,9 @@ class River:
     )
     state: Annotated[Path | None, _option("The basin's first state.", "FILE")] = None
     soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, _option("Its first soil.")] = None
-    precip_factor: Annotated[float | None, _option("Multiply observed precipitation by this.", "X")] = None
+    precip_factor: Annotated[
+        float | None, _option("Multiply the precipitation of --forcing by this.", "X")
+    ] = None
     temperature_elevation: Annotated[str | None, _option("Elevation of the thermometer.", "HEIGHT")] = None
     fill_precip: Annotated[bool, _option("Count missing precipitation as none.", None, "--fill-precip")] = (
         False

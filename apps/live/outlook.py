@@ -15,8 +15,8 @@ from hydro import basin as basins
 from hydro import io, storm
 from hydro import state as states
 from hydro.basin import Basin
-from hydro.case import LEVEL_QUANTITIES
 from hydro.errors import SnowlevelError
+from hydro.inputs import LEVEL_QUANTITIES
 from hydro.io import Dataset, ReadOptions, TimeSeries
 from hydro.observed import flow_series
 from hydro.scenario import Scenario
@@ -28,6 +28,8 @@ from hydro.weather import Weather, span
 
 #: How much of the past an outlook shows. [h]
 SHOWN_H = 48
+#: And at most how much of the future. [h]
+AHEAD_H = 15 * 24
 #: The keys of a scenario that a watch takes. The others would put a what-if into the carried state.
 KEYS = {"name", "basin", "bands", "reading", "forcing", "forecast", "observed", "upstream", "upstream_m3s"}
 KEYS |= {"state", "soil", "snowpack", "precip_factor", "fill_precip", "temperature_elevation_m"}
@@ -83,14 +85,18 @@ def make(scenario: Scenario, archive: Path, kept: Path, now: pd.Timestamp) -> Ou
         forecast = Path(scenario.forecast) if scenario.forecast else None
         known = weather.gather(kept, [*map(Path, scenario.forcing)], forecast, _options(scenario, basin), now)
         notes += known.notes
-        with_levels = [one for one in known.expected if one.quantities & LEVEL_QUANTITIES]
+        expected = [
+            *filter(None, [known.forecast]),
+            *(scaled(one, scenario.precip_factor) for one in known.ahead),
+        ]
+        with_levels = [one for one in expected if one.quantities & LEVEL_QUANTITIES]
         levels = replace(io.read(archive), notes=()) if archive.exists() else None
         runs = Runs(scenario, levels, only(with_levels[0], LEVEL_QUANTITIES) if with_levels else None, now)
         observed = [scaled(one, scenario.precip_factor) for one in known.observed]
         # A forecast's temperature belongs to an elevation of its own, so its level is the better guide.
         expected = [
             only(one, {"precip"} if with_levels else one.quantities)
-            for one in known.expected
+            for one in expected
             if "precip" in one.quantities or not with_levels
         ]
         edges = _hours(runs, observed, expected, notes)
@@ -117,6 +123,7 @@ def _hours(
     if not precip:
         raise SnowlevelError("no precipitation has been read", remedy="Give --forcing, --forecast or both.")
     (first, last), given = span(precip), scenario.state and states.load(scenario.state).time
+    last = min(last, runs.now.ceil("h") + AHEAD_H * HOUR)
     if given:
         first = pd.Timestamp(given)
     elif measured:
@@ -190,9 +197,7 @@ def _ahead(
             f"precipitation is estimated from the forecast: {both(amounts[standing_in].sum(), 'depth')}."
         )
     if scenario.precip_factor != 1:
-        notes.append(
-            f"Observed precipitation is multiplied by {scenario.precip_factor:g}; the forecast's is not."
-        )
+        notes.append(f"The precipitation of --forcing is multiplied by {scenario.precip_factor:g}.")
 
     start, state = edges[max(int((min(now, known_until) - edges[0]) / HOUR) - SHOWN_H, 0)], None
     if start > edges[0]:

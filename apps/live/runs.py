@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hydro import io
-from hydro.case import LEVEL_QUANTITIES, Case, prepare
+from hydro.case import Case, prepare
+from hydro.inputs import LEVEL_QUANTITIES
 from hydro.io import Dataset, ReadOptions, Upload, align, stored
 from hydro.io.files import Source
 from hydro.scenario import Scenario

@@ -163,9 +163,10 @@ def _outlook(view: View, outlook: Outlook) -> list[Part]:
     flow, since, findings = run.flow_m3s, view.now.floor("h"), []
     if outlook.gauged and len(read := outlook.gauged.values.loc[: view.now].dropna()):
         since = max(since, read.index[-1])  # the hours before a reading are not corrected by it
+        value, time = say(read.iloc[-1], "flow", view.units), when(read.index[-1])
+        what = f"read {value} at" if outlook.gauged.period_h == 0 else f"averaged {value} in the period to"
         findings.append(
-            f"The gauge read {say(read.iloc[-1], 'flow', view.units)} at {when(read.index[-1])}; "
-            f"{sentences.against_thresholds(run.basin, read.iloc[-1], view.units)}."
+            f"The gauge {what} {time}; {sentences.against_thresholds(run.basin, read.iloc[-1], view.units)}."
         )
     if flow.index[-1] > view.now:
         flow = flow[flow.index >= since]

@@ -12,8 +12,8 @@ import pandas as pd
 
 from apps.live.ledger import write_changed
 from hydro import io
-from hydro.case import LEVEL_QUANTITIES
 from hydro.errors import SnowlevelError
+from hydro.inputs import LEVEL_QUANTITIES
 from hydro.io import Dataset, ReadOptions, write
 from hydro.io.files import expand
 from hydro.io.quantities import LEVELS
@@ -37,12 +37,15 @@ class Known:
     ----------
     observed : tuple of Dataset
         Each forcing's record, in the order given.
-    expected : tuple of Dataset
-        The latest forecast for each time, past times included, and then whatever each forcing looks ahead to.
+    forecast : Dataset or None
+        The latest forecast for each time, past times included.
+    ahead : tuple of Dataset
+        What each forcing holds that cannot have been observed.
     """
 
     observed: tuple[Dataset, ...]
-    expected: tuple[Dataset, ...]
+    forecast: Dataset | None
+    ahead: tuple[Dataset, ...]
     notes: tuple[str, ...]
 
 
@@ -51,14 +54,14 @@ def gather(
 ) -> Known:
     """Add what the files now hold to the records in ``folder``, and give those."""
     notes: list[str] = []
-    observed, expected = [], []
+    observed, aheads, kept = [], [], None
     if forecast:
         latest = _read(forecast, options.replace(issued=options.issued or "latest"), now, notes)
         if latest:
             made = min(latest.written, now) if pd.isna(latest.issued) else latest.issued
             old = "Warning: the forecast is old. It" if now - made > OLD_FORECAST_H * HOUR else "The forecast"
             notes.append(f"{old} dates from {when(made)}.")
-        expected.append(_kept(folder / "forecast.csv", latest.dataset if latest else None, superseding=True))
+        kept = _kept(folder / "forecast.csv", latest.dataset if latest else None, superseding=True)
     for place, source in enumerate(forcing, 1):
         seen = ahead = None
         if given := _read(source, options, now, notes):
@@ -74,10 +77,11 @@ def gather(
                     "observed, and count as a forecast."
                 )
         observed.append(_kept(folder / f"observed-{place}.csv", seen, superseding=False))
-        expected.append(ahead)
+        aheads.append(ahead)
     return Known(
         tuple(one for one in observed if one and one.quantities),
-        tuple(one for one in expected if one and one.quantities),
+        kept,
+        tuple(one for one in aheads if one and one.quantities),
         tuple(notes),
     )
 

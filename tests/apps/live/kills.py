@@ -75,7 +75,7 @@ def main(root, kills, seed):
         deliver(radar, [(name, content)])
         weather(gauge, 0, precip_mm=[4.0 + place for place in range(int(hour) + 2)])
         # The archive is written early in a pass, so short lives are favoured.
-        while not killed(broken, at(hour + 1), 1.2 * pass_s * chance.random() ** 2):
+        while not killed(broken, at(hour + 1), pass_s * chance.random() ** 2.5):
             deliver(radar, [(name, content)])
         hit += 1
         check_whole(broken.out)

@@ -135,11 +135,12 @@ def test_memory_and_the_watchers_own_folder_stay_flat_over_a_month(station, no_p
         gc.collect()
         blocks.append(sys.getallocatedblocks())
         sizes.append(sum(path.stat().st_size for path in (station.out / ".watch").rglob("*")))
-        deliver(station.radar, [(f"{days}.raw", day.replace(" 24 035 ", f" 24 {34 + days:03} ").encode())])
-        (station.radar / f"{days - 3}.raw").unlink(missing_ok=True)
+        for one in range(days - 2, days + 1):
+            deliver(station.radar, [(f"{one}.raw", day.replace(" 24 035 ", f" 24 {34 + one:03} ").encode())])
+            (station.radar / f"{one - 3}.raw").unlink(missing_ok=True)
 
-    follow(station, monkeypatch, range(25, 24 * 31, 24), between)
+    follow(station, monkeypatch, range(3 * 24 + 1, 31 * 24, 3 * 24), between)
     assert len(archived(station.out)) == 30 * 24
-    assert sizes[-1] < 1.02 * sizes[10]
-    # Two objects kept for each hour of the last twenty days would fail this.
-    assert blocks[-1] - blocks[10] < 2 * 20 * 24, blocks
+    assert sizes[-1] < 1.02 * sizes[3]
+    # Two objects kept for each hour of the last eighteen days would fail this.
+    assert blocks[-1] - blocks[3] < 2 * 18 * 24, blocks
