@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Refit the built-in basins, and print their scores and the checks on their routing."""
     with pool.executor() as run, progress("Each fit in turn") as advance:
-        refit = Refit(data, generations, run, lambda name, done, total: advance(done, total))
+        refit = Refit(data, generations, run, advance)
         basins = refit.basins()
     for one in basins:
         basin.save(one, out / f"{one.id}.toml")

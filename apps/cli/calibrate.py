@@ -66,14 +66,14 @@ class Search:
     def plan(self) -> "Plan":
         """Check the options."""
         from hydro.calibration import Plan
-        from hydro.calibration.record import years
+        from hydro.calibration.record import parse_years
 
         keys = {
             name: getattr(self, name) for name in ("objective", "pull", "generations", "seed", "corrections")
         }
-        keys |= {"warm_up_years": self.warm_up, "check": self.check and years(self.check, "--check")}
+        keys |= {"warm_up_years": self.warm_up, "check": self.check and parse_years(self.check, "--check")}
         return Plan(
-            fit=years(self.fit, "--fit"),
+            fit=parse_years(self.fit, "--fit"),
             hold=_named(self.hold, "--hold", "NAME=VALUE"),
             free=_named(self.free, "--free", "NAME=LOW:HIGH"),
             **{key: value for key, value in keys.items() if value is not None},

@@ -1,5 +1,6 @@
 """What a fit says of itself: the provenance in the basin file, and the notes."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from hydro import upstream
 from hydro.basin import Corrections
 from hydro.calibration import space
 from hydro.calibration.problem import Problem
-from hydro.calibration.record import Record, say
+from hydro.calibration.record import Record, overlap, parse_years, say
 from hydro.scenario import Scenario
 from hydro.state import BANDS
 
@@ -60,6 +61,9 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
         yield "Warning: no years were kept for checking (--check), so the scores flatter the fit."
     elif nse["fit"] - nse["check"] > LARGE_FALL:
         yield "Warning: the checking years score much worse than the fitting years. Expect the lower score."
+    earlier = re.search(r"water years (\d{4}(-\d{4})?)", record.basin.provenance.get("fit", ""))
+    if earlier and problem.plan.check and overlap(parse_years(earlier[1]), problem.plan.check):
+        yield f"Warning: the starting basin was itself fitted to {earlier[1]}, so the check flatters the fit."
     if nse.min() < POOR_NSE:
         yield (
             f"Warning: an NSE of {nse.min():.2f} is poor. Look at the report for wrong units or times, gaps, "

@@ -1,6 +1,6 @@
 """How the built-in basins get their parameters. Nothing here depends on the values that they have now."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from hydro.basin import Basin, Corrections, Soils
 from hydro.calibration import account, pillow, record, scoring, shapes, soils, sources, space
 from hydro.calibration.fitting import Fit, calibrate
 from hydro.calibration.plan import Plan
-from hydro.calibration.search import GENERATIONS
+from hydro.calibration.search import GENERATIONS, Progress
 from hydro.parallel import Map
 from hydro.routing import UnitHydrograph
 from hydro.scenario import Scenario
@@ -102,7 +102,7 @@ class Refit:
     folder: Path
     generations: int = GENERATIONS
     map: Map | None = None
-    progress: Callable[[str, int, int], None] = lambda name, done, total: None
+    progress: Progress | None = None
     fits: dict[str, Fit] = field(default_factory=dict)
     scores: list[dict[str, object]] = field(default_factory=list)
     routing: list[dict[str, object]] = field(default_factory=list)
@@ -110,7 +110,7 @@ class Refit:
 
     def _fit(self, name: str, scenario: Scenario, **options: object) -> Fit:
         plan = Plan(fit=YEARS[name][0], check=YEARS[name][1], generations=self.generations, **options)
-        fit = calibrate(scenario, plan, map=self.map, progress=lambda *count: self.progress(name, *count))
+        fit = calibrate(scenario, plan, map=self.map, progress=self.progress)
         if fit.interrupted:
             raise KeyboardInterrupt
         self.fits[name], self._records[name] = fit, scenario

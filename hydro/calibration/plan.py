@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from hydro.basin import Basin, Corrections
 from hydro.calibration import space
-from hydro.calibration.record import Years
+from hydro.calibration.record import Years, overlap
 from hydro.calibration.search import GENERATIONS
 from hydro.errors import SnowlevelError, unknown
 from hydro.io.stored import Settings
@@ -55,7 +55,7 @@ class Plan(Settings):
         for first, last in self.periods.values():
             if not 1822 <= first <= last <= 2199:
                 raise ValueError(f"{first}:{last} is not a span of water years, the earlier first")
-        if self.check and self.check[0] <= self.fit[1] and self.fit[0] <= self.check[1]:
+        if self.check and overlap(self.fit, self.check):
             raise ValueError("the checking years overlap the fitting years, so they would check nothing")
         if both := sorted(self.hold.keys() & self.free.keys()):
             raise ValueError(f"{both[0]} is both held and free")

@@ -1,6 +1,7 @@
 """A record and a plan, as the errors that the search makes small."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,10 @@ class Problem:
         """How much observed flow there is to fit."""
         return len(self.record.observed_m3s) / 365.25
 
+    @cached_property
+    def _year_starts(self) -> np.ndarray:
+        return np.flatnonzero(np.diff(water_years(self.record.observed_m3s.index), prepend=0))
+
     def _variant(self, values: dict[str, float]) -> tuple[Basin, Corrections]:
         old = self.record.basin
         basin, corrections = space.with_values(old, self.start | values)
@@ -56,11 +61,10 @@ class Problem:
 
     def __call__(self, point: np.ndarray) -> np.ndarray:
         """Give the objective's errors, and then each parameter's drift from its start."""
-        gauged = self.record.observed_m3s
-        year_starts = np.flatnonzero(np.diff(water_years(gauged.index), prepend=0))
+        gauged = self.record.observed_m3s.to_numpy()
         simulated = self.record.simulated_m3s(*self._variant(self.free.values(point)))
         drift = (point - self.free.point(self.start)) * np.sqrt(self.plan.pull / self.years)
-        return np.append(OBJECTIVES[self.plan.objective](simulated, gauged.to_numpy(), year_starts), drift)
+        return np.append(OBJECTIVES[self.plan.objective](simulated, gauged, self._year_starts), drift)
 
     def settled(self, point: np.ndarray) -> tuple[Basin, Corrections]:
         """Give the basin and the data's corrections at a point, in numbers fit to print."""

@@ -31,15 +31,20 @@ _WHAT_IFS = "qpf_mm level_msl_m front shift_m precip_factor state snowpack from_
 _ON_THE_GRID = ["precip_mm", "temp_c", "temp_measured", "pet_mm", "rain_snow_msl_m", "source"]
 
 
-def years(text: str, name: str = "years") -> Years:
+def parse_years(text: str, name: str = "years") -> Years:
     """Read water years.
 
-    >>> years("1981:1995"), years("1997")
+    >>> parse_years("1981:1995"), parse_years("1997")
     ((1981, 1995), (1997, 1997))
     """
     if not (match := re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text)):
         raise SnowlevelError(f"{name} {text!r} is not water years", remedy="Write them like 1981:1995.")
     return int(match[1]), int(match[2] or match[1])
+
+
+def overlap(one: Years, other: Years) -> bool:
+    """Tell whether two periods share a year."""
+    return one[0] <= other[1] and other[0] <= one[1]
 
 
 def say(period: Years) -> str:

@@ -1,0 +1,75 @@
+from contextlib import nullcontext
+from pathlib import Path
+
+import pytest
+
+from hydro import basin
+from tests.hydro.calibration import rivers
+
+FIT = "calibrate american --forcing river.csv --fit 2002:2003 --check 2004 --workers 1 --generations 2".split(
+    " "
+)
+FIT += ["--out", "fit.toml", "--hold", ",".join(rivers.HOLD)]
+
+
+@pytest.fixture(autouse=True)
+def _folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rivers.record().to_csv("river.csv")
+
+
+def test_a_fit_is_written_reported_and_can_be_run(snowlevel):
+    Path("odd.toml").write_text(
+        snowlevel("basin", "show", "american", "--toml").out.replace("North Fork", "<b>")
+    )
+    done = snowlevel(
+        "calibrate",
+        "odd.toml",
+        *FIT[2:],
+        "--hold",
+        "PCTIM=0.01",
+        "--free",
+        "uzk=0.11:0.15",
+        "--corrections",
+        "mine",
+    )
+    assert done.table["period"].tolist() == ["fit", "check"]
+    fitted, report = basin.load("fit.toml"), Path("fit.html").read_text().partition("<body>")[2]
+    assert (fitted.sacsma.pctim, fitted.sacsma.uzk) == pytest.approx((0.01, 0.15), rel=0.01)
+    assert all(words in report for words in ("Flow duration", "Annual peaks", "upper bound", "synthetic"))
+    assert "<b>" not in report
+    run = snowlevel(
+        "run", "fit.toml", "--forcing", "river.csv", "--corrections", "mine", "--score", "2003-10-01:"
+    )
+    assert f"daily NSE {done.table['nse'][1]:.2f}" in run.err
+
+
+def test_ctrl_c_writes_the_best_so_far(snowlevel, monkeypatch):
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("apps.cli.calibrate.progress", lambda title: nullcontext(interrupt))
+    assert snowlevel(*FIT).status == 130
+    assert "interrupted" in basin.load("fit.toml").provenance["fit"]
+    assert "best fit so far" in Path("fit.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--fit 81:95", "like 1981:1995"),
+        ("--hold uzk=fast", "neither NAME nor NAME=VALUE"),
+        ("--hold uzk=nan", "finite"),
+        ("--free uzk=0.3", "neither NAME nor NAME=LOW:HIGH"),
+        ("--seed -1", "seed = -1"),
+        ("--workers 0", "workers = 0"),
+        ("--out river.csv", "would replace"),
+        ("--report fit.toml", "would replace"),
+        ("--out river.csv/fit.toml", "cannot be written"),
+        ("--out .", "cannot be written"),
+    ],
+)
+def test_bad_options_are_refused_before_the_search(snowlevel, arguments, message):
+    result = snowlevel(*FIT, *arguments.split())
+    assert (result.status, message in result.err) == (2, True), result.err
+    assert [path.name for path in Path().iterdir()] == ["river.csv"]
