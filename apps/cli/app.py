@@ -20,6 +20,5 @@ def command(
     server.check(host, port)
     if not host.startswith("127.") and host != "::1":
         note("Warning: anyone who can reach this machine can use the app. It has no login.")
-    server.warm_up()
     note(f"The app is at {server.url(host, port)} (Ctrl+C stops it).")
     server.serve(host, port, browser=browser)

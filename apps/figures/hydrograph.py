@@ -52,11 +52,13 @@ def _x(run: Run, times: pd.Index | pd.Series) -> Any:
     return hours_since(index, MIDWINTER) if not dated(run) else index.tz_convert(None)
 
 
-def _time_axis(run: Run) -> dict[str, Any]:
-    axis = {"range": list(_x(run, run.forcing.edges[[0, -1]])), "showgrid": True, "zeroline": False}
+def _time_axis(run: Run, *others: Run) -> dict[str, Any]:
+    edges = [one.forcing.edges for one in (run, *others)]
+    ends = pd.Index([min(times[0] for times in edges), max(times[-1] for times in edges)])
+    axis = {"range": list(_x(run, ends)), "showgrid": True, "zeroline": False}
     if dated(run):
         return {**axis, "title": {"text": style.TIME_AXIS}, "hoverformat": "%Y-%m-%d %H:%M UTC"}
-    days = (run.forcing.edges[-1] - MIDWINTER).days
+    days = (ends[1] - ends[0]).days
     return {**axis, "title": {"text": "Hours since the storm began"}, "dtick": 24 * (1 + days // 10)}
 
 
@@ -83,7 +85,11 @@ def _add_precipitation(sketch: Sketch, run: Run, system: System) -> dict[str, An
 
 
 def _add_levels(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
-    terrain, table = run.basin.terrain, run.table.iloc[:: 1 + len(run.table) // MOST_MARKERS]
+    terrain, table = run.basin.terrain, run.table
+    if len(table) > MOST_BARS:  # In a long record, guesses for dry weather would hide the levels that count.
+        dry = table["rainfall_part_mm"] + table["snowfall_part_mm"] == 0
+        table = table[~(dry & table["level_source"].isin(["temperature", "held"]))]
+    table = table.iloc[:: 1 + len(table) // MOST_MARKERS]
     heights = from_si(
         np.interp([0, 25, 50, 75, 100], terrain.percent_below, terrain.elevation_m), "height", system
     )
@@ -93,8 +99,10 @@ def _add_levels(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
         {"type": "rect", "x0": 0, "x1": 1, "y0": heights[0], "y1": top, **across, **ground}
         for top in heights[1:]
     ]
+    last = from_si(run.table["rain_snow_msl_m"].iloc[-1], "height", system)  # The words keep clear of it.
     for words, height in (("basin’s summit", heights[4]), ("median height", heights[2])):
-        sketch.remark(words, x=1, y=height, xanchor="right", yanchor="top", **across)
+        side = "bottom" if 0 < (height - last) / (heights[4] - heights[0] or 1) < 0.15 else "top"
+        sketch.remark(words, x=1, y=height, xanchor="right", yanchor=side, **across)
     for source, (colour, symbol, name) in SOURCES.items():
         if len(rows := table[table["level_source"] == source]):
             size = 6 if len(table) < 100 else 2 if source == "temperature" and len(table) > 500 else 4
@@ -195,7 +203,7 @@ def hydrograph(
         )
         sketch.remark("forecast →", x=x, yref="paper", y=1)
     figure = sketch.figure(
-        xaxis=_time_axis(run),
+        xaxis=_time_axis(run, *(others or {}).values()),
         yaxis={**flow, "domain": [0, 0.47]},
         yaxis2={**levels, "domain": [0.51, 0.79]},
         yaxis3={**precipitation, "domain": [0.83, 1]},
@@ -214,7 +222,6 @@ def flows(
     """Draw only the flow of some named runs, on an axis that reaches at least ``reach_m3s``."""
     sketch = Sketch()
     flow = _add_flows(sketch, runs, system, reach_m3s=reach_m3s)
-    time = _time_axis(max(runs.values(), key=lambda run: run.forcing.edges[-1]))
-    time["range"][0] = min(_x(run, run.forcing.edges)[0] for run in runs.values())
+    time = _time_axis(*runs.values())
     figure = sketch.figure(xaxis=time, yaxis=flow, height=380, hovermode="x unified", showlegend=True)
     return style.finish(figure, title=title, synthetic=any(run.state.synthetic for run in runs.values()))

@@ -84,6 +84,8 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
             **place,
         }
     )
+    flows = list(sweep.case.basin.gauge.thresholds_m3s.values())
+    crowded = len(flows) > 1 and flows[1] - flows[0] < 0.1 * table["peak_flow_m3s"].max()
     for name, level in sweep.critical_msl_m.items():
         if math.isfinite(level):
             sketch.data.append(
@@ -91,8 +93,8 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
                     "x": [from_si(level, "height", system)],
                     "y": [from_si(sweep.case.basin.gauge.thresholds_m3s[name], "flow", system)],
                     "mode": "markers+text",
-                    "text": [say(level, "height", system)],
-                    "textposition": "bottom right",
+                    "text": [f" {say(level, 'height', system)}"],
+                    "textposition": "top right" if crowded and name == "flood" else "bottom right",
                     "textfont": {"size": 11, "weight": "bold"},
                     "marker": {"color": style.THRESHOLDS[name]["color"], "symbol": "diamond", "size": 11},
                     "cliponaxis": False,
@@ -184,7 +186,7 @@ def curves(
             "domain": [max(top - panel_px / height_px, 0), top],
             "range": [0, sketch.thresholds(basin, table["peak_flow_m3s"].max(), system, axes)],
             "title": {"text": "" if column else f"Peak flow ({label('flow', system)})", "font": {"size": 12}},
-            "tickformat": "~s" if system == "us" else ",",
+            "tickformat": "~s",
         }
     synthetic = any(sweep.case.forcing.synthetic for sweep in sweeps)
     figure = sketch.figure(height=height_px + 130, showlegend=True, **layout)

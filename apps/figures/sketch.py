@@ -9,8 +9,8 @@ from apps.figures import style
 from hydro.basin import Basin
 from hydro.units import System, from_si, say
 
-#: A threshold is drawn unless it would flatten the curve to less than this share of the axis.
-LEAST_AXIS_SHARE = 0.35
+#: Thresholds are drawn unless even the lowest would flatten the curve to less than this share of the axis.
+LEAST_AXIS_SHARE = 0.45
 FLOW_FORMAT = ",.4~r"
 
 
@@ -32,7 +32,8 @@ class Sketch:
     ) -> float:
         """Draw monitor and flood flow, or name those far above ``highest_m3s``. Gives the axis's top."""
         thresholds, across = basin.gauge.thresholds_m3s, f"x{axes} domain"
-        near = {name: flow for name, flow in thresholds.items() if flow * LEAST_AXIS_SHARE <= highest_m3s}
+        in_reach = any(flow * LEAST_AXIS_SHARE <= highest_m3s for flow in thresholds.values())
+        near = thresholds if in_reach else {}
         edge = {"xref": across, "x": int(side == "right"), "xanchor": side}
         for name, flow in near.items():
             y = from_si(flow, "flow", system)

@@ -5,7 +5,6 @@ so the key is the whole content. Each visitor has a bounded cache, which ends wi
 """
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any, TypeVar, cast
 
 import pandas as pd
@@ -49,7 +48,7 @@ def read(source: Source, options: ReadOptions) -> Dataset:
     return io.read(source, options)
 
 
-@remembered(24)
+@remembered(24, "Running the models. The very first time, this takes up to a minute…")
 def sweep(scenario: Scenario) -> Sweep:
     """Run a storm at every level."""
     return sensitivity.sweep(scenario)
@@ -102,9 +101,3 @@ def levels_file(found: "bbh.Detection") -> Upload:
     """Write a detection's hours as ``snowlevel detect`` does."""
     name = f"{'synthetic_' * found.synthetic}radar_levels.csv"
     return Upload(name, write.dumps(found.hourly, units="si").encode())
-
-
-@cache
-def example_levels() -> Upload:
-    """Give the levels of the synthetic storm."""
-    return levels_file(bbh.detect(_radar_input(())))

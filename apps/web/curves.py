@@ -17,7 +17,7 @@ from hydro.sensitivity import Sweep
 from hydro.units import say
 
 _HEIGHT = 272
-_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 14, 46, 48
+_LEFT, _RIGHT, _TOP, _BOTTOM = 54, 14, 46, 48
 
 
 def draw(sweeps: Sequence[Sweep], observed: LevelSeries | None) -> None:
@@ -27,7 +27,7 @@ def draw(sweeps: Sequence[Sweep], observed: LevelSeries | None) -> None:
         for number, sweep in enumerate(sweeps):
             figure = figures.curves([sweep], system(), observed=observed)
             figure.update_layout(height=_HEIGHT, margin=margin, showlegend=False, dragmode=False)
-            figure.update_xaxes(title_standoff=4)
+            figure.update_xaxes(title_standoff=4).update_yaxes(title_standoff=2)
             with st.container(key=f"curve-{number}"):
                 show.chart(figure, f"Peak flow against melting level, {number + 1}", displayModeBar=False)
 

@@ -20,6 +20,8 @@ from hydro.io.quantities import QUANTITIES
 
 #: Options that hold several answers. Headings and places may hold commas, so semicolons part them.
 _LISTS = ("columns", "location")
+#: Options whose remedies show how to spell them on the command line, which here would mislead.
+_SPELT_FOR_A_TERMINAL = ("columns", "site_elevation")
 
 
 def _choice(*values: str) -> dict[str, Any]:
@@ -152,6 +154,8 @@ class Reading:
         try:
             yield
         except SnowlevelError as error:
+            if error.option in _SPELT_FOR_A_TERMINAL and (error.choices or error.option != "columns"):
+                error.remedy = "Say which below." if error.choices else "Give it below."
             show.error(str(error))
             self._offer(error, others)
 

@@ -18,9 +18,10 @@ from bbh.radar import DEFAULT_METHOD
 from hydro import scenario as scenario_files
 from hydro import whatif
 from hydro.basin import BUILT_IN
-from hydro.case import LEVEL_QUANTITIES, Case
+from hydro.case import Case
 from hydro.errors import SnowlevelError
-from hydro.io import Dataset, Upload, write
+from hydro.inputs import LEVEL_QUANTITIES
+from hydro.io import Dataset, ReadOptions, Upload, write
 from hydro.levels import COLUMNS
 from hydro.scenario import PAPER_QPF_MM, Scenario
 from hydro.snowline import HOUR
@@ -66,7 +67,7 @@ SLOTS = {
         _slot(
             "levels",
             "Observed levels",
-            "From a radar or soundings.",
+            "A table, such as snowlevel detect or sounding writes.",
             "bright_band_msl_ft",
             5200,
             6100,
@@ -175,13 +176,14 @@ def base() -> Scenario:
     """Give the scenario that the page describes."""
     keys = {**storm.ground(), "upstream_m3s": storm.upstream(storm.river()).get()}
     if is_example():
-        made = synthetic.storm()
+        seen, made = cached.detect((), {}, DEFAULT_METHOD, ReadOptions()), synthetic.storm()
         example = {
-            "levels": [cached.example_levels()],
+            "levels": [cached.levels_file(seen)],
             "forcing": [made.forcing],
             "forecast": [made.forecast],
         }
-        return _with_files(keys | {"now": EXAMPLE_NOW.to_pydatetime()}, dict(example))
+        keys |= {"now": EXAMPLE_NOW.to_pydatetime(), "soil": keys["soil"] or "saturated"}
+        return _with_files(keys, dict(example))
 
     needs, options = Needs.now(), READING.options()
     files: Files = {key: slot.files() for key, slot in SLOTS.items()}

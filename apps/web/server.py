@@ -63,14 +63,6 @@ def flags(host: str, port: int, *, browser: bool) -> list[str]:
     return [f"--{name}={value}" for name, value in options]
 
 
-def warm_up() -> None:
-    """Load the models, compiling them on the first run, so that the first visitor does not wait."""
-    from hydro import sensitivity
-    from hydro.scenario import Scenario
-
-    sensitivity.sweep(Scenario(basin="truckee", upstream_m3s=1))
-
-
 def serve(host: str, port: int, *, browser: bool) -> None:
     """Serve the app until interrupted."""
     from streamlit import net_util

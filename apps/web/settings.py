@@ -274,6 +274,6 @@ class Numbers(Number):
         return ",".join(Number.text(self, item) for item in value)
 
 
-#: As many as a scenario can hold.
-MOST_PERIODS = 9000
+#: Two months of 6 h periods. A longer storm belongs in a file.
+MOST_PERIODS = 240
 UNITS = Choice("units", "Units", "us", options={"us": "US", "si": "SI"})

@@ -116,8 +116,7 @@ def table(frame: pd.DataFrame, *, wrap: bool = False, as_it_is: bool = False) ->
     if len(cells) > _MOST_PLAIN_ROWS:
         st.dataframe(cells, hide_index=True)
     else:
-        with pd.option_context("display.max_colwidth", None):
-            html = cells.to_html(index=False, border=0, escape=True)
+        html = cells.to_html(index=False, border=0, escape=True)
         st.html(f'<div class="sl-table{" sl-wrap" * wrap}" tabindex="0">{html}</div>')
 
 
@@ -132,10 +131,15 @@ def download(label: str, name: str, make: Callable[[], str]) -> None:
     st.download_button(label, make, name, icon=":material/download:", on_click="ignore")
 
 
-def desk() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """Give the places of the controls and the results: side by side, or on a phone the results first."""
+def desk(inputs: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Give the places of the controls and the results: side by side, or on a phone the results first.
+
+    There a link, named ``inputs``, leads down to the controls, and another back.
+    """
     with st.container(key="desk"):
         results, controls = st.columns([3, 1], gap="medium")
+    results.html(f'<a class="sl-jump" id="results" href="#inputs">{inputs} ↓</a>')
+    controls.html('<a class="sl-jump" id="inputs" href="#results">Results ↑</a>')
     return controls, results
 
 

@@ -113,5 +113,5 @@ def draw_table(*, with_levels: bool = False) -> None:
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
         show.small(f"{say(sum(o.QPF.get()), 'depth', system())} over {periods * hours} h")
         for words, change in ((f"− {hours} h", -1), (f"\\+ {hours} h", 1)):
-            fits = 1 <= periods + change <= MOST_PERIODS
+            fits = 1 <= periods + change <= max(MOST_PERIODS, periods)
             st.button(words, on_click=_resize, args=(periods + change,), disabled=not fits)

@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from apps.web import show
 from apps.web.settings import Setting, held
@@ -85,6 +87,9 @@ class Slot:
         if dropped := st.session_state[key]:
             held("uploaders")[self.name] = held("uploaders").get(self.name, 0) + 1
             each = dropped if self.many else [dropped]
+            context: Any = get_script_run_ctx()
+            for one in each:  # Streamlit would keep every upload, replaced or not, until the session ends.
+                context.uploaded_file_mgr.remove_file(context.session_id, one.file_id)
             self.take([Upload(re.split(r"[/\\]", one.name)[-1] or "upload", one.getvalue()) for one in each])
 
     def _keep_only(self, files: Sequence[Upload]) -> None:

@@ -41,6 +41,11 @@ def rain_share(basin: Basin, level_msl_m: float, offset_m: float, system: System
     return f"With the melting level at {level}, snow reaches {line}, and {share:.0%} of the basin gets rain."
 
 
+def of_river(note: str, basin: Basin) -> str:
+    """Make sure that a note says which river it is about."""
+    return note if basin.name in note else f"{note} [{basin.name}]"
+
+
 def hours(found: Detection, system: System) -> str:
     """Say what a radar saw last, or why it gave no level."""
     hourly = found.hourly
@@ -57,17 +62,19 @@ def hours(found: Detection, system: System) -> str:
 def coverage(found: Detection, system: System) -> str:
     """Say how many hours have a level, and its range."""
     heights = found.hourly["bright_band_msl_m"]
-    span = " to ".join(say(height, "height", system) for height in (heights.min(), heights.max()))
-    return f"Hours with a level: {heights.count():,} of {len(heights):,}" + (
-        f", from {span}." if heights.count() > 1 else "."
-    )
+    low, high = (say(height, "height", system) for height in (heights.min(), heights.max()))
+    span = f", from {low} to {high}" if heights.count() > 1 else ""
+    gaps = found.hourly["status"][heights.isna()].value_counts()
+    reasons = ", ".join(f"{status} {count:,}" for status, count in gaps.items())
+    others = f" The others: {reasons}." if reasons else ""
+    return f"Hours with a level: {heights.count():,} of {len(heights):,}{span}.{others}"
 
 
 def peak(run: Run, system: System) -> str:
     """Give a run's peak, and where it stands among the thresholds."""
     row = run.summary()
     hours_in = (row["peak_time"] - run.forcing.start) / pd.Timedelta(hours=1)
-    moment = f"at {when(row['peak_time'])}" if dated(run) else f"{hours_in:g} h after the storm begins"
+    moment = f"at {when(row['peak_time'])}" if dated(run) else f"at hour {hours_in:g} of the storm"
     stage = row["peak_stage_estimated_m"]
     at_stage = "" if pd.isna(stage) else f" (estimated stage {say(stage, 'height', system, decimals=1)})"
     verdict = sentences.against_thresholds(run.basin, row["peak_flow_m3s"], system)

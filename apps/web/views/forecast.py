@@ -154,7 +154,9 @@ def _downloads(
             "Comparison", f"{stem}_comparison.csv", partial(write.dumps, whatif.compare(runs), units=shown)
         )
         show.download("Report", f"{stem}_report.html", partial(page.render, "River flow", report))
-    show.small(*write.notes(runs[name].table, write.format_of(f"_.{suffix}")))
+    with READING.guard():
+        dumps(runs[name].table.head(2))  # A download can show no message, so find any now.
+        show.small(*write.notes(runs[name].table, write.format_of(f"_.{suffix}")))
 
 
 def _results() -> None:
@@ -189,9 +191,8 @@ def _results() -> None:
     compared = whatif.compare(runs)
     with answer:
         if run.state.synthetic:
-            show.synthetic(
-                "A made-up storm, seen by a simulated radar." if scenarios.is_example() else "input."
-            )
+            example = f"A made-up storm on {base.soil} soil, seen by a simulated radar."
+            show.synthetic(example if scenarios.is_example() else "input.")
         show.answer(*lines)
         show.warnings(notes)
         show.chart(figure, "Precipitation, snow line and flow")
@@ -207,21 +208,23 @@ def _results() -> None:
 def _understood() -> None:
     """Show what was made of each file that could be read, whether or not there was a run."""
     files = [file for key, slot in SLOTS.items() if key != "state" for file in slot.files()]
-    if scenarios.is_example() or not (files or RADAR.files()):
-        return
-    with st.expander("What was understood", expanded=True):
-        if RADAR.files():
-            with suppress(SnowlevelError):
-                found = scenarios.radar_detection()
-                show.small(f"{words.hours(found, system())} {words.coverage(found, system())}")
-        for file in files:
-            with suppress(SnowlevelError):
-                understood([scenarios.dataset(file)])
+    datasets, lines = [], []
+    for file in files:
+        with suppress(SnowlevelError):
+            datasets.append(scenarios.dataset(file))
+    if RADAR.files():
+        with suppress(SnowlevelError):
+            found = scenarios.radar_detection()
+            lines.append(f"{words.hours(found, system())} {words.coverage(found, system())}")
+    if (datasets or lines) and not scenarios.is_example():
+        with st.expander("What was understood", expanded=True):
+            show.small(*lines)
+            understood(datasets)
 
 
 def main() -> None:
     """Draw the page."""
-    controls, results = show.desk()
+    controls, results = show.desk("Bring files, or change the river")
     with controls:
         _controls()
     with results, READING.guard(_ASKED):

@@ -26,12 +26,12 @@ def main() -> None:
     data = {**scenes, "line": o.SNOW_LINE.get(), "kiosk": o.KIOSK.get()}
     with st.container(key="exhibit"):
         mountain(key=key, data=data, on_line_change=partial(_moved, key))
-    if o.KIOSK.get():
-        show.small(f"{scenes['about']} {DISCLAIMER}")
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        o.BASIN.draw(width=200, label_visibility="collapsed")
-        show.small(scenes["about"])
+        if o.KIOSK.get():
+            show.small(f"{scenes['about']} {DISCLAIMER}")
+            return
+        with st.container(horizontal=True, vertical_alignment="center"):
+            o.BASIN.draw(width=200, label_visibility="collapsed")
+            show.small(scenes["about"])
 
 
 if __name__ == "__main__":

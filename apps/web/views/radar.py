@@ -92,11 +92,12 @@ def _send(found: Detection) -> None:
 
 
 def _results(found: Detection) -> None:
-    if found.synthetic:
-        show.synthetic(
-            "profiles." if FILES.files() else "A simulated radar in a made-up storm. Upload your own."
-        )
-    show.answer(words.hours(found, system()), words.coverage(found, system()))
+    with st.container():
+        if found.synthetic:
+            show.synthetic(
+                "profiles." if FILES.files() else "A simulated radar in a made-up storm. Upload your own."
+            )
+        show.answer(words.hours(found, system()), words.coverage(found, system()))
     show.warnings(found.notes)
     with st.container(horizontal=True):
         o.FIELD.buttons(label_visibility="collapsed")
@@ -107,7 +108,8 @@ def _results(found: Detection) -> None:
             _send(found)
     picture_place = st.container()
     view = o.RADAR_VIEW.buttons(label_visibility="collapsed")
-    detections = [radars.detection(method) for method in METHODS] if view == "both" else [found]
+    others = [method for method in METHODS if method != found.method and view == "both"]
+    detections = [found, *map(radars.detection, others)]
     profiles = cached.picture(FILES.files(), radars.settings(), READING.options())
     with picture_place:
         figure = figures.time_height(profiles, detections, system=system(), field=o.FIELD.get())
@@ -127,7 +129,7 @@ def _results(found: Detection) -> None:
 
 def main() -> None:
     """Draw the page."""
-    controls, results = show.desk()
+    controls, results = show.desk("Bring radar files")
     found = None
     with results, READING.guard():
         found = radars.detection()

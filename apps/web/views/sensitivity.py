@@ -27,10 +27,10 @@ RISE_M = 10 * STEP_M
 #: Fixed margins spare Plotly a second drawing, and keep the axes still under the slider.
 _STILL = {
     "height": 370,
-    "margin": {"l": 68, "r": 14, "t": 62, "b": 50, "autoexpand": False},
-    "legend": {"yref": "paper", "y": 1.01},
+    "margin": {"l": 74, "r": 14, "t": 62, "b": 50, "autoexpand": False},
+    "legend": {"xref": "paper", "yref": "paper", "y": 1.01},
     "xaxis_automargin": False,
-    "yaxis_automargin": False,
+    "yaxis": {"automargin": False, "title_standoff": 4},
     "dragmode": False,
 }
 READING = Reading("overlay")
@@ -119,8 +119,8 @@ def _results() -> None:
     river = storm.river()
     scenarios = [_scenario(one) for one in dict.fromkeys([river, *PAPER])]
     sweeps = [cached.sweep(scenario) for scenario in scenarios]
-    top = st.container()
-    river_place, curves_place = st.container(key="pair").columns([2, 3], gap="medium")
+    top = st.container(key="level")
+    river_place, curves_place = st.columns([2, 3], gap="medium")
     with top:
         _at_the_level(scenarios[0], sweeps, river_place.container())
     with curves_place:
@@ -133,7 +133,7 @@ def _results() -> None:
     if o.PEAK_MAP.get():
         figure = figures.peak_map(cached.peak_map(scenarios[0]), sweeps[0].case.basin, system())
         show.chart(figure, "Peak flow by level and storm total")
-    show.warnings(note for sweep in sweeps[1:] for note in sweep.notes if note not in sweeps[0].notes)
+    show.warnings(words.of_river(note, sweep.case.basin) for sweep in sweeps[1:] for note in sweep.notes)
     findings = (sentences.sweep(sweep, system()) for sweep in sweeps)
     show.notes([*findings, *sweeps[0].notes], "Findings and assumptions")
     table = pd.concat([sweep.table for sweep in sweeps], ignore_index=True)
@@ -142,7 +142,7 @@ def _results() -> None:
 
 def main() -> None:
     """Draw the page."""
-    controls, results = show.desk()
+    controls, results = show.desk("Change the river or the storm")
     with controls:
         _controls()
     with results, READING.guard():

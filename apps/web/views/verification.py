@@ -1,5 +1,6 @@
 """How wrong level forecasts were, in height and in flow."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -18,7 +19,9 @@ from apps.web.uploads import Slot
 from hydro import verify
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, Upload, write
+from hydro.units import say
 from hydro.verify import Cost, Pairs, Scores
+from hydro.verify.scoring import LARGE_M
 
 READING = Reading("verification")
 _PAIRING = {"tolerance_h": o.TOLERANCE, "lead_step_h": o.LEAD_STEP, "keep_below_sea_level": o.KEEP_BELOW}
@@ -122,12 +125,16 @@ def _results() -> None:
     priced = None if isinstance(cost, str) else cost
     notes = [note for note in (*pairs.notes, *scores.notes) if not (priced and note in priced.notes)]
 
-    if pairs.synthetic:
-        show.synthetic("input." if any(files) else "A made-up winter of forecasts. Upload your own.")
-    show.answer(words.errors(scores.table, shown))
+    with st.container():
+        if pairs.synthetic:
+            show.synthetic("input." if any(files) else "A made-up winter of forecasts. Upload your own.")
+        show.answer(words.errors(scores.table, shown))
     show.warnings(notes)
     show.table(tables.readable(scores.table, tables.ERRORS, shown), as_it_is=True)
-    show.small(f"Forecast less observed {pairs.label}. Brackets and bars are 95 % intervals.")
+    show.small(
+        f"Forecast less observed {pairs.label}. Brackets and bars are 95% intervals. "
+        f"Too low or too high: by more than {say(LARGE_M, 'height', shown)}."
+    )
     with st.grid(2, min_column_width=420):
         show.chart(figures.by_lead(pairs, scores.table, shown), "Errors by lead")
         show.chart(figures.scatter(pairs, shown), "Forecast against observed level")
@@ -147,13 +154,15 @@ def _results() -> None:
             show.small(title)
             show.table(section, as_it_is=True)
     with st.expander("What was understood", expanded=any(files)):
-        understood([cached.read(file, options) for file in files[0][:4]])
+        for file in dict.fromkeys(file for these in files for file in these[:3]):
+            with suppress(SnowlevelError):  # Soundings are no time series; the notes speak of them.
+                understood([cached.read(file, options)])
         show.small(*(note for note in dict.fromkeys(notes) if not note.startswith("Warning")))
 
 
 def main() -> None:
     """Draw the page."""
-    controls, results = show.desk()
+    controls, results = show.desk("Bring forecasts")
     with controls:
         _controls()
     with results, READING.guard(_PAIRING.values()):

@@ -7,6 +7,7 @@ import re
 
 import pandas as pd
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 from apps.web import server, show
@@ -91,4 +92,6 @@ def visit(monkeypatch):
         offer(label, name, make)
 
     monkeypatch.setattr(show, "download", record)
+    # The app has no installed components, and the search for them takes half a second a visitor.
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
     return lambda page="sensitivity", **address: Visitor(downloads, page, address)

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 #: Generous, for a busy machine that may have to compile the models first.
-PATIENCE_S = 50
+PATIENCE_S = 180
 _QUIET = "gpu quic background-networking component-update sync"
 _APP = (sys.executable, "-c", "from apps.cli.main import main; main()", "app", "--no-browser", "--port")
 _SETTLED = """() => document.querySelector('[data-test-script-state=notRunning]')

@@ -61,8 +61,9 @@ def peak(**keys):
 
 
 def go(page, title):
-    page.get_by_role("link", name=title).click()
-    expect(page.locator(".st-key-here")).to_have_text(title)
+    driver.settle(page)
+    page.get_by_role("link", name=title, exact=True).click()
+    expect(page.locator(".st-key-here").first).to_have_text(title)
     driver.settle(page)
 
 
@@ -79,7 +80,7 @@ def download(page, label):
 
 def test_the_slider_and_the_table_move_the_number_and_the_address_keeps_them(browse):
     page = browse("/")
-    answer = page.locator(".sl-answer")
+    answer = page.locator(".sl-answer").first
     expect(answer).to_contain_text(f"from {peak(level_msl_ft=7000)}")
     page.get_by_role("slider").press("ArrowRight")
     expect(answer).to_contain_text(f"from {peak(level_msl_ft=7100)}")
@@ -110,31 +111,35 @@ def test_the_slider_and_the_table_move_the_number_and_the_address_keeps_them(bro
     expect(answer).to_contain_text(edited)
     browse(f"{page.url}&soil=mud")
     expect(answer).to_contain_text(edited)
-    expect(page.get_by_role("alert")).to_contain_text("soil=mud in the address was not used")
+    expect(page.get_by_role("alert").first).to_contain_text("soil=mud in the address was not used")
 
 
 def test_the_real_mrr2_file_reaches_a_hydrograph(browse, data, snowlevel, tmp_path):
     file, levels = data / "radar/mrr2/0308.ave.gz", tmp_path / "levels.csv"
     page = browse("/radar?units=si")
     upload(page, "radar", file)
-    expect(page.locator(".sl-answer")).to_contain_text("2024-03-09 00:00 UTC")
-    level_m = int(re.search(r"([\d,]+) m", page.locator(".sl-answer").inner_text())[1].replace(",", ""))
+    expect(page.locator(".sl-answer").first).to_contain_text("2024-03-09 00:00 UTC")
+    level_m = int(re.search(r"([\d,]+) m", page.locator(".sl-answer").first.inner_text())[1].replace(",", ""))
     assert level_m == pytest.approx(2020, abs=100)
+    driver.settle(page)
     page.get_by_role("button", name="Send levels to Forecast").click()
     snowlevel("detect", file, "--units", "si", "--out", levels)
     theirs = snowlevel("run", "truckee", "--levels", levels, "--units", "si").table
-    expect(page.locator(".sl-answer")).to_contain_text(f"Peak {say(theirs['flow_m3s'].max(), 'flow', 'si')}")
+    expect(page.locator(".sl-answer").first).to_contain_text(
+        f"Peak {say(theirs['flow_m3s'].max(), 'flow', 'si')}"
+    )
+    driver.settle(page)
     expect(page.locator(".xtitle")).to_have_text("Time (UTC)")
     expect(page.locator(".sl-synthetic")).to_have_count(0)
 
 
 def test_a_bad_file_loses_nothing_and_a_scenario_goes_out_and_comes_back(browse, snowlevel):
     page = browse("/forecast?weather=own&qpf=1,2,1in&levels=8200&ensemble=0")
-    answer, expected = page.locator(".sl-answer"), f"Peak {peak(qpf_in=[1, 2, 1], level_msl_ft=8200)}"
+    answer, expected = page.locator(".sl-answer").first, f"Peak {peak(qpf_in=[1, 2, 1], level_msl_ft=8200)}"
     name = "![x](x.png) <img src=x.png> **bad**.csv"
     page.get_by_text("Precipitation", exact=True).first.click()
     upload(page, "forcing", {"name": name, "mimeType": "text/csv", "buffer": b"not,a\n\x00table"})
-    expect(page.get_by_role("alert")).to_contain_text(name)
+    expect(page.get_by_role("alert").first).to_contain_text(name)
     assert page.locator("img[src*='x.png']").count() == 0
     driver.settle(page)
     page.locator(".st-key-remove-forcing-0").get_by_role("button").click()
@@ -162,6 +167,10 @@ def test_every_page_fits_a_phone(browse):
         assert spilt == [], title
         expect(page.get_by_text("not an official forecast")).to_have_count(1)
         expect(page.locator(".sl-answer, .exhibit h1").first).to_be_in_viewport()
+        if title == "Sensitivity":
+            assert max(one.bounding_box()["x"] for one in page.locator(".ytitle").all()) < 40
+            page.get_by_role("link", name="Change the river").click()
+            expect(page.get_by_text("Midwinter", exact=True)).to_be_in_viewport()
         if title == "Verification":
             assert "Synthetic data" in download(page, "Report").read_text(encoding="utf-8")
 
@@ -182,7 +191,7 @@ def test_the_exhibit_follows_a_finger_and_plays(browse):
 
     page.clock.install()
     browse("/learn?kiosk=1")
-    expect(page.get_by_role("link")).to_have_count(0)
+    expect(page.get_by_role("link", name="Forecast")).to_have_count(0)
     expect(page.get_by_text("not an official forecast")).to_have_count(1)
     page.get_by_role("button", name="Play a warm storm").click()
     page.clock.run_for(10_000)

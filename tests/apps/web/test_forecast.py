@@ -35,6 +35,9 @@ def test_the_example_is_labelled_and_the_command_line_repeats_it(visit, snowleve
     assert snowlevel("run", "--scenario", path).out == page.download("Hydrograph")
     assert snowlevel("ensemble", "--scenario", path).out == page.download("Ensemble")
     assert "synthetic" in page.download("Report")
+    for suffix, name in (("shef", "shef"), ("xml", "pi-xml")):
+        theirs = snowlevel("run", "--scenario", path, "--format", name).out
+        assert page.set("Format", suffix).download("Hydrograph") == theirs
 
 
 def test_what_ifs_leave_the_base_alone_and_stay_text(visit):

@@ -46,11 +46,11 @@ def test_a_threshold_changes_the_result_as_a_radar_file_would(visit, profiles, s
 def test_a_missing_site_elevation_is_asked_for_again_with_each_radar(visit, profiles, name):
     file = ("nowhere.csv", replace(profiles, site_elevation_m=np.nan).to_csv())
     page = visit(name, units="si", ensemble="0", whatifs="0").upload("Radar files", file)
-    assert "“Site elevation”" in page.said("error")
+    assert "elevation" in page.said("error")
     page.set("Site elevation (m)", 500)
     level_m = bbh.detect(profiles).hourly["bright_band_msl_m"].iloc[-1] + 500
     assert f"{level_m:,.0f} m" in page.said()
-    assert "“Site elevation”" in page.upload("Radar files", ("next.csv", file[1])).said("error")
+    assert "elevation" in page.upload("Radar files", ("next.csv", file[1])).said("error")
 
 
 def test_a_raw_file_is_refused_with_what_to_bring(visit, data):

@@ -1,7 +1,5 @@
 """The Verification page."""
 
-import pytest
-
 from apps import synthetic
 
 OBSERVED = "time,melting_level_msl_m\n" + "".join(
@@ -32,9 +30,9 @@ def test_uploads_are_scored_as_on_the_command_line(visit, snowlevel, tmp_path):
     assert "2027" in page.said("error")
 
 
-def test_the_real_wide_table_serves_as_both_files(visit, data):
+def test_the_real_wide_table_serves_as_both_files(visit, data, snowlevel):
     path = data / "forecasts/uwwrf_vs_quillayute_freezing_level_2026.csv"
     page = visit("verification").upload("Forecasts", path).upload("Observations", path)
     assert page.said("error") == ""
-    assert len(page.table("Scores")) == 4
-    assert page.table("Scores")["mae_ft"].min() == pytest.approx(500, abs=400)
+    theirs = snowlevel("verify", "--forecast", path, "--observed", path, "--basin", "truckee")
+    assert page.download("Scores") == theirs.out
