@@ -37,10 +37,10 @@ def make(folder: Path, system: units.System) -> pd.DataFrame:
     parts: list[page.Part] = [
         page.Alert("The storm and the radar profiles are synthetic. The basins and the models are real."),
         page.Heading("1. The radar finds the melting snow"),
-        "Snow falls at about 1 m/s and rain at 5 m/s or more; the bright band lies where one turns into the other. "
+        "Snow falls at about 1 m/s and rain at 5 m/s or more; the bright band lies between them. "
         f"It was found in {len(error_m)} of {len(found.hourly)} hours, on average "
-        f"{units.say(error_m.mean(), 'height', system)} from the simulated truth. Where warm rain leaves no band, "
-        "the forecast level stands in.",
+        f"{units.say(error_m.mean(), 'height', system)} from the simulated truth. "
+        "Where warm rain leaves no band, the forecast level stands in.",
         radar.time_height(storm.simulation.profiles, [found], system=system),
         page.Heading("2. The level decides how much of each basin gets rain"),
     ]
@@ -61,7 +61,7 @@ def make(folder: Path, system: units.System) -> pd.DataFrame:
     parts += [
         page.Heading("3. What if the level were higher or lower?"),
         "The experiment of White et al. (2002): 4 in of precipitation in a day, at every melting level.",
-        sensitivity_figures.curves(sweeps, system),
+        [sensitivity_figures.curves([one], system) for one in sweeps],
         *(sentences.sweep(one, system) for one in sweeps),
         *page.notes(dict.fromkeys(notes)),
     ]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from hydro.basin import Basin
 from hydro.ensemble import Ensemble
-from hydro.sensitivity import RISE_M, Sweep
+from hydro.sensitivity import RISE_M, Sweep, if_saturated
 from hydro.simulation import Run
 from hydro.units import System, say, when
 
@@ -24,9 +24,10 @@ def run(result: Run, system: System) -> list[str]:
     row, water = result.summary(), result.origins
     stage = row["peak_stage_estimated_m"]
     at_stage = "" if math.isnan(stage) else f" (estimated stage {say(stage, 'height', system, decimals=1)})"
+    peak = "coming peak" if len(result.outlook_m3s) < len(result.table) else "peak"
     lines = [
         f"{result.basin.name}{' (synthetic input)' if result.state.synthetic else ''}: "
-        f"peak {say(row['peak_flow_m3s'], 'flow', system)}{at_stage} at {when(row['peak_time'])}; "
+        f"{peak} {say(row['peak_flow_m3s'], 'flow', system)}{at_stage} at {when(row['peak_time'])}; "
         f"{against_thresholds(result.basin, row['peak_flow_m3s'], system)}."
     ]
     left = f"{say(water.left_as_snow_mm, 'depth', system)} of the precipitation is left as snow."
@@ -73,7 +74,10 @@ def sweep(result: Sweep, system: System) -> str:
             f"{result.rise_factor:.1f} (from a level of {say(result.rise_from_msl_m, 'height', system)}: "
             f"{' to '.join(peaks)}). "
         )
-    return f"{result.case.basin.name}: {rise}{critical_levels(result, system)}"
+    text = f"{result.case.basin.name}: {rise}{critical_levels(result, system)}"
+    if wetter := if_saturated(result):
+        text += f" But with --soil saturated: {critical_levels(wetter, system)}"
+    return text
 
 
 def _chance(share: float, members: int) -> str:

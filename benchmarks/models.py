@@ -46,7 +46,8 @@ def best_s(work: Callable[[], object], repeats: int = 5) -> float:
 
 def zones(example: nwsrfs.SacSnowPars, count: int) -> nwsrfs.SacSnowPars:
     """Repeat the example's upper zone, which has the snow, each time with slightly other parameters."""
-    each = "alat elev sac_pars snow_pars init_swe pxadj peadj forcings_map forcings_mat forcings_ptps forcings_etd"
+    each = "alat elev sac_pars snow_pars init_swe pxadj peadj"
+    each += " forcings_map forcings_mat forcings_ptps forcings_etd"
     values = {name: np.asfortranarray(getattr(example, name)[..., [1] * count]) for name in each.split()}
     for name, rows in (("sac_pars", 5), ("snow_pars", 4)):
         values[name][:rows, 1:] *= np.random.default_rng(0).uniform(0.8, 1.2, (rows, count - 1))
@@ -87,7 +88,7 @@ def against_the_fortran() -> None:
     ends = pd.DatetimeIndex(theirs.index) + pd.Timedelta(hours=6)
     expected, actual = theirs.to_numpy()[1460:, 0], ours(one, ends, 0)[1460:]
     print(
-        f"{len(ends):,} steps; after the first year, 1 - NSE = {np.var(actual - expected) / np.var(expected):.0e}"
+        f"{len(ends):,} steps; after a year, they differ by {(actual - expected).std() / expected.std():.1%}"
     )
 
     def run_sets(threads: int) -> None:
@@ -100,9 +101,7 @@ def against_the_fortran() -> None:
         ("32 sets, one core", many_s, best_s(lambda: run_sets(1)), 2.5),
         ("32 sets, two cores", many_s, best_s(lambda: run_sets(2)), 4.5),
     ):
-        print(
-            f"{name}: {own_s * 1e3:.1f} ms against {peer_s * 1e3:.0f}: {peer_s / own_s:.1f} times (target {target})"
-        )
+        print(f"{name}: {own_s * 1e3:.1f} ms, {peer_s / own_s:.1f} times as fast (target {target})")
 
 
 def without_a_peer() -> None:
@@ -130,9 +129,8 @@ def without_a_peer() -> None:
         )
         start = time.perf_counter()
         peak_kb = int(subprocess.check_output([sys.executable, "-c", ENSEMBLE, forcing], env=environment))
-        print(
-            f"1,000 members, a year of hours: {peak_kb / 1e3:.0f} MB (target 500), {time.perf_counter() - start:.1f} s"
-        )
+        seconds = time.perf_counter() - start
+        print(f"1,000 members, a year of hours: {peak_kb / 1e3:.0f} MB (target 500), {seconds:.0f} s")
 
 
 if __name__ == "__main__":

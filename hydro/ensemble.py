@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from hydro import members as real_members
-from hydro import simulation
+from hydro import simulation, upstream
 from hydro.case import Case
 from hydro.errors import LimitError, SnowlevelError
 from hydro.forcing import Forcing
 from hydro.scenario import Scenario
-from hydro.snowline import hours_since
+from hydro.snowline import HOUR, hours_since
 from hydro.uncertainty import LevelErrors, read_errors
 from hydro.units import when
 from hydro.zones import members_at_once
@@ -70,12 +70,18 @@ class Ensemble:
 
 
 def _batches(
-    case: Case, given: Forcing | None, count: int, seed: int, errors: LevelErrors, precip_error: float
+    case: Case,
+    given: Forcing | None,
+    issued: pd.Timestamp,
+    count: int,
+    seed: int,
+    errors: LevelErrors,
+    precip_error: float,
 ) -> Iterator[Forcing]:
     """Give the members a few at a time, so that memory does not grow with their number."""
     centre = case.forcing
     lead_h = (np.arange(centre.source.size) + 0.5) * centre.grid_hours - hours_since(
-        pd.Index([case.now]), centre.start
+        pd.Index([issued]), centre.start
     )
     level_random, precip_random = np.random.default_rng(seed).spawn(2)
     sigma = math.sqrt(math.log1p(precip_error**2))
@@ -84,16 +90,14 @@ def _batches(
         these = min(size, count - first)
         if given:
             batch = replace(
-                given, **{key: getattr(given, key)[first : first + size] for key in real_members.VARYING}
+                centre, **{key: getattr(given, key)[first : first + size] for key in real_members.VARYING}
             )
         else:
             batch = centre.shifted(
                 errors.shifts_m(lead_h, level_random.standard_normal((these, lead_h.size)))
             )
         if precip_error:
-            batch = batch.scaled(
-                np.where(lead_h > 0, precip_random.lognormal(-(sigma**2) / 2, sigma, (these, 1)), 1)
-            )
+            batch = batch.scaled(precip_random.lognormal(-(sigma**2) / 2, sigma, (these, 1)))
         yield batch
 
 
@@ -148,29 +152,31 @@ def run(
             remedy="Set --now to an earlier time.",
         )
 
-    ahead = slice(int(edges.searchsorted(case.now)), None)
+    centre = replace(centre, past_h=max((case.now - centre.start) / HOUR, 0))
+    case, issued = replace(case, forcing=centre), min(case.issued or case.now, case.now)
     precip_varies = bool(precip_error or (given and np.ptp(given.precip_mm, axis=0).any()))
     flows, done = np.empty((count, len(edges))), 0
     by_level: list[float] = []
     by_precip: list[float] = []
-    for batch in _batches(case, given, count, seed, errors, precip_error):
+    for batch in _batches(case, given, issued, count, seed, errors, precip_error):
         flow = case.flows(batch)
         flows[done : (done := done + len(flow))] = flow
         if precip_varies:
-            by_level += case.flows(replace(batch, precip_mm=centre.precip_mm))[:, ahead].max(axis=1).tolist()
-            by_precip += case.flows(replace(centre, precip_mm=batch.precip_mm))[:, ahead].max(axis=1).tolist()
-    peaks = flows[:, ahead].max(axis=1)
+            by_level += case.peaks(case.flows(replace(batch, precip_mm=centre.precip_mm))).tolist()
+            by_precip += case.peaks(case.flows(replace(centre, precip_mm=batch.precip_mm))).tolist()
+    peaks = case.peaks(flows)
     variances = np.array([np.var(by_level), np.var(by_precip)] if precip_varies else [np.var(peaks), 0])
 
     left_out = "" if precip_varies else "precipitation, "
     left_out += "the model and its parameters, the starting soil and snow, and upstream inflow"
     notes = (
         *centre.notes,
-        *simulation.basin_notes(basin, centre),
+        *upstream.notes(basin, centre),
         *simulation.hydrograph_notes(basin, flows[flows[:, -1] == peaks]),
         f"The {count} members are those in the files."
         if given
-        else f"{errors.describe()} Leads count from {when(case.now)}.",
+        else f"{errors.describe()} Leads count from {when(issued)}.",
+        f"Members differ, and peaks count, from {when(case.now)} (--now moves it).",
         *(
             [f"Precipitation has an assumed error of {precip_error:.0%} in its total."]
             if precip_error

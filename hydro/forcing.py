@@ -32,6 +32,8 @@ class Forcing:
         The last rain-snow elevation before any shift, for a continuing run to hold.
     upstream_m3s : ndarray, optional
         Inflow from above at the start, and then at the end of each model step.
+    past_h : float
+        The hours at the start that have already happened, which no what-if changes and no peak counts.
     """
 
     start: pd.Timestamp
@@ -48,6 +50,7 @@ class Forcing:
     offset_m: float
     last_level_msl_m: float
     upstream_m3s: np.ndarray | None = None
+    past_h: float = 0
     notes: tuple[str, ...] = ()
     synthetic: bool = False
 
@@ -56,6 +59,11 @@ class Forcing:
         """The start, and then the end of each model step."""
         steps = self.source.size * self.grid_hours // self.step_hours
         return pd.date_range(self.start, periods=steps + 1, freq=self.step_hours * HOUR)
+
+    @property
+    def to_come(self) -> np.ndarray:
+        """Which entries end after the past."""
+        return np.arange(1, self.source.size + 1) * self.grid_hours > self.past_h
 
     def by_step(self, values: np.ndarray) -> np.ndarray:
         """Split the time axis in two: model steps, and the entries within each."""
@@ -67,8 +75,8 @@ class Forcing:
         return sum((values[..., i::each] for i in range(1, each)), values[..., ::each])
 
     def shifted(self, shift_m: ArrayLike) -> "Forcing":
-        """Raise the level, and warm the air to match. Each row of a 2-D shift makes a member."""
-        shift = np.asarray(shift_m, dtype=float)
+        """Raise the coming level, and warm the air to match. Each row of a 2-D shift makes a member."""
+        shift = np.asarray(shift_m, dtype=float) * (self.to_come if self.past_h else 1)
         warmer = self.temp_c + shift * self.lapse_c_per_m
         return replace(self, rain_snow_msl_m=self.rain_snow_msl_m + shift, temp_c=warmer)
 
@@ -78,14 +86,15 @@ class Forcing:
         return self.shifted(levels - self.offset_m - self.rain_snow_msl_m)
 
     def scaled(self, factor: ArrayLike) -> "Forcing":
-        """Multiply the precipitation."""
-        return replace(self, precip_mm=self.precip_mm * np.asarray(factor, dtype=float))
+        """Multiply the precipitation to come."""
+        return replace(self, precip_mm=self.precip_mm * np.where(self.to_come, factor, 1))
 
     def corrected(self, corrections: Corrections) -> "Forcing":
         """Correct the data's precipitation and temperature, and the levels that came from temperature."""
         rise_m = corrections.temp_bias_c / self.lapse_c_per_m * (self.source == Source.TEMPERATURE)
         return replace(
-            self.scaled(corrections.precip_factor),
+            self,
+            precip_mm=self.precip_mm * corrections.precip_factor,
             temp_c=self.temp_c + corrections.temp_bias_c * self.temp_measured,
             rain_snow_msl_m=self.rain_snow_msl_m + rise_m,
             last_level_msl_m=self.last_level_msl_m + float(rise_m[-1]),

@@ -69,6 +69,14 @@ class LevelSeries:
         if not (index.is_monotonic_increasing and index.is_unique):
             raise SnowlevelError("the times of the levels are out of order or repeated")
 
+    def until(self, time: pd.Timestamp | None) -> "LevelSeries":
+        """Forget what came after a time, if one is given."""
+        if time is None:
+            return self
+        past, bound = self.height_msl_m.index <= time, self.upper_bound_msl_m
+        bound = None if bound is None else bound.where(bound.index <= time)
+        return replace(self, height_msl_m=self.height_msl_m.where(past), upper_bound_msl_m=bound)
+
     def to_kind(self, kind: Kind, offset_m: float = OFFSET_M) -> "LevelSeries":
         """Express the same levels as another kind of height."""
         shift_m = kind_shift_m(self.kind, kind, offset_m)

@@ -26,6 +26,8 @@ class Measured(Settings):
             return given
         values = dict(given)
         for key in given.keys() - cls.model_fields.keys():
+            if near := [name for name in cls.model_fields if name.startswith(f"{key}_")]:
+                raise ValueError(f"{key} is not a known setting; {near[0]} is, and may end in another unit")
             stem, _, unit = key.rpartition("_")
             for dimension, known in units.UNITS.items():
                 field = f"{stem}_{units.shown(dimension, 'si')}"

@@ -10,7 +10,7 @@ from hydro.basin import Basin
 from hydro.errors import SnowlevelError
 from hydro.io import Dataset, TimeSeries, align
 from hydro.snowline import HOUR, hours_since
-from hydro.units import both, when
+from hydro.units import when
 
 FLOW_QUANTITIES = frozenset({"flow", "flow_depth"})
 FLOW_FADE_H = 24.0
@@ -106,36 +106,38 @@ def skill(pairs: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def correction(
-    flow_m3s: np.ndarray,
-    edges: pd.DatetimeIndex,
-    observed: TimeSeries,
-    now: pd.Timestamp | None,
-    fade_h: float,
-) -> tuple[np.ndarray, str]:
-    """Give what to add to hydrographs (members, times) so that they go on from the latest observed flow.
+def readings_for(observed: TimeSeries, start: pd.Timestamp, until: pd.Timestamp, fade_h: float) -> TimeSeries:
+    """Give the observations to go on from: those in the run, or else the last before it.
 
-    The error at that observation shrinks in a straight line to nothing over ``fade_h``. Earlier times
-    are left as simulated. An observation from before the run is compared with the flow at its start.
+    Of means over periods, only the last is of use.
     """
-    until = edges[-1] if now is None else min(now, edges[-1])
-    usable = np.flatnonzero(observed.values.notna().to_numpy() & (observed.values.index <= until))
-    if not usable.size or observed.values.index[usable[-1]] <= edges[0] - fade_h * HOUR:
+    times = observed.values.index
+    usable = np.flatnonzero(
+        observed.values.notna().to_numpy() & (times <= until) & (times > start - fade_h * HOUR)
+    )
+    if not usable.size:
         raise SnowlevelError(
-            f"no flow was observed from {when(edges[0] - fade_h * HOUR)} to {when(until)}",
+            f"no flow was observed from {when(start - fade_h * HOUR)} to {when(until)}",
             remedy="Give newer observations, or leave out --from-observed.",
         )
-    last = usable[-1:]
-    time, value = observed.values.index[last[0]], float(observed.values.iloc[last[0]])
-    hours = hours_since(edges, edges[0])
-    start, end = (
-        hours_since(observed.starts[last], edges[0]),
-        hours_since(observed.values.index[last], edges[0]),
+    usable = usable[(usable == usable[-1]) | ((times[usable] >= start) & (observed.period_h == 0))]
+    return TimeSeries(observed.values.iloc[usable], observed.starts[usable])
+
+
+def correction(
+    flow_m3s: np.ndarray, edges: pd.DatetimeIndex, readings: TimeSeries, fade_h: float
+) -> np.ndarray:
+    """Give what to add to hydrographs (members, times) so that they follow the readings and go on from them.
+
+    The error is straight between readings, and after the last it shrinks in a straight line to nothing over
+    ``fade_h``. A reading from before the run is compared with the flow at its start.
+    """
+    hours, starts, ends = (
+        hours_since(times, edges[0]) for times in (edges, readings.starts, readings.values.index)
     )
-    error = value - np.array([period_means(hours, row, start.clip(0), end.clip(0)) for row in flow_m3s])
-    age = hours - end
-    note = (
-        f"Flow goes on from the {both(value, 'flow')} observed at {when(time)}; "
-        f"the model's error then, {both(-float(error.mean()), 'flow')}, fades out over {fade_h:g} h."
-    )
-    return np.maximum(error * np.where(age >= 0, np.clip(1 - age / fade_h, 0, 1), 0), -flow_m3s), note
+    knots = np.append(ends, ends[-1] + fade_h)
+    added = np.empty_like(flow_m3s)
+    for member, flow in enumerate(flow_m3s):
+        errors = readings.values.to_numpy() - period_means(hours, flow, starts.clip(0), ends.clip(0))
+        added[member] = np.interp(hours, knots, np.append(errors, 0), left=0)
+    return np.maximum(added, -flow_m3s)

@@ -3,13 +3,14 @@
 import base64
 import os
 from collections.abc import Callable
-from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from hydro.basin import BUILT_IN, Soil
+from hydro import moments
+from hydro.basin import BUILT_IN, Basin, Soil
 from hydro.errors import SnowlevelError
 from hydro.io import stored
 from hydro.io.files import Source, Upload, read_bytes, write_whole
@@ -58,23 +59,9 @@ def _named(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _moment(value: Any) -> date:
-    """Take a time, or a bare date, which stays one until the basin's zone is known."""
-    try:
-        if isinstance(value, str):
-            value = (date if len(value.strip()) <= len("2026-01-15") else datetime).fromisoformat(
-                value.strip()
-            )
-        if not isinstance(value, date) or not 1800 <= value.year <= 2200:
-            raise ValueError
-    except ValueError:
-        raise ValueError("write a time like 2026-01-15T12:00Z, or a date like 2026-01-15") from None
-    return value
-
-
 Level = Annotated[float, _between(*POSSIBLE_MSL_M, "height")]
 Amount = Annotated[float, _between(0, MOST_QPF_MM, "depth")]
-Time = Annotated[Any, AfterValidator(_moment)]
+Time = Annotated[Any, AfterValidator(moments.parse)]
 File = Annotated[str, BeforeValidator(_named), Field(min_length=1)]
 Hours = Annotated[float, Field(ge=0, le=8784)]
 
@@ -106,6 +93,7 @@ class Scenario(Measured):
     qpf_hours: int = Field(6, ge=1, le=24)
     forcing: Annotated[tuple[File, ...], BeforeValidator(_listed)] = ()
     precip_factor: float = Field(1, ge=0, le=20)
+    qpf_factor: float = Field(1, ge=0, le=20)
     fill_precip: bool = False
     temperature_elevation_m: Annotated[float, _between(*LAND_M, "height")] | None = None
     corrections: str | None = None
@@ -115,6 +103,7 @@ class Scenario(Measured):
     level_kind: Kind = "melting"
     levels: File | None = None
     forecast: File | None = None
+    instant_levels: bool = False
     shift_m: Annotated[float, _between(-5000, 5000, "height")] = 0
     offset_m: Annotated[float, _between(-500, 1500, "height")] = OFFSET_M
     bridge_h: Hours = BRIDGE_H
@@ -147,9 +136,17 @@ class Scenario(Measured):
         for rivals in _RIVALS:
             if len(given := [name for name in rivals if getattr(self, name) is not None]) > 1:
                 raise ValueError(f"give only one of {' and '.join(given)}")
-        if self.level_msl_m and len(self.level_msl_m) not in (1, periods := len(self.qpf_mm or PAPER_QPF_MM)):
-            raise ValueError(f"give one level, or one for each of the storm's {periods} periods")
+        periods = len(self.qpf_mm or (() if self.forcing else PAPER_QPF_MM))
+        if self.level_msl_m and len(self.level_msl_m) not in (1, periods):
+            several = f"one for each of the storm's {periods} periods" if periods else "a file of levels"
+            raise ValueError(f"give one level, or {several}")
         return self
+
+    def time(self, key: str, basin: Basin) -> pd.Timestamp | None:
+        """Give ``start``, ``end`` or ``now`` in UTC."""
+        zone = self.reading.timezone
+        value = moments.moment(getattr(self, key), key, zone=zone, utc_offset_h=basin.utc_offset_h)
+        return None if value is None else pd.Timestamp(value)
 
     def overridden(self, **changes: Any) -> Self:
         """Copy with some keys changed, dropping those that the changes contradict."""

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydro import simulation
+from hydro import simulation, upstream
 from hydro.case import Case, prepare
 from hydro.errors import SnowlevelError
 from hydro.scenario import Scenario
 from hydro.units import FOOT_M
+from hydro.weather import OF_THE_LEVEL
 from hydro.zones import members_at_once
 
 __all__ = ["Sweep", "peak_map", "sweep"]
@@ -78,7 +79,12 @@ def _prepared(scenario: Scenario) -> Case:
     has_level = (
         scenario.forcing or scenario.levels or scenario.forecast or scenario.front or scenario.level_msl_m
     )
-    return prepare(scenario if has_level else scenario.replace(level_msl_m=5000))
+    case = prepare(scenario if has_level else scenario.replace(level_msl_m=5000))
+    if not case.forcing.to_come.any():
+        raise SnowlevelError(
+            "the whole run is in the past, so no level can be varied", remedy="Add a storm: --qpf."
+        )
+    return case
 
 
 def _hydrographs(case: Case, levels_msl_m: np.ndarray, factor: float = 1) -> np.ndarray:
@@ -106,7 +112,7 @@ def _critical(case: Case, levels: np.ndarray, peaks: np.ndarray, threshold: floa
     if levels[first] - levels[first - 1] <= CRITICAL_WITHIN_M:
         return float(levels[first])
     finer = np.linspace(levels[first - 1], levels[first], 26)
-    return _critical(case, finer, _hydrographs(case, finer).max(axis=1), threshold)
+    return _critical(case, finer, case.peaks(_hydrographs(case, finer)), threshold)
 
 
 def _shown(case: Case, levels: np.ndarray, critical: Sequence[float] = ()) -> np.ndarray:
@@ -127,15 +133,16 @@ def sweep(scenario: Scenario) -> Sweep:
     case = _prepared(scenario)
     basin, levels = case.basin, _levels(case)
     flows = _hydrographs(case, levels)
-    peaks = flows.max(axis=1)
+    peaks = case.peaks(flows)
     critical = {
         name: _critical(case, levels, peaks, flow) for name, flow in basin.gauge.thresholds_m3s.items()
     }
 
     span = round(RISE_M / STEP_M)
-    within = np.flatnonzero((levels[:-span] >= basin.terrain.elevation_m[0]) & (peaks[:-span] > 0))
+    low, *_, high = basin.terrain.elevation_m
+    within = np.flatnonzero((levels[:-span] >= low) & (levels[:-span] <= high) & (peaks[:-span] > 0))
     best = max(within, key=lambda i: peaks[i + span] / peaks[i], default=None)
-    shown = _shown(case, levels, list(critical.values()))
+    shown = _shown(case, levels, [*critical.values(), math.nan if best is None else levels[best + span]])
     table = pd.DataFrame(
         {
             "basin": basin.id,
@@ -158,12 +165,28 @@ def sweep(scenario: Scenario) -> Sweep:
         if best is None
         else (float(peaks[best]), float(peaks[best + span])),
         notes=(
-            *case.forcing.notes,
+            *(
+                note
+                for note in case.forcing.notes
+                if case.forcing.past_h or not note.startswith(OF_THE_LEVEL)
+            ),
             *(["Temperature is moved with the level."] if case.forcing.temp_measured.any() else []),
-            *simulation.basin_notes(basin, case.forcing),
+            *upstream.notes(basin, case.forcing),
             *simulation.hydrograph_notes(basin, np.vstack([peaking, flows[shown][-1]])),
         ),
     )
+
+
+def if_saturated(result: Sweep) -> Sweep | None:
+    """Repeat a sweep on saturated soil, if the soil was left to default and a threshold was never passed.
+
+    Gives None unless the wetter soil passes one more.
+    """
+    scenario, missed = result.case.scenario, [*result.critical_msl_m.values()].count(math.inf)
+    if scenario.soil or scenario.state or scenario.forcing or not missed:
+        return None
+    wetter = sweep(scenario.replace(soil="saturated"))
+    return wetter if [*wetter.critical_msl_m.values()].count(math.inf) < missed else None
 
 
 def peak_map(scenario: Scenario, *, totals_mm: Sequence[float] | None = None) -> pd.DataFrame:
@@ -173,7 +196,7 @@ def peak_map(scenario: Scenario, *, totals_mm: Sequence[float] | None = None) ->
     ``basin, melting_level_msl_m, storm_total_mm, peak_flow_m3s``.
     """
     case = _prepared(scenario)
-    own_total = float(case.forcing.precip_mm.sum())
+    own_total = float(case.forcing.precip_mm[case.forcing.to_come].sum())
     if own_total == 0:
         raise SnowlevelError("a storm with no precipitation has no shape to scale")
     levels = _levels(case)
@@ -184,7 +207,7 @@ def peak_map(scenario: Scenario, *, totals_mm: Sequence[float] | None = None) ->
                 "basin": case.basin.id,
                 "melting_level_msl_m": levels,
                 "storm_total_mm": total,
-                "peak_flow_m3s": _hydrographs(case, levels, total / own_total).max(axis=1),
+                "peak_flow_m3s": case.peaks(_hydrographs(case, levels, total / own_total)),
             }
         )
         for total in (own_total * np.arange(1, 21) / 5 if totals_mm is None else totals_mm)

@@ -1,17 +1,17 @@
 """The basin run: from a forcing and a state to flow at the gauge."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydro import budget, sacsma, snow17, zones
+from hydro import budget, sacsma, snow17, upstream, zones
 from hydro.basin import Basin
 from hydro.errors import SnowlevelError
 from hydro.forcing import Forcing
-from hydro.routing import LagK, LagKState
-from hydro.snowline import SOURCE_NAMES, Source
+from hydro.snowline import SOURCE_NAMES, Source, hours_since
 from hydro.state import State
 from hydro.state import start as starting_state
 from hydro.units import both, when
@@ -36,6 +36,8 @@ class Run:
         From which a later run can go on.
     notes : tuple of str
         What was assumed. Those that can change a decision begin with ``Warning:``.
+    reading_m3s : pandas.Series, optional
+        The one reading of the gauge from which the flow goes on.
     """
 
     basin: Basin
@@ -46,33 +48,46 @@ class Run:
     balance: budget.Balance
     origins: budget.Origins
     notes: tuple[str, ...]
+    reading_m3s: pd.Series | None = None
 
     @property
     def flow_m3s(self) -> pd.Series:
         """Instantaneous flow by time, the start included."""
         return pd.Series(np.append(self.initial_flow_m3s, self.table["flow_m3s"]), self.forcing.edges)
 
+    @property
+    def outlook_m3s(self) -> pd.Series:
+        """The flow from the end of the past on, with the gauge's reading if the run goes on from one."""
+        flow = self.flow_m3s.iloc[first_ahead(self.forcing) :]
+        return flow if self.reading_m3s is None else self.reading_m3s.combine_first(flow)
+
     def summary(self) -> dict[str, Any]:
-        """Give the peak, its time and stage, the volume, the hours above each threshold, and the origins."""
-        flow, hours = self.flow_m3s, self.forcing.step_hours
+        """Give the outlook's peak, stage, volume and hours above each threshold, and the run's origins."""
+        flow = self.outlook_m3s
+        hours = np.diff(hours_since(flow.index, self.forcing.start))
         peak, values = float(flow.max()), flow.to_numpy()
         high, low = np.maximum(values[1:], values[:-1]), np.minimum(values[1:], values[:-1])
         above = dict.fromkeys(("monitor", "flood"), np.nan)
         for name, threshold in self.basin.gauge.thresholds_m3s.items():
             share = np.clip((high - threshold) / np.maximum(high - low, 1e-12), 0, 1)
-            above[name] = float(np.where(low >= threshold, 1, share).sum() * hours)
+            above[name] = float(np.where(low >= threshold, 1, share) @ hours)
         to_soil = self.origins.to_soil_mm or np.nan
         return {
             "peak_flow_m3s": peak,
             "peak_time": flow.idxmax(),
             "peak_stage_estimated_m": float(self.basin.gauge.stage_m(peak)),
             "category": self.basin.category(peak),
-            "volume_m3": float(np.trapezoid(values) * hours * 3600),
+            "volume_m3": float((high + low) / 2 @ hours * 3600),
             **{f"above_{name}_h": value for name, value in above.items()},
             "from_rain_estimated_pct": 100 * self.origins.rain_mm / to_soil,
             "from_old_snow_estimated_pct": 100 * self.origins.old_snow_mm / to_soil,
             "left_as_snow_mm": self.origins.left_as_snow_mm,
         }
+
+
+def first_ahead(forcing: Forcing) -> int:
+    """Give the first of ``forcing.edges`` that is not in the past. A run that is all past counts whole."""
+    return math.ceil(forcing.past_h / forcing.step_hours) if forcing.to_come.any() else 0
 
 
 def _fitted(state: State | None, basin: Basin, forcing: Forcing) -> State:
@@ -88,16 +103,6 @@ def _fitted(state: State | None, basin: Basin, forcing: Forcing) -> State:
     return state.at_step(forcing.step_hours)
 
 
-def _upstream(basin: Basin, forcing: Forcing, state: State) -> tuple[np.ndarray, LagKState | None]:
-    """Give the routed inflow at the start and at each step's end."""
-    if forcing.upstream_m3s is None:
-        return np.zeros(1), None
-    reach, hours = basin.upstream or LagK(), forcing.step_hours
-    first = state.upstream or reach.steady(forcing.upstream_m3s[0], step_hours=hours)
-    routed, last = reach.route(forcing.upstream_m3s[1:], step_hours=hours, state=first)
-    return np.append(max(first.outflow_m3s, 0), routed), last
-
-
 def _local_flow(basin: Basin, result: zones.Zones, state: State) -> np.ndarray:
     return np.insert(basin.flow_m3s(result.outflow_mm, state.step_hours), 0, state.flow_m3s, axis=1)
 
@@ -106,7 +111,8 @@ def flows(basin: Basin, forcing: Forcing, state: State | None = None) -> np.ndar
     """Give only the flow, as (members, times) at ``forcing.edges``: for sweeps, ensembles and fitting."""
     state = _fitted(state, basin, forcing)
     return (
-        _local_flow(basin, zones.simulate(basin, forcing, state), state) + _upstream(basin, forcing, state)[0]
+        _local_flow(basin, zones.simulate(basin, forcing, state), state)
+        + upstream.routed(basin, forcing, state)[0]
     )
 
 
@@ -116,18 +122,6 @@ def _levels_by_step(forcing: Forcing) -> tuple[np.ndarray, np.ndarray]:
     weights = np.where(weights.sum(axis=1, keepdims=True) > 0, weights, 1.0)
     levels = np.average(forcing.by_step(forcing.rain_snow_msl_m), axis=1, weights=weights)
     return levels, SOURCE_NAMES[np.argmax([(weights * (sources == s)).sum(axis=1) for s in Source], axis=0)]
-
-
-def basin_notes(basin: Basin, forcing: Forcing) -> tuple[str, ...]:
-    """Say where a flow leaves out water from upstream, or takes it without routing."""
-    if basin.upstream and forcing.upstream_m3s is None:
-        return (
-            f"Warning: {basin.name} is a local area below {basin.upstream.gauges}, and there is no upstream "
-            "inflow here (--upstream). Flow is the local share only; thresholds are the whole river's.",
-        )
-    if forcing.upstream_m3s is not None and not basin.upstream:
-        return (f"{basin.name} has no reach from upstream, so the inflow is added with no delay.",)
-    return ()
 
 
 def hydrograph_notes(basin: Basin, flow_m3s: np.ndarray) -> tuple[str, ...]:
@@ -157,8 +151,8 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
     if len(result.outflow_mm) != 1:
         raise SnowlevelError("this forcing has several members", remedy="Use flows() for it.")
     local = _local_flow(basin, result, first)[0]
-    upstream, reach = _upstream(basin, forcing, first)
-    flow, times = local + upstream, forcing.edges[1:]
+    inflow, reach = upstream.routed(basin, forcing, first)
+    flow, times = local + inflow, forcing.edges[1:]
     last = State(
         basin=basin.id,
         time=times[-1].to_pydatetime(),
@@ -189,7 +183,7 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
     if basin.gauge.rating_flow_m3s:
         table["stage_estimated_m"] = basin.gauge.stage_m(flow[1:])
     if reach:
-        table["upstream_part_m3s"] = upstream[1:]
+        table["upstream_part_m3s"] = inflow[1:]
     if last.synthetic:
         table["origin"] = "synthetic"
     return Run(
@@ -200,5 +194,5 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
         state=last,
         balance=budget.balance(basin, result, first, last),
         origins=budget.origins(result, first),
-        notes=(*forcing.notes, *basin_notes(basin, forcing), *hydrograph_notes(basin, flow)),
+        notes=(*forcing.notes, *upstream.notes(basin, forcing), *hydrograph_notes(basin, flow)),
     )

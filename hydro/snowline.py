@@ -107,6 +107,13 @@ def _fading_error(observed: np.ndarray, forecast: np.ndarray, fade_h: float) -> 
     return np.where((last >= 0) & (age < fade_h), error[last] * (1 - age / max(fade_h, 1)), 0.0)
 
 
+def first_known(levels: LevelSeries) -> pd.Timestamp | None:
+    """Give the time from which there are heights."""
+    if (time := levels.height_msl_m.first_valid_index()) is None:
+        return None
+    return pd.Timestamp(str(time)) - (0 if levels.instantaneous else own_step_h(levels)) * HOUR
+
+
 def last_known(levels: LevelSeries, until: pd.Timestamp | None = None) -> pd.Timestamp | None:
     """Give the time of the latest height or bound."""
     columns = [column for column in (levels.height_msl_m, levels.upper_bound_msl_m) if column is not None]

@@ -21,6 +21,12 @@ BRIDGE_H = 3.0
 FADE_H = 12.0
 WARMEST_LOCAL_HOUR = 15
 DISAGREEMENT_M = 800.0
+#: How the notes on where the level came from begin. They do not hold once the level is replaced.
+OF_THE_LEVEL = (
+    "Source of the level",
+    "Warning: precipitation falls with no level",
+    "In dry weather the latest",
+)
 LONGEST_RUN_H = 160 * 8766
 
 

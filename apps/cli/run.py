@@ -78,7 +78,14 @@ def command(
 
         others = {name: runs[name] for name in other_names}
         name = base_name if others else "Simulated"
-        figure = hydrograph.hydrograph(result, output.units, name=name, others=others, observed=base.observed)
+        figure = hydrograph.hydrograph(
+            result,
+            output.units,
+            name=name,
+            others=others,
+            observed=base.observed,
+            now=base.now if base.scenario.now or base.scenario.forecast else None,
+        )
         compared = [units.display(table, output.units)] if others else []
         page.write(plot, "River flow", [*lines, figure, *compared, *page.notes(notes)])
     if save_state:  # last, so that a run that fails can be repeated from the same state file

@@ -47,6 +47,8 @@ def command(
 
     if summary and peak_map:
         raise SnowlevelError("--summary and --map are two different tables", remedy="Give one of them.")
+    if reading.level_kind and not scenario:
+        raise SnowlevelError("a sweep is always over the melting level", remedy="Leave out --level-kind.")
     keys = storm.keys(output)
     names: list[str | None] = [None] if scenario and not basins else [*(basins or PAPER)]
     scenarios = [what_if.scenario(name, scenario, reading, keys) for name in names]
@@ -65,6 +67,11 @@ def command(
             figures.peak_map(table, s.case.basin, output.units)
             for table, s in zip(maps, sweeps, strict=False)
         ]
-        parts = [*drawn, figures.curves(sweeps, output.units), *lines, *page.notes(notes)]
+        parts: list[page.Part] = [
+            *drawn,
+            [figures.curves([one], output.units) for one in sweeps],
+            *lines,
+            *page.notes(notes),
+        ]
         page.write(plot, "Peak flow against melting level", parts)
     note(*notes, *lines)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from apps.cli.output import Output
+from apps.cli.output import Output, note
 from apps.cli.reading import Reading
 from hydro import units
 from hydro.errors import SnowlevelError
@@ -49,6 +49,7 @@ class Storm:
     qpf: Annotated[str | None, _option("Precipitation of each period: 0.5,1.5,1.5,0.5.", "AMOUNTS")] = None
     qpf_hours: Annotated[int | None, _option("Length of those periods. [default: 6]", "N")] = None
     precip_factor: Annotated[float | None, _option("Multiply all precipitation by this.", "X")] = None
+    qpf_factor: Annotated[float | None, _option("Multiply only the precipitation to come.", "X")] = None
     soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, _option("Soil at the start.")] = None
     snow_edge: Annotated[str | None, _option("Lower edge of snow already on the ground.", "HEIGHT")] = None
     snow_water: Annotated[str | None, _option("Water content of that snow.", "DEPTH")] = None
@@ -67,7 +68,7 @@ class Storm:
         """Give the scenario's keys for the options that were given."""
         keys = {
             name: getattr(self, name)
-            for name in ("qpf_hours", "precip_factor", "soil", "state", "start", "bands")
+            for name in ("qpf_hours", "precip_factor", "qpf_factor", "soil", "state", "start", "bands")
         }
         keys["step_hours"] = self.step
         if self.qpf is not None:
@@ -101,6 +102,9 @@ class Conditions:
     )
     levels: Annotated[Path | None, _option("Levels through time, such as detect's output.", "FILE")] = None
     forecast: Annotated[Path | None, _option("Forecast levels, used where --levels has none.", "FILE")] = None
+    instant_levels: Annotated[
+        bool, _option("A table's levels are valid at their times.", None, "--instant-levels")
+    ] = False
     shift: Annotated[str | None, _option("Raise the level, and the temperature with it.", "HEIGHT")] = None
     temperature_elevation: Annotated[str | None, _option("Elevation of the thermometer.", "HEIGHT")] = None
     observed: Annotated[Path | None, _option("Observed flow, to compare with.", "FILE")] = None
@@ -125,7 +129,7 @@ class Conditions:
 
     def keys(self, output: Output) -> dict[str, Any]:
         """Give the scenario's keys for the options that were given."""
-        same = "forcing levels forecast observed from_observed now end fill_precip corrections"
+        same = "forcing levels forecast instant_levels observed from_observed now end fill_precip corrections"
         keys = {name: getattr(self, name) for name in same.split()}
         measures: dict[units.Dimension, list[str]] = {
             "height": ["shift", "temperature_elevation"],
@@ -140,7 +144,13 @@ class Conditions:
             if re.fullmatch(r"(\d{1,2},\d{3})?[^,]*", self.level):  # one level, perhaps written 6,500
                 keys["level_msl_m"] = output.value(self.level, "height", "--level")
             else:
+                if re.search(r",0\d", self.level):
+                    raise SnowlevelError(
+                        f"--level {self.level} mixes two uses of the comma", remedy="Write 8000,9000."
+                    )
                 keys["level_msl_m"] = _values(output, self.level, "height", "--level")
+                heights = (units.say(level, "height", output.units) for level in keys["level_msl_m"])
+                note(f"--level {self.level} is taken as {'; '.join(heights)}.")
         return _given(keys)
 
 
@@ -159,4 +169,6 @@ def scenario(basin: str | None, file: Path | None, reading: Reading, keys: dict[
             )
         return scenarios.Scenario(**keys, reading=options)
     saved = scenarios.load(file)
+    if reading.level_kind and (saved.level_msl_m or saved.front):
+        keys["level_kind"] = reading.level_kind
     return saved.overridden(**keys, reading=saved.reading.replace(**options.model_dump(exclude_unset=True)))

@@ -203,9 +203,10 @@ def shef(frame: pd.DataFrame, location: str | None) -> str:
         duration = _SHEF_DURATIONS.get(minutes)
         if not duration and not _interval(minutes * 60):
             raise SnowlevelError(f"SHEF cannot state a period of {series.period_h:g} h", remedy="Use PI-XML.")
+        issued = series.issued or (series.times[0] if modelled else None)  # Type F must have a date.
         variable = "" if duration else f"DV{_interval(minutes * 60)}/"
-        code = f"{variable}{element}{duration or 'V'}{'F' if series.issued or modelled else 'R'}Z{extremum}"
-        created = f"DC{series.issued:%Y%m%d%H%M}/" if series.issued else ""
+        code = f"{variable}{element}{duration or 'V'}{'F' if issued else 'R'}Z{extremum}"
+        created = f"DC{issued:%Y%m%d%H%M}/" if issued else ""
         for start, stop, step_s in _even_stretches(series.times, minutes * 60):
             first = series.times[start]
             clock = f"{first:%H%M%S}" if first.second else f"{first:%H%M}"

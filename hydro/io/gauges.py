@@ -7,6 +7,8 @@ from hydro.io.draft import Draft
 
 #: A fall of more than this is not evaporation or jitter. [mm]
 BIG_FALL_MM = 25.0
+#: A rise of this times the square root of the hours is more likely a fault than rain. [mm]
+HEAVY_HOUR_MM = 40.0
 #: How long a reading can stay wrong and still come back. [h]
 GLITCH_H = 72.0
 #: Longest stretch without a reading over which the catch is spread. [h]
@@ -23,6 +25,8 @@ def _without_glitches(hours: np.ndarray, total_mm: np.ndarray) -> tuple[np.ndarr
         first, last = np.searchsorted(hours, [hours[fall] - GLITCH_H, hours[fall] + GLITCH_H], "right")
         first = max(first, fall - 1000)
         returns = fall + np.flatnonzero(change[fall : min(last, fall + 1000)] > 0.9 * size)
+        if size < HEAVY_HOUR_MM * np.sqrt(hours[fall] - hours[fall - 1]):  # rain could refill this much
+            returns = returns[total_mm[returns - 1] - total_mm[fall] < 0.1 * size]
         leaps = first + np.flatnonzero(np.abs(change[first:fall] - size) < 0.1 * size)
         if not keep[fall]:
             continue
@@ -57,7 +61,7 @@ def increments(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         spread, lost_mm = spread + int((gap & ~unplaced).sum()), lost_mm + amount_mm[unplaced].sum()
     counts = {
         "resets, each counted as dry": resets,
-        "stray readings left out": glitches,
+        "stray readings left out, which loses rain if the gauge was emptied there": glitches,
         "gaps spread evenly": spread,
     }
     details = [f"; {what}: {count:,}" for what, count in counts.items() if count]
@@ -70,5 +74,5 @@ def suspect_running_total(frame: pd.DataFrame, draft: Draft) -> None:
     """Warn of amounts that hardly ever fall."""
     change = frame.dropna(subset="value").groupby("series")["value"].diff().dropna()
     rises = int((change > 0).sum())
-    if draft.format == "table" and len(change) >= 5 and rises >= 3 and (change < 0).sum() <= rises / 10:
+    if draft.format == "table" and rises >= 3 and (change < 0).sum() <= rises / 10:
         draft.note("precipitation hardly ever decreases; if it is a running total, give --cumulative")

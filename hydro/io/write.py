@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydro import units as unit_table
-from hydro.errors import unknown
+from hydro.errors import SnowlevelError, unknown
 from hydro.io import agency
 
 __all__ = ["Format", "dumps", "format_of", "notes"]
@@ -20,7 +20,9 @@ _SUFFIXES: dict[str, Format] = {".csv": "csv", ".json": "json", ".xml": "pi-xml"
 
 
 def format_of(path: str | PurePath) -> Format:
-    """Give the format that a file's suffix asks for; CSV for any other."""
+    """Give the format that a file's suffix asks for; CSV for any other but a workbook's."""
+    if PurePath(path).suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise SnowlevelError("workbooks are not written", file=path, remedy="Use .csv, which Excel opens.")
     return _SUFFIXES.get(PurePath(path).suffix.lower(), "csv")
 
 

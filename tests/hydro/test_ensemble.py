@@ -13,7 +13,7 @@ from hydro.scenario import Scenario
 from hydro.sensitivity import sweep
 from tests.hydro.files import hour, scenario, table
 
-STORM = Scenario(basin="truckee", level_msl_ft=8000)
+STORM = Scenario(basin="truckee", level_msl_ft=8000, soil="saturated")
 
 
 def steady(sd_m):

@@ -175,7 +175,7 @@ def test_flow_goes_on_from_the_gauge_and_returns_to_the_model():
         whatif.run(base.replace(from_observed=True, flow_fade_h=12)).flow_m3s,
     )
     error = 95 - plain[hour(6)]
-    assert_allclose((updated - plain)[:5], [0, error, error / 2, 0, 0], atol=1e-9)
+    assert_allclose((updated - plain)[:5], [90 - plain.iloc[0], error, error / 2, 0, 0], atol=1e-9)
 
 
 def test_a_stale_observation_is_not_started_from():

@@ -69,7 +69,7 @@ def test_an_uploaded_scenario_cannot_name_a_file_outside_it(key):
         ({"level_msl_m": 1000, "levels": "a.csv"}, "only one of level_msl_m and levels"),
         ({"level_msl_m": [1000, 2000]}, "each of the storm's 4 periods"),
         ({"level": 6500}, "level is not a known setting"),
-        ({"start": "tomorrow"}, "write a time like"),
+        ({"start": "tomorrow"}, "is not a time"),
     ],
 )
 def test_bad_keys_are_named(keys, message):
@@ -112,7 +112,7 @@ def test_when_a_storm_starts(keys, start):
 
 
 def test_what_ifs_are_compared_with_the_first():
-    base = Scenario(basin="truckee", level_msl_ft=7000)
+    base = Scenario(basin="truckee", level_msl_ft=7000, soil="saturated")
     runs = whatif.named(["a", "a"], [whatif.run(base), whatif.run(base.replace(shift_ft=2000))])
     rows = whatif.compare(runs)
     peaks = [run.flow_m3s.max() for run in runs.values()]

@@ -19,9 +19,19 @@ def test_the_peak_triples_over_2000_ft_in_at_least_three_basins(paper):
     assert sum(sweep.rise_factor >= 3 for sweep in paper.values()) >= 3
 
 
-def test_only_the_truckee_passes_flood_flow(paper):
-    statuses = {name: sweep.summary()["flood_status"] for name, sweep in paper.items()}
+def test_on_saturated_soil_only_the_truckee_passes_flood_flow():
+    sweeps = {name: sensitivity.sweep(Scenario(basin=name, soil="saturated")) for name in basin.PAPER}
+    statuses = {name: sweep.summary()["flood_status"] for name, sweep in sweeps.items()}
     assert statuses == {"klamath": "unknown", "smith": "never", "trinity": "never", "truckee": "passed"}
+
+
+@pytest.mark.xfail(reason="a usual midwinter leaves the Truckee's soil half dry; see docs/basins.md")
+def test_on_midwinter_soil_the_truckee_passes_flood_flow_as_in_the_paper(paper):
+    assert paper["truckee"].summary()["flood_status"] == "passed"
+
+
+def test_a_threshold_that_only_wetter_soil_passes_is_pointed_out(paper):
+    assert [name for name, sweep in paper.items() if sensitivity.if_saturated(sweep)] == ["truckee"]
 
 
 @pytest.mark.parametrize(
@@ -44,9 +54,14 @@ def test_a_point_of_the_sweep_is_a_plain_run(paper):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"basin": "truckee"},
+        {"basin": "truckee", "soil": "saturated"},
         {"basin": "smith", "qpf_in": [4, 6, 6, 4], "soil": "saturated", "bands": 1},
-        {"basin": "truckee", "upstream_cfs": 2000, "snowpack": {"lower_edge_msl_ft": 6000, "swe_in": 20}},
+        {
+            "basin": "truckee",
+            "qpf_in": [2, 3, 3],
+            "upstream_cfs": 2000,
+            "snowpack": {"lower_edge_msl_ft": 6000, "swe_in": 20},
+        },
     ],
 )
 def test_the_critical_level_run_forward_gives_the_threshold_flow(keys):

@@ -119,7 +119,19 @@ def _as_headed(table: Table, pick: Pick, draft: Draft) -> pd.DataFrame:
             remedy="Give --cumulative if it is. If it holds each step's amount, name it with --column.",
             option="cumulative",
         )
-    return table.frame
+    return _on_its_own_step(table.frame, pick.column.name, draft)
+
+
+def _on_its_own_step(rows: pd.DataFrame, name: str, draft: Draft) -> pd.DataFrame:
+    """Take amounts that stand only in every so-manyth row, such as QPF beside hourly levels, as totals."""
+    filled = rows[rows[name].notna()]
+    if len(filled) < 3 or 2 * len(filled) > len(rows) + 1 or "time" not in rows or not rows["time"].is_unique:
+        return rows
+    steps_h = (filled["time"].sort_values().diff().dropna() / pd.Timedelta(hours=1)).unique()
+    if len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
+        return rows
+    draft.note(f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time")
+    return filled
 
 
 def _percentiles(grid: Grid) -> list[Pick]:

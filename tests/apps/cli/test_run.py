@@ -100,8 +100,10 @@ def test_sensitivity_is_the_papers_experiment(snowlevel, tmp_path):
 
 
 def test_the_printed_critical_level_gives_the_flood_flow(snowlevel):
-    level = snowlevel("sensitivity", "truckee", "--summary").table["flood_level_msl_ft"][0]
-    row = snowlevel("run", "truckee", "--level", level, "--summary").table
+    level = snowlevel("sensitivity", "truckee", "--summary", "--soil=saturated").table["flood_level_msl_ft"][
+        0
+    ]
+    row = snowlevel("run", "truckee", "--level", level, "--summary", "--soil=saturated").table
     assert row["peak_flow_cfs"][0] == pytest.approx(10_500, rel=1e-3)
     assert row["peak_stage_estimated_ft"][0] == pytest.approx(11, abs=0.01)
 
@@ -137,8 +139,10 @@ def test_an_ensemble_says_what_it_assumes_and_leaves_out(snowlevel, tmp_path):
         ("run smith --level 5000 --bands 0", "bands"),
         ("run smith --level 5000 --step 5", "step of 5 h"),
         ("run smith --level 5000 --snow-edge 3000", "both --snow-edge and --snow-water"),
-        ("run smith --level 5000 --start 2024-02-01 --end 2024-01-01", "no whole 6 h step"),
+        ("run smith --level 5000 --start 2024-02-01 --end 2024-01-01", "outside the run"),
         ("run smith --level 5000 --from-observed", "no observed flow"),
+        ("run smith --level 8,000,9,000", "two uses of the comma"),
+        ("run smith --level 5000 --out flow.xlsx", "workbooks are not written"),
         ("run smith --forcing nowhere.csv", "nowhere.csv"),
         ("sensitivity smith atlantis", "unknown basin 'atlantis'"),
         ("ensemble smith --level 5000 --seed -1", "seed"),

@@ -103,7 +103,9 @@ def test_shef_never_passes_one_kind_of_level_for_another():
 
 
 def test_a_run_does_not_pass_for_an_observation_in_shef():
-    assert "/QRIFZZ/" in write.dumps(RESULT.assign(level_source="radar"), "shef")
+    text = write.dumps(RESULT.assign(level_source="radar"), "shef")
+    assert "/QRIFZZ/" in text
+    assert list(opened(text).series("flow").values) == approx(list(RESULT.flow_m3s))
 
 
 def test_percentiles_are_members_in_pi_xml_and_refused_in_shef():
