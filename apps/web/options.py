@@ -75,7 +75,11 @@ MORE: dict[str, Setting] = {
     "start": Setting("start", "Start", flag="start", hint=_TIME),
     "end": Setting("end", "End", flag="end", hint=_TIME),
     "now": NOW,
-    "precip_factor": Number("precip_factor", "Multiply precipitation by", 1, limits=(0, 20), step=0.05),
+    "precip_factor": Number("precip_factor", "Multiply all precipitation by", 1, limits=(0, 20), step=0.05),
+    "qpf_factor": Number(
+        "qpf_factor", "Multiply what is to come by", 1, limits=(0, 20), step=0.05, flag="qpf-factor"
+    ),
+    "instant_levels": Switch("instant_levels", "A table's levels are instants", False, flag="instant-levels"),
     "fill_precip": Switch("fill_precip", "Count missing precipitation as none", False, flag="fill-precip"),
     "temperature_elevation_m": _height(
         "thermometer",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from apps import synthetic
@@ -165,9 +166,8 @@ def _typed_forecast(keys: dict[str, Any], files: Files, levels_m: tuple[float, .
         case = case_of(_with_files(keys, files))
     except SnowlevelError:
         case = case_of(_with_files(keys | {"level_msl_m": levels_m}, files | {"levels": ()}))
-    period = keys["qpf_hours"] * HOUR
-    times = pd.date_range(case.storm_start + period, case.forcing.edges[-1] + period, freq=period)
-    heights = (*levels_m, *levels_m[-1:] * len(times))[: len(times)]
+    times = pd.date_range(case.storm_start + HOUR, case.forcing.edges[-1] + HOUR, freq=HOUR)
+    heights = np.take(levels_m, np.arange(len(times)) // keys["qpf_hours"], mode="clip")
     table = pd.DataFrame({"time": times, COLUMNS[keys["level_kind"]]: heights})
     return Upload("typed_levels.csv", write.dumps(table, units="si").encode())
 
@@ -228,7 +228,7 @@ def what_ifs(base: Scenario) -> dict[str, Scenario]:
         changes = {
             "name": one.name.get() or "What-if",
             "shift_m": base.shift_m + one.rise.get(),
-            "precip_factor": base.precip_factor * one.factor.get(),
+            "qpf_factor": base.qpf_factor * one.factor.get(),
         }
         made.append(base.replace(**changes, **({"soil": one.soil.get()} if one.soil.get() else {})))
     named: dict[str, Any] = whatif.named([one.name for one in made], made)  # type: ignore[arg-type]
@@ -271,15 +271,12 @@ def adopt(files: Sequence[Upload]) -> None:
     o.QPF.put(scenario.qpf_mm or PAPER_QPF_MM)
     o.ADD_STORM.put(bool(scenario.qpf_mm and scenario.forcing))
 
-    kept().clear()
-    levels = scenario.level_msl_m
-    fits = bool(levels and (len(levels) == 1 or scenario.qpf_mm or not scenario.forcing))
-    o.TYPE_LEVELS.put(fits)
-    if levels and fits:
+    o.TYPE_LEVELS.put(scenario.level_msl_m is not None)
+    if levels := scenario.level_msl_m:
         o.LEVELS.put(levels)
         o.STEADY_LEVEL.put(levels[0])
-    elif levels or scenario.front:
-        kept().update({"level_msl_m": levels} if levels else {"front": scenario.front})
+    kept().clear()
+    kept().update({"front": scenario.front} if scenario.front else {})
 
 
 SCENARIO = Slot(

@@ -78,14 +78,15 @@ def peak(run: Run, system: System) -> str:
     stage = row["peak_stage_estimated_m"]
     at_stage = "" if pd.isna(stage) else f" (estimated stage {say(stage, 'height', system, decimals=1)})"
     verdict = sentences.against_thresholds(run.basin, row["peak_flow_m3s"], system)
-    return f"Peak {say(row['peak_flow_m3s'], 'flow', system)}{at_stage} {moment}; {verdict}."
+    which = "Coming peak" if run.forcing.past_h and run.forcing.to_come.any() else "Peak"
+    return f"{which} {say(row['peak_flow_m3s'], 'flow', system)}{at_stage} {moment}; {verdict}."
 
 
 def chances(ensemble: Ensemble, system: System) -> list[str]:
     """Give the chance of each threshold, and then the likely range of the peak."""
     low, high = (say(flow, "flow", system) for flow in ensemble.peaks_m3s.quantile([0.1, 0.9]))
     said = [line for line in sentences.ensemble(ensemble, system) if line.startswith("Chance")]
-    return [*said, f"In 8 members of 10 the coming peak is {low} to {high}."]
+    return [*said, f"In 8 members of 10 the peak ahead is {low} to {high}."]
 
 
 def radar(found: Detection, profiles: Profiles, system: System) -> str:

@@ -169,7 +169,8 @@ def _results() -> None:
         st.subheader("What-ifs", anchor=False)
         table_place = st.container()
         _what_if_controls()
-        show.small("A change applies to the whole run, and temperature moves with the level.")
+        reach = "what is still to come" if run.forcing.past_h else "the whole run"
+        show.small(f"Level and precipitation change for {reach}. Temperature moves with the level.")
         with READING.guard():
             made = scenarios.what_ifs(base)
             runs = {name: cached.run(one, mean_of_members=of_members)[1] for name, one in made.items()}

@@ -5,8 +5,9 @@ from importlib.resources import files
 import pandas as pd
 import pytest
 
+from apps.web import options, reading, scenarios
 from hydro import scenario, state, whatif
-from hydro.io import Upload
+from hydro.io import ReadOptions, Upload
 from hydro.scenario import Scenario
 
 TIMES = pd.date_range("2024-02-04 06:00", periods=20, freq="6h")
@@ -111,6 +112,7 @@ def saved_state():
         {"basin": "b", "forcing": "p", "level_msl_m": 2500, "shift_m": -123, "offset_m": 50, "step_hours": 3},
         {"basin": "truckee", "forcing": "p", "qpf_mm": [40], "levels": "l", "forecast": "f", "upstream": "q"}
         | {"now": "2024-02-04T01:00Z", "reading": {"timezone": "+01:00"}, "precip_factor": 0.8}
+        | {"qpf_factor": 1.3, "instant_levels": True}
         | {"snowpack": {"lower_edge_msl_m": 1900, "swe_mm": 77}, "soil": "saturated"},
     ],
     ids=["typed", "front", "state", "own basin", "files"],
@@ -124,6 +126,14 @@ def test_any_scenario_can_be_opened_and_saved_again(visit, keys):
     again = scenario.load(Upload("again.toml", page.download("Scenario").encode()))
     pd.testing.assert_frame_equal(whatif.run(again).table, whatif.run(given).table)
     assert again.observed is None
+
+
+def test_no_key_of_a_scenario_is_left_without_a_control():
+    by_hand = (
+        "name basin qpf_mm level_msl_m front soil snowpack upstream_m3s from_observed reading attachments"
+    )
+    assert set(Scenario.model_fields) == {*options.MORE, *scenarios.SLOTS, *by_hand.split()}
+    assert set(ReadOptions.model_fields) == {*reading._TABLES, "utc_offset_h"}
 
 
 def test_a_scenario_cannot_name_a_file_on_the_server(visit, tmp_path):
