@@ -44,7 +44,7 @@ def make(folder: Path, system: units.System) -> pd.DataFrame:
         radar.time_height(storm.simulation.profiles, [found], system=system),
         page.Heading("2. The level decides how much of each basin gets rain"),
     ]
-    rows, notes = [], []
+    rows, notes = [], list[str]()
     for name in PAPER:
         run, cold = (whatif.run(one.replace(basin=name)) for one in (base, colder))
         figure = hydrograph.hydrograph(

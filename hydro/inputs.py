@@ -96,7 +96,7 @@ def load(scenario: Scenario, basin: Basin, reader: Reader) -> Inputs:
             )
 
     files = _level_files(scenario, forcing, read, notes)
-    levels, forecast = (file and _series(file, scenario, notes) for file in files)
+    levels, forecast = (_series(file, scenario, notes) if file else None for file in files)
     if (now := scenario.time("now", basin)) and levels and (scenario.levels or forecast):
         levels = levels.until(now)
     elif levels and forecast and scenario.forecast and not scenario.levels and levels.kind != "bright-band":
@@ -116,7 +116,7 @@ def load(scenario: Scenario, basin: Basin, reader: Reader) -> Inputs:
         formats=frozenset(d.format for d in forcing if d.quantities & set(QUANTITIES)),
         state=_state(scenario),
         upstream=upstream,
-        gauged=gauge and observed.flow_series(gauge, basin),
+        gauged=observed.flow_series(gauge, basin) if gauge else None,
         issued=_issued(files[1] or files[0]),
         notes=(*(note if d.name in note else f"{d.name}: {note}" for d in used for note in d.notes), *notes),
     )

@@ -16,8 +16,6 @@ from hydro.state import State
 from hydro.state import start as starting_state
 from hydro.units import both, when
 
-__all__ = ["Run", "flows", "run"]
-
 #: A last step that adds less than this share to the flow does not count as a rising river.
 RISING = 1e-3
 

@@ -15,7 +15,7 @@ from hydro.measured import Measured
 from hydro.routing import LagKState, NotNegative, restep
 from hydro.terrain import LAND_M
 
-__all__ = ["Snowpack", "State", "load", "save", "start"]
+__all__ = ["State", "load", "save"]
 
 BANDS = 5
 MOST_BANDS = 100

@@ -21,7 +21,7 @@ from tests.apps.live.conftest import Station
 from tests.bbh.builders import netcdf, storm
 
 pytestmark = pytest.mark.usefixtures("no_page")
-EXAMPLE = Path(__file__).with_name("levels_v1.csv")
+EXAMPLE = Path(__file__).parents[2] / "released" / "version1" / "levels.csv"
 
 
 def uploads(named):

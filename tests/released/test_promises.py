@@ -1,0 +1,78 @@
+"""What was released keeps working: the interface, and a stored file of each format."""
+
+import json
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from apps.live import archive
+from bbh import Radar
+from hydro import basin, scenario, state, whatif
+from hydro.errors import SnowlevelError
+from tests.released import interface
+
+FILES = Path(__file__).with_name("version1")
+OPENERS = {"basin": basin.load, "radar": Radar.load, "scenario": scenario.load, "state": state.load}
+
+
+def test_nothing_released_is_gone_moved_or_newly_required():
+    current, broken = interface.current(), []
+    for name, released in json.loads(interface.RECORD.read_text()).items():
+        kept = {one.rstrip("!") for one in current.get(name, [])}
+        broken += [name] * (name not in current)
+        broken += [f"{name}: {one}" for one in released if one.rstrip("!") not in kept]
+        broken += [
+            f"{name}: {one}" for one in current.get(name, []) if one[-1] == "!" and one not in released
+        ]
+    assert broken == []
+
+
+def leaves(values, path=()):
+    if isinstance(values, dict | list | tuple):
+        for key, value in values.items() if isinstance(values, dict) else enumerate(values):
+            yield from leaves(value, (*path, key))
+    else:
+        yield path, values
+
+
+@pytest.mark.parametrize("kind", OPENERS)
+def test_every_value_of_a_stored_file_is_read(kind):
+    file = FILES / f"{kind}.toml"
+    opened = dict(leaves(OPENERS[kind](file).model_dump()))
+    to_si = {"ft": ("m", 0.3048), "cfs": ("m3s", 0.3048**3), "mi2": ("km2", 1.609344**2)}
+    for path, value in leaves(tomllib.loads(file.read_text(encoding="utf-8"))):
+        for unit, (si, factor) in to_si.items():
+            if any(str(key).endswith(f"_{unit}") for key in path):
+                path = tuple(
+                    key.replace(f"_{unit}", f"_{si}") if isinstance(key, str) else key for key in path
+                )
+                value = pytest.approx(value * factor)
+        assert path == ("format_version",) or opened[path] == value, path
+
+
+def test_a_stored_scenario_repeats_its_run():
+    assert whatif.run(scenario.load(FILES / "scenario.toml")).summary()["peak_flow_m3s"] == pytest.approx(
+        735.2708
+    )
+
+
+def test_a_stored_state_carries_its_basin_on():
+    run = whatif.run(
+        scenario.Scenario(basin=FILES / "basin.toml", state=FILES / "state.toml", upstream_m3s=100)
+    )
+    assert run.initial_flow_m3s == pytest.approx(327.331)  # where the run that saved it ended
+
+
+@pytest.mark.parametrize(
+    ("name", "opener"),
+    [*((f"{kind}.toml", opener) for kind, opener in OPENERS.items()), ("levels.csv", archive.load)],
+)
+def test_a_newer_version_is_refused(tmp_path, name, opener):
+    text = (FILES / name).read_text(encoding="utf-8")
+    (tmp_path / name).write_text(
+        re.sub(r"(^format_version = |,)1$", r"\g<1>2", text, flags=re.MULTILINE), encoding="utf-8"
+    )
+    with pytest.raises(SnowlevelError, match="newer"):
+        opener(tmp_path / name)
