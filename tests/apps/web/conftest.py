@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.util import patch_config_options
 
 from apps.web import server, show
 from tests.apps.web.driver import PATIENCE_S
@@ -94,4 +95,5 @@ def visit(monkeypatch):
     monkeypatch.setattr(show, "download", record)
     # The app has no installed components, and the search for them takes half a second a visitor.
     monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
-    return lambda page="sensitivity", **address: Visitor(downloads, page, address)
+    with patch_config_options({"runner.magicEnabled": False}):  # as in the app's own configuration
+        yield lambda page="sensitivity", **address: Visitor(downloads, page, address)
