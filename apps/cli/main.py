@@ -1,9 +1,10 @@
 """The command table, and the one place where errors become messages."""
 
+import gc
 import importlib
-import importlib.util
 import logging
 import sys
+from typing import Annotated
 
 import typer
 
@@ -21,21 +22,33 @@ cli = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"max_content_width": 120},
 )
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"snowlevel {version('snowlevel')}")
+        raise typer.Exit
+
+
 @cli.callback()
-def _root() -> None:
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
     pass
 
 
 for _name in COMMANDS.split():
-    if importlib.util.find_spec(f"apps.cli.{_name}"):
-        _command = importlib.import_module(f"apps.cli.{_name}").command
-        if isinstance(_command, typer.Typer):
-            cli.add_typer(_command, name=_name)
-        else:
-            cli.command(_name)(grouped(_command))
+    _command = importlib.import_module(f"apps.cli.{_name}").command
+    if isinstance(_command, typer.Typer):
+        cli.add_typer(_command, name=_name)
+    else:
+        cli.command(_name)(grouped(_command))
 
 
 class _Notes(logging.Handler):
@@ -45,6 +58,7 @@ class _Notes(logging.Handler):
 
 def main() -> None:
     """Run the command line. Bad input ends in one message and exit status 2."""
+    gc.set_threshold(20_000)  # At the default of 700, collecting takes a sixth of the time spent on imports.
     for name in ("hydro.kernels", "bbh"):  # these say when they have to compile
         log = logging.getLogger(name)
         log.handlers = [_Notes()]

@@ -18,7 +18,7 @@ body{font:16px/1.5 system-ui,sans-serif;max-width:70rem;margin:1.5rem auto;paddi
 .table{overflow-x:auto}table{border-collapse:collapse;font-variant-numeric:tabular-nums;font-size:.9rem}
 th,td{padding:.2rem .7rem;text-align:right;border-bottom:1px solid #ddd}
 .warning{background:#fdf0d5;border-left:4px solid #E69F00;padding:.5rem 1rem}
-.panels{display:flex;flex-wrap:wrap}.panels>div{flex:1 1 26rem;min-width:0}
+.panels{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(26rem,100%),1fr))}
 footer{color:#666;margin-top:2rem}
 """
 
@@ -52,7 +52,7 @@ def _number(value: float) -> str:
 def _html(part: Part, number: object) -> str:
     if isinstance(part, list):  # side by side, as far as they fit
         cells = "".join(_html(figure, f"{number}-{place}") for place, figure in enumerate(part))
-        return f'<div class="panels">{cells}</div>'
+        return f'<div class="panels">{cells}</div>' if len(part) > 1 else cells
     if isinstance(part, go.Figure):
         figure = go.Figure(part).update_layout(template="plotly_white")
         config = {"displaylogo": False}
