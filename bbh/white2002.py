@@ -147,8 +147,13 @@ def pair_tilted(records: np.ndarray, banded: np.ndarray) -> np.ndarray:
     """
     partner, time_ms = np.full(len(records), -1), records["time_ms"]
     beam = records["elevation_deg"].astype(int) * 1000 + records["azimuth_deg"]
-    vertical = np.flatnonzero(banded)
-    for one in np.unique(beam[records["elevation_deg"] < 90]) if len(vertical) else ():
+    vertical, off = np.flatnonzero(banded), records["elevation_deg"] < 90
+    if len(np.unique(beam[off])) == 1:
+        # With no azimuths to tell them apart, the two beams are the ones that follow each vertical dwell.
+        times, place = np.unique(time_ms[off], return_inverse=True)
+        cycle = np.searchsorted(time_ms[~off], times, side="right")
+        beam[off] += ((np.arange(len(times)) - np.searchsorted(cycle, cycle)) % 2)[place]
+    for one in np.unique(beam[off]) if len(vertical) else ():
         rows = np.flatnonzero(beam == one)
         chosen = time_ms[rows][_nearest(time_ms[rows], time_ms[vertical])]
         close = np.abs(chosen - time_ms[vertical]) <= PAIRING_MS

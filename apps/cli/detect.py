@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from apps.cli.output import Output, Plot, aligned, note, progress
+from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
-from hydro.errors import SnowlevelError
+from apps.cli.workers import Workers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +64,7 @@ def command(
     instrument: RadarOptions,
     output: Output,
     reading: Reading,
+    pool: Workers,
     gauge: Annotated[
         Path | None,
         typer.Option(
@@ -81,13 +83,17 @@ def command(
     from hydro.units import display
 
     radar, options, files = instrument.settings(output), reading.options(), expand(paths)
-    for written in filter(None, (output.out, profiles, plot)):
-        if written.exists() and any(written.samefile(path) for path in filter(None, (*paths, gauge))):
-            raise SnowlevelError("this is an input, and would be overwritten", file=written)
+    spare_inputs((*paths, gauge), (output.out, profiles, plot))
     rain_mm = _gauge(gauge, options) if gauge else None
-    with progress("Reading radar files") as advance:
+    with pool.executor() as run, progress("Reading radar files") as advance:
         found = bbh.detect(
-            files, radar=radar, method=instrument.method, gauge=rain_mm, options=options, progress=advance
+            files,
+            radar=radar,
+            method=instrument.method,
+            gauge=rain_mm,
+            options=options,
+            progress=advance,
+            map=run,
         )
     one = None
     if plot or profile_at:

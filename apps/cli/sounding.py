@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from apps.cli.output import Output, Plot, note
+from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro import units
 from hydro.errors import SnowlevelError
@@ -37,6 +38,7 @@ def command(
 
     if pairs and not radar_levels:
         raise SnowlevelError("--pairs needs --radar-levels")
+    spare_inputs((*paths, radar_levels), (output.out, pairs, plot))
     options = reading.options()
     found = soundings.read(paths, options)
     note(*found.notes)

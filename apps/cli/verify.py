@@ -1,13 +1,14 @@
 """``snowlevel verify``: how wrong level forecasts were, in height and in flow."""
 
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 from apps.cli.output import Output, aligned, note
+from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
 from hydro.moments import moment
@@ -93,6 +94,7 @@ def command(
     for flag, value in (("--soil", soil), ("--upstream", upstream), ("--peaks", saving.peaks)):
         if value and not basin:
             raise SnowlevelError(f"{flag} needs --basin")
+    spare_inputs((*forecast, *observed, *(forcing or ())), (output.out, *astuple(saving)))
     river, options = load(basin) if basin else None, reading.options()
     options = options.replace(utc_offset_h=river.utc_offset_h) if river else options
     clock: dict[str, Any] = {"zone": options.timezone, "utc_offset_h": options.utc_offset_h}

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from bbh.profiles import Profiles, join
+from bbh.profiles import Profiles, join, range_correction_db
 from bbh.radar import POSSIBLE_SITE_M, Radar
 from bbh.readers import dataset, mrr2, netcdf, psl_moments, psl_winds, table
 from bbh.readers.records import Positive
@@ -18,6 +18,8 @@ T = TypeVar("T")
 Input = Source | Profiles
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILES_NAMED = 5
+#: So many leaps in velocity between gates show that a profile holds noise.
+_NOISE_GATES = 6
 
 
 def read_profiles(
@@ -163,7 +165,7 @@ def _adjusted(profiles: Profiles, radar: Radar, positive: Positive | None) -> Pr
         and (radar.velocity_positive if radar.velocity_positive in ("up", "down") else positive) == "up"
     ):
         speed = -speed
-    if radar.velocity_positive == "auto" and (turned := _rain_rises(speed)).any():
+    if radar.velocity_positive == "auto" and (turned := _rain_rises(speed, profiles)).any():
         speed = np.where(turned[:, None], -speed, speed)
         notes.append(
             "Rain rises in some profiles, so their velocities were taken as positive upward. If that is how "
@@ -182,11 +184,21 @@ def _adjusted(profiles: Profiles, radar: Radar, positive: Positive | None) -> Pr
     return replace(profiles, velocity_down_ms=speed, preset=radar.preset, notes=tuple(notes), **given)
 
 
-def _rain_rises(speed: np.ndarray) -> np.ndarray:
+def _rain_rises(speed: np.ndarray, profiles: Profiles) -> np.ndarray:
     """Mark the profiles whose runs of four steady gates at the speed of rain mostly point upward."""
     if speed.shape[1] < 4:
         return np.zeros(len(speed), bool)
-    steady = np.abs(np.diff(speed)) < 0.7
+    change = np.abs(np.diff(speed))
+    steady = change < 0.7
     steady = steady[:, :-2] & steady[:, 1:-1] & steady[:, 2:]
-    up, down = ((steady & (sign * speed[:, 1:-2] > 2.5)).sum(axis=1) for sign in (-1, 1))
-    return up > 2 * down
+    rising, falling = (steady & (sign * speed[:, 1:-2] > 2.5) for sign in (-1, 1))
+    turned = rising.any(axis=1)
+    # Among hundreds of gates of noise, four agree by chance: a run must stand above the noise's power.
+    power = (profiles.reflectivity_db[turned] - range_correction_db(profiles.height_agl_m[turned]))[:, 1:]
+    noise = (change[turned] > 3) & np.isfinite(power)
+    noisy = noise.sum(axis=1) >= _NOISE_GATES
+    noise_db = np.where(noise, power, 0).sum(axis=1) / np.maximum(noise.sum(axis=1), 1)
+    weak = noisy[:, None] & ((power[:, :-2] + power[:, 1:-1] + power[:, 2:]) / 3 < noise_db[:, None] + 6)
+    up, down = ((runs[turned] & ~weak).sum(axis=1) for runs in (rising, falling))
+    turned[turned] = up > 2 * down
+    return turned

@@ -15,7 +15,7 @@ from bbh.readers.records import FARTHEST_M, JUST_AFTER, full_year, none_whole, n
 from hydro.errors import SnowlevelError
 
 _NUMBER = r"[-+]?\d{1,12}(?:\.\d{0,12})?"
-_SITE = re.compile(rf"\s*\w{{1,20}}\s+{_NUMBER}\s+{_NUMBER}\s+({_NUMBER})\s+({_NUMBER})\s*")
+_SITE = re.compile(rf"\s*\S{{1,40}}\s+{_NUMBER}\s+{_NUMBER}\s+({_NUMBER})\s+({_NUMBER})\s*")
 _DWELL = re.compile(
     rf"^[ \t]*(?:{_NUMBER}[ \t]+){{7}}{_NUMBER}[ \t]*\n[ \t]*(?:{_NUMBER}[ \t]+){{8}}{_NUMBER}[ \t]*$",
     re.MULTILINE,

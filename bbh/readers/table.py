@@ -1,5 +1,7 @@
 """The plain profile table: a row for each gate of each profile."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -25,6 +27,10 @@ _ALIASES = {
     "snr_corrected_db": ("range corrected snr", "corrected snr"),
     "reflectivity_dbz": ("ze", "zea"),
 }
+#: A last row is compared with the rows in so many characters before it.
+_COMPARED = 200_000
+#: No profiler sees less far, or has half its velocities faster. [m], [m/s]
+_LEAST_REACH_M, _FASTEST_USUAL_MS = 25.0, 30.0
 _COLUMNS = [
     Column(name, _ALIASES.get(name, ()), key=name in (*_HEIGHTS, *_BEAM))
     for name in (*_HEIGHTS, *_SPEEDS, *_POWERS, "noise_db", *_BEAM, *_CONSTANTS)
@@ -36,13 +42,9 @@ def read(
 ) -> tuple[Profiles, Positive]:
     """Read a table, given also as ``text`` unless it is a workbook. One time and beam is a profile."""
     notes = []
-    # With no line ending, the last number may be cut short; only a closing word or quote shows otherwise.
-    last = (text or "")[(text or "").rfind("\n") + 1 :]
-    if cut := bool(
-        text and last.strip(" \t,;\x1a") and last != text and not last.endswith(("synthetic", '"'))
-    ):
-        notes.append(f"{file}: the last row has no line ending, so it may be cut short; it is left out.")
-        file = Upload(file.name, (text or "").removesuffix(last).encode())
+    if cut := _cut_row(text or ""):
+        notes.append(f"{file}: the last row has no line ending and may be cut short; it is left out.")
+        file = Upload(file.name, (text or "").removesuffix(cut).encode())
     table = read_table(file, _COLUMNS, options, drop_damaged=True)
     rows = table.frame
     height, speed, power = (_one_of(rows, names, table.ignored) for names in (_HEIGHTS, _SPEEDS, _POWERS))
@@ -55,6 +57,12 @@ def read(
         raise SnowlevelError("no row has a usable time and height, and a beam elevation of 45 to 90 degrees")
     rows = rows[whole].assign(time=rows["time"].dt.as_unit("ms"), **{height: rows[height].round(2)})
     rows = rows.sort_values(["time", *_BEAM, height]).drop_duplicates(["time", *_BEAM, height])
+    _check_units(rows[height], rows[speed])
+    # Dry air can leave both empty, or a power with no velocity; a velocity always comes with a power.
+    if rows[power].isna().all() and rows[speed].notna().any():
+        raise SnowlevelError(
+            f"column {table.headings[power]!r} holds no value", remedy="Each velocity needs its power."
+        )
 
     groups = rows.groupby(["time", *_BEAM], sort=False)
     profile, gate, heads = (
@@ -97,11 +105,44 @@ def read(
         reflectivity_db=reflectivity,
         scale="dbz" if power == "reflectivity_dbz" else "snr",
         noise_db=unmarked(by_gate("noise_db")) if "noise_db" in rows else np.nan,
-        damaged=table.skipped + int((~whole).sum()) + cut,
+        damaged=table.skipped + int((~whole).sum()) + bool(cut),
         notes=(*table.notes, *notes),
         synthetic=table.synthetic,
         **constants,
     ), "up" if speed == "velocity_up_ms" else "down"
+
+
+def _cut_row(text: str) -> str:
+    """Give the last row if it has no line ending and, judged by the rows above, may have lost its end."""
+    *above, last = text[-_COMPARED:].split("\n")
+    if not above or not last.strip(" \t,;\x1a"):
+        return ""
+    separator = next((mark for mark in "\t;|," if mark in last), None)
+    row, *rows = (line.rstrip("\x1a").split(separator) for line in (last, *above[1:]))
+    rows = [other for other in rows if len(other) == len(row)]
+    if len(rows) < len(above) / 2 - 1:  # most rows have more fields
+        return last
+    if any(other[1:] == row[1:] for other in rows):
+        return ""
+    # 68.25 is whole among the likes of 71.50, but 68.2 is not, and nor is 6 among the likes of 71.
+    form, *forms = (re.sub(r"\d", "0", fields[-1]) for fields in (row, *rows))
+    longer = any(other != form and other.startswith(form) for other in forms)
+    usual = form in forms or (form.endswith("0") and any(other and form.startswith(other) for other in forms))
+    return last if longer or not usual else ""
+
+
+def _check_units(height_m: pd.Series, speed_ms: pd.Series) -> None:
+    """Refuse km under a heading of metres, and cm/s under one of m/s: both would read as no band."""
+    if height_m.nunique() > 2 and height_m.abs().max() < _LEAST_REACH_M:
+        raise SnowlevelError(
+            f"the highest gate is at only {height_m.max():g} m",
+            remedy=f"If the heights are in km, head them {str(height_m.name).removesuffix('m')}km.",
+        )
+    known = speed_ms[np.isfinite(unmarked(speed_ms.to_numpy()))]
+    if (usual_ms := known.abs().median() if known.size else 0) > _FASTEST_USUAL_MS:
+        raise SnowlevelError(
+            f"a usual velocity of {usual_ms:g} m/s cannot be right", remedy="Give it in m/s."
+        )
 
 
 def _one_of(rows: pd.DataFrame, names: tuple[str, ...], ignored: tuple[str, ...]) -> str:

@@ -137,8 +137,9 @@ def melting_level(height_msl_m: ArrayLike, temp_c: ArrayLike, *, cut: bool = Fal
     (1167, 250.0, 'multiple crossings')
     """
     height, temp = usable_levels(height_msl_m, temp_c)
-    # The stratosphere can be above 0 °C: keep only the first level over the highest possible one.
-    end = np.searchsorted(height, POSSIBLE_MSL_M[1]) + 1
+    # The stratosphere can be above 0 °C: keep only the first level over the highest possible one, if cold.
+    end = int(np.searchsorted(height, POSSIBLE_MSL_M[1]))
+    end += bool(end < height.size and temp[end] <= 0)
     height, temp = height[:end], temp[:end]
     if height.size < 2:
         return MeltingLevel("no data")

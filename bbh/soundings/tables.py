@@ -20,6 +20,8 @@ _COLUMNS = (
 _PAUSE = pd.Timedelta(minutes=30)
 #: Two temperatures at one height that differ by more than this are not of one ascent. [°C]
 _DISAGREE_C = 3.0
+#: No ascent ends lower than this, nor sinks further on its way up. [m]
+_SHALLOW_M = 100.0
 
 
 def holds_sounding(file: Upload, options: ReadOptions) -> bool:
@@ -34,7 +36,7 @@ def holds_sounding(file: Upload, options: ReadOptions) -> bool:
 def _check(frame: pd.DataFrame, headings: dict[str, str]) -> None:
     """Refuse values that show a wrong unit. Those that are too low are marks for missing data."""
     for name, highest in (("height_msl_m", POSSIBLE_HEIGHT_M[1]), ("temp_c", POSSIBLE_TEMP_C[1])):
-        marks = frame[name].round().isin([999, 1000, 9999, 10_000, 99_999, 100_000, 999_999])
+        marks = frame[name].round().isin([99, 100, 999, 1000, 9999, 10_000, 99_999, 100_000, 999_999])
         if len(wrong := frame[(frame[name] > highest) & ~marks]):
             raise SnowlevelError(
                 f"column {headings[name]!r} gives {name} = {wrong[name].iloc[0]:g}, which is impossible",
@@ -43,17 +45,39 @@ def _check(frame: pd.DataFrame, headings: dict[str, str]) -> None:
             )
 
 
-def _refuse_two_in_one(ascent: pd.DataFrame) -> None:
+def _refuse_impossible(ascent: pd.DataFrame) -> None:
+    """Refuse rows that cannot be one ascent in the units given."""
     known = ascent[
         ascent["temp_c"].between(*POSSIBLE_TEMP_C) & ascent["height_msl_m"].between(*POSSIBLE_HEIGHT_M)
     ]
+    several = "If the table holds several soundings, give each its own time or station."
     first_c = known.groupby("height_msl_m")["temp_c"].transform("first")
     if len(clash := known[(known["temp_c"] - first_c).abs() > _DISAGREE_C]):
         raise SnowlevelError(
             f"a second, different temperature at {clash['height_msl_m'].iloc[0]:,.0f} m",
             line=int(clash["line"].iloc[0]),
-            remedy="If the table holds several soundings, give each its own time or station.",
+            remedy=several,
         )
+    if known.empty:
+        return
+    height, temp, line = (known[name].to_numpy() for name in ("height_msl_m", "temp_c", "line"))
+    if height.max() < _SHALLOW_M and np.ptp(temp) > _DISAGREE_C + 0.1 * np.ptp(height):
+        raise SnowlevelError(
+            f"the temperature changes by {np.ptp(temp):.3g} °C within {np.ptp(height):.3g} m",
+            line=int(line[0]),
+            remedy="If the heights are in km, end their heading so.",
+        )
+    # Listed from the ground up twice: mandatory and significant levels agree, and two soundings do not.
+    first, *later = np.split(np.arange(height.size), np.flatnonzero(np.diff(height) < -_SHALLOW_M) + 1)
+    for rows in later if min(map(len, (first, *later))) >= 3 else ():
+        apart_c = temp[rows] - np.interp(height[rows], height[first], temp[first], np.nan, np.nan)
+        if (
+            np.isfinite(apart_c).sum() >= 2
+            and (np.abs(apart_c) > _DISAGREE_C).sum() > 0.75 * np.isfinite(apart_c).sum()
+        ):
+            raise SnowlevelError(
+                "the heights start again, with other temperatures", line=int(line[rows[0]]), remedy=several
+            )
 
 
 def _ascents(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -66,7 +90,12 @@ def _ascents(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
     ascent = (restarts | (stamps.index.to_series().diff() > _PAUSE)).cumsum()
     for _, part in rows.groupby(rows["time"].map(ascent)):
         highest = part["time"].iloc[int(np.argmax(part["height_msl_m"].fillna(-np.inf)))]
-        yield part[part["time"] <= highest]
+        # The way up; or the way down, where that is nearly all there is, as from a dropsonde.
+        up, down = (part[rows] for rows in (part["time"] <= highest, part["time"] >= highest))
+        up_m, down_m = (
+            rows["height_msl_m"].where(lambda h: h >= POSSIBLE_HEIGHT_M[0]) for rows in (up, down)
+        )
+        yield down if up_m.max() - up_m.min() < (down_m.max() - down_m.min()) / 10 else up
 
 
 def read(file: Upload, options: ReadOptions, notes: list[str]) -> Iterator[Sounding]:
@@ -83,7 +112,7 @@ def read(file: Upload, options: ReadOptions, notes: list[str]) -> Iterator[Sound
     for station, rows in frame.groupby("station", sort=False):
         for ascent in _ascents(rows):
             if not wyoming:
-                _refuse_two_in_one(ascent)
+                _refuse_impossible(ascent)
             time = ascent["time"].min().to_pydatetime() if "time" in ascent else None
             launched = wyoming or ("time" in ascent and ascent["time"].nunique() > 1)
             ends_file = ascent["line"].max() == frame["line"].max()

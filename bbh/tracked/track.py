@@ -20,6 +20,8 @@ _MEMORY_MS = 600_000
 _PEAK_ERROR_M, _STEP_ERROR_M = 25.0, 70.0
 #: A trend seen in a small part of an hour is believed only up to this much in the whole. [m]
 _USUAL_DRIFT_M = 500.0
+#: Of two separate layers in an hour, one must hold this share of the heights to give the level.
+_MAIN_SHARE = 0.7
 #: Shares of an hour's profiles that make it one of snow, of light precipitation, or of rain.
 _SNOW_SHARE, _LIGHT_SHARE, _RAIN_SHARE = 0.65, 0.3, 0.05
 
@@ -61,11 +63,33 @@ def _near_median(time: np.ndarray, height: np.ndarray, window_m: float, s: Any, 
         near[hit] = abs(height[hit] - median(height, first, last)) <= window_m + moved_m
 
 
+def _window_m(found: np.ndarray, radar: Radar) -> float:
+    return max(radar.track_window_m, 0.75 * float(found["gate_m"].max()))
+
+
+def _one_layer(used: np.ndarray, radar: Radar) -> np.ndarray:
+    """Mark the heights to average: of two layers that no front could join, the main one or neither."""
+    height, time = used["height_msl_m"], used["time_ms"]
+    ordered = np.sort(height)
+    gaps = np.diff(ordered, append=ordered[-1])
+    upper = height > ordered[gaps.argmax()]
+    # The shortest time in which the level would have had to cross the gap.
+    crossing_ms = np.diff(time)[upper[1:] != upper[:-1]].min(initial=HOUR_MS)
+    moved_m = radar.front_m_per_h * max(crossing_ms, _STEADY_MS) / HOUR_MS
+    if gaps.max() <= 2 * _window_m(used, radar) + moved_m:
+        return np.ones(len(used), bool)
+    main = upper if upper.mean() > 0.5 else ~upper
+    if main.mean() < _MAIN_SHARE:
+        return np.zeros(len(used), bool)
+    main[main] = _one_layer(used[main], radar)
+    return main
+
+
 def _follow(found: np.ndarray, times: np.ndarray, radar: Radar) -> np.ndarray:
     """Mark the heights that are on the track, given the times of all the profiles around."""
     time, height = found["time_ms"].astype(float), found["height_msl_m"].astype(float)
     interval, settings = interval_ms(times), as_record(radar, "tracked")
-    window_m = max(radar.track_window_m, 0.75 * float(found["gate_m"].max()))
+    window_m = _window_m(found, radar)
     either_side = max(round(_STEADY_MS / interval), 2)
     reach_ms = min((either_side + 0.25) * interval, MARGIN_MS)
 
@@ -97,13 +121,15 @@ def hour(records: np.ndarray, own: slice, reasons: np.ndarray, radar: Radar) -> 
         return _without_level(records[own], reasons, len(times), snowy=snowy)
     found, mine = records[hits], (hits >= own.start) & (hits < own.stop)
     on_track = _follow(found, records["time_ms"][vertical], radar)
+    if followed := (rows := np.flatnonzero(on_track & mine)).size:
+        on_track[rows] = _one_layer(found[rows], radar)
     used = found[on_track & mine]
     enough = len(used) >= needed(radar.hour_count, radar.hour_minutes, times)
     off_track = np.where(found["reason"] == Reason.FOUND, Reason.OUTLIER, Reason.FAINT)
     reasons[hits[mine] - own.start] = np.where(
         on_track, Reason.ACCEPTED if enough else Reason.TOO_FEW, off_track
     )[mine]
-    if not len(used):
+    if not followed:
         return _without_level(records[own], reasons, len(times), snowy=snowy and not on_track.any())
     if not enough:
         return Hour(Status.NO_CONSENSUS, len(used))

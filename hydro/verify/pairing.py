@@ -9,6 +9,7 @@ import pandas as pd
 
 from hydro.errors import SnowlevelError
 from hydro.io import LevelForecasts, TimeSeries
+from hydro.io.checks import GROUND_H
 from hydro.io.quantities import LEVELS, QUANTITIES
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind, LevelSeries, kind_shift_m
 from hydro.snowline import HOUR
@@ -127,6 +128,22 @@ def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> str:
     return f"{name}: the forecast {_label(kind)} is {how} to compare with the observed {_label(to)}."
 
 
+def _ground_notes(name: str, table: pd.DataFrame) -> list[str]:
+    """Warn of a level that rests on its lowest value from issue to issue, which no one issue shows."""
+    level_m = table["forecast_msl_m"]
+    lowest = level_m == level_m.min()
+    if level_m[~lowest].nunique() < max((~lowest).sum() / 2, 2):  # typed by hand, in round steps
+        return []
+    run = (~lowest).groupby(table["lead_h"], dropna=False).cumsum()
+    runs = table[lowest].groupby(["lead_h", run[lowest]], dropna=False)["time"].agg(["size", "min", "max"])
+    if not ((runs["size"] >= 3) & (runs["max"] - runs["min"] >= GROUND_H * HOUR)).any():
+        return []
+    return [
+        f"Warning: {name} rests on {both(level_m.min(), 'height')} for a day or more, as a model's level "
+        f"does on its ground. Those {lowest.sum():,} values may be only an upper bound, but are scored."
+    ]
+
+
 def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.DataFrame:
     shared = table.groupby(["observed_time", "lead_h"], dropna=False)["row"].transform("size") == len(names)
     if not shared.any():
@@ -191,11 +208,12 @@ def pair(
     counts: Counter[str] = Counter()
     lowest_m = -np.inf if keep_below_sea_level else 0.0
     seen = _observations(observed, lowest_m, counts)
-    tables, notes = [], []
+    tables, notes = [], list[str]()
     ensembles: list[np.ndarray] = []
     for name, one in named.items():
         table, heights = _forecasts(name, one, lowest_m, counts)
         whole = _span(table["time"])
+        notes += _ground_notes(name, table)
         outside = ~table["time"].between(start or table["time"].min(), end or table["time"].max())
         table = _drop(table, outside, "forecasts outside the chosen times", counts)
         table["lead_h"] = np.ceil((table["lead_h"] / lead_step_h).round(6)) * lead_step_h

@@ -98,3 +98,8 @@ def test_the_picture_is_bounded_and_blank_where_nothing_was_seen():
     assert len(picture.x) <= figures.COLUMNS + 2 < len(profiles)
     assert blank.round("h").hour.tolist() == [2, 4]
     assert [list(trace.y) for trace in levels] == [one.levels.height_msl_m.dropna().tolist() for one in found]
+
+
+def test_workers_give_the_same_hours(snowlevel, table):
+    paper = ("detect", table, "--method", "white2002")
+    pd.testing.assert_frame_equal(snowlevel(*paper, "--workers", 2).table, snowlevel(*paper).table)

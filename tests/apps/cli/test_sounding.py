@@ -48,3 +48,8 @@ def test_a_sites_offset_is_given_as_an_option_for_run(snowlevel, tmp_path, monke
     assert f"--offset {offset_ft:.0f}ft" in done.err
     assert len(pd.read_csv("pairs.csv")) == 30
     assert "(synthetic data)" in (tmp_path / "p.html").read_text()
+
+
+def test_an_input_is_never_overwritten(snowlevel, tmp_path):
+    (sondes := tmp_path / "sondes.csv").write_text(TABLE)
+    assert (snowlevel("sounding", sondes, "--out", sondes).status, sondes.read_text()) == (2, TABLE)

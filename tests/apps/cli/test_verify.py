@@ -116,3 +116,24 @@ def test_bad_options_get_a_message(snowlevel, winter, options, message):
     )
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+@pytest.mark.parametrize("option", ["--out", "--pairs", "--report"])
+def test_an_input_is_never_overwritten(snowlevel, winter, option):
+    radar = winter / "radar.csv"
+    before = radar.read_bytes()
+    done = snowlevel("verify", "--forecast", winter / "members.csv", "--observed", radar, option, radar)
+    assert (done.status, radar.read_bytes()) == (2, before)
+
+
+@pytest.mark.parametrize(("ground_m", "warned"), [(1200, True), (0, False)])
+def test_a_model_that_rests_on_its_ground_from_issue_to_issue_is_flagged(
+    snowlevel, tmp_path, ground_m, warned
+):
+    times = pd.date_range("2024-01-01", periods=30, freq="6h", name="time")
+    level = pd.Series([800 + 77 * abs(step - 12.3) for step in range(30)], times, name="melting_level_msl_m")
+    level.to_csv(tmp_path / "seen.csv")
+    level.clip(lower=ground_m).to_frame().assign(lead_h=24).to_csv(tmp_path / "model.csv")
+    done = snowlevel("verify", "--forecast", tmp_path / "model.csv", "--observed", tmp_path / "seen.csv")
+    assert done.table["n"].tolist() == [30]
+    assert ("(1,200 m) for a day or more" in done.err) == warned

@@ -218,3 +218,33 @@ def test_real_igra_files(data):
     assert vienna["ground_msl_m"].median() == pytest.approx(200, abs=6)
     barrow = soundings.read(data / "soundings" / "igra2_USM00070026-data.txt").table
     assert list(barrow["status"]) == ["at or below the ground"] * 2 + ["no data"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("0.1,5 1.1,1 2.1,-5 5,-20", "in km"),
+        ("0,5 1000,-1 2000,-7 10,12 1100,6 2100,-1", "line 5.*start again"),
+    ],
+)
+def test_rows_that_cannot_be_one_ascent_are_refused(rows, message):
+    with pytest.raises(SnowlevelError, match=message):
+        read("\n".join(["height_msl_m,temp_c", *rows.split()]))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "0,5 2000,-5 4000,-15 500,2.5 1500,-2.5 3000,-10",  # mandatory levels, then significant ones
+        "0,5 500,99.9 9999,3 2000,-5",  # marks for a missing temperature and a missing height
+    ],
+)
+def test_odd_listings_of_one_ascent_give_its_level(rows):
+    assert read("\n".join(["height_msl_m,temp_c", *rows.split()])).table["melting_level_msl_m"][0] == 1000
+
+
+def test_a_dropsonde_is_read_on_its_way_down():
+    rows = [f"2024-01-01 12:0{minute},{3000 - 1000 * minute},{5 * minute - 10}" for minute in range(4)]
+    assert read("\n".join(["time,height_msl_m,temp_c", *rows])).table["melting_level_msl_m"].tolist() == [
+        1000
+    ]

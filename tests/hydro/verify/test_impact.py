@@ -18,13 +18,13 @@ def peak_m3s(**scenario):
 @pytest.mark.parametrize(("kind", "lower_m"), [("melting", 0), ("bright-band", 192)])
 def test_with_the_papers_storm_the_peaks_are_those_of_run(kind, lower_m):
     pairs = verify.pair(forecasts([0, 1], [2013, 3300]), observed([0, 1], 3300 - lower_m, kind))
-    cost = verify.cost(pairs, TRUCKEE)
+    cost = verify.cost(pairs, TRUCKEE, soil="saturated")
     assert list(cost.peaks["peak_from_forecast_m3s"]) == pytest.approx(
-        [peak_m3s(level_msl_m=z) for z in (2013, 3300)]
+        [peak_m3s(level_msl_m=z, soil="saturated") for z in (2013, 3300)]
     )
     assert list(cost.peaks["category_from_forecast"]) == [
         "none",
-        TRUCKEE.category(peak_m3s(level_msl_m=3300)),
+        TRUCKEE.category(peak_m3s(level_msl_m=3300, soil="saturated")),
     ]
     row = verify.scores(pairs, cost=cost).table.iloc[0]
     assert row["wrong_phase_pct"] == pytest.approx(
