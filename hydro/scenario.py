@@ -194,6 +194,18 @@ def _with_paths(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
     return scenario.replace(**names, forcing=[moved(name) for name in scenario.forcing])
 
 
+def paths(scenario: Scenario) -> list[Path]:
+    """List the files that a scenario names outside itself."""
+    found: list[Path] = []
+
+    def noted(name: str) -> str:
+        found.append(Path(name))
+        return name
+
+    _with_paths(scenario, noted)
+    return found
+
+
 def load(source: Source) -> Scenario:
     """Open a scenario file. Its paths start from its own folder; an upload must carry its files inside."""
 

@@ -7,6 +7,7 @@ import typer
 
 from apps.cli import what_if
 from apps.cli.output import Output, Plot, note
+from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
 
@@ -48,12 +49,14 @@ def command(
 
     from apps import sentences
     from hydro import ensemble
+    from hydro.scenario import paths
 
     if errors and level_error:
         raise SnowlevelError(
             "--errors and --level-error both give the level's error", remedy="Give one of them."
         )
     chosen = what_if.scenario(basin, scenario, reading, storm.keys(output) | conditions.keys(output))
+    spare_inputs([*paths(chosen), scenario, errors], [output.out, plot])
     spread = ensemble.read_errors(errors, chosen.reading) if errors else None
     if level_error:
         spread = ensemble.LevelErrors(

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from apps.cli.output import Output, aligned, note
+from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 
 _SUMMARY_ROWS = 30
@@ -20,6 +21,7 @@ def command(
     from hydro import io
     from hydro.io.draft import listed
 
+    spare_inputs(file, [output.out])
     dataset = io.read(file, reading.options()).chosen()
     summary = dataset.summary()
     locations = [name for name in summary["location"].unique() if name]

@@ -7,6 +7,7 @@ import typer
 
 from apps.cli import what_if
 from apps.cli.output import Output, Plot, note
+from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
 
@@ -53,6 +54,11 @@ def command(
     cases = [prepare(what_if.scenario(basin, file, reading, keys)) for file in files]
     if len(cases) > 1 and (save_state or save_scenario):
         raise SnowlevelError("--save-state and --save-scenario take one scenario, not several")
+    for case in cases:  # A state or a scenario may be saved over the one that was read.
+        named = scenarios.paths(case.scenario)
+        spare_inputs([*named, *files], [output.out, plot])
+        spare_inputs(named, [save_scenario])
+        spare_inputs([*scenarios.paths(case.scenario.replace(state=None)), *files], [save_state])
     runs = whatif.named([case.scenario.name for case in cases], [case.run() for case in cases])
     base, (base_name, *other_names) = cases[0], runs
     result = runs[base_name]

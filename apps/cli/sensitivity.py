@@ -7,6 +7,7 @@ import typer
 
 from apps.cli import what_if
 from apps.cli.output import Output, Plot, note
+from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
 
@@ -44,6 +45,7 @@ def command(
     from apps import sentences
     from hydro import sensitivity
     from hydro.basin import PAPER
+    from hydro.scenario import paths
 
     if summary and peak_map:
         raise SnowlevelError("--summary and --map are two different tables", remedy="Give one of them.")
@@ -52,6 +54,7 @@ def command(
     keys = storm.keys(output)
     names: list[str | None] = [None] if scenario and not basins else [*(basins or PAPER)]
     scenarios = [what_if.scenario(name, scenario, reading, keys) for name in names]
+    spare_inputs([scenario, *(path for one in scenarios for path in paths(one))], [output.out, plot])
     sweeps = [sensitivity.sweep(one) for one in scenarios]
     maps = [sensitivity.peak_map(one) for one in scenarios] if peak_map else []
     rows = [pd.DataFrame([sweep.summary()]) for sweep in sweeps] if summary else []

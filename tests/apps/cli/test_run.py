@@ -83,6 +83,23 @@ def test_a_state_file_carries_a_run_on(snowlevel, tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "run smith --forcing f.csv --out f.csv",
+        "run smith --forcing f.csv --save-state ./f.csv",
+        "ensemble smith --forcing f.csv --plot f.csv",
+        "sensitivity trinity --upstream f.csv --out f.csv",
+        "read f.csv --out f.csv",
+    ],
+)
+def test_an_input_is_never_overwritten(snowlevel, tmp_path, monkeypatch, line):
+    monkeypatch.chdir(tmp_path)
+    winter(3)[0].to_csv("f.csv", index=False)
+    assert "would be overwritten" in snowlevel(*line.split()).err
+    assert list(pd.read_csv("f.csv")) == ["time", "precip_mm", "temp_c"]
+
+
 def test_a_hydrograph_reads_back_as_levels_and_as_upstream_inflow(snowlevel, tmp_path):
     saved = tmp_path / "trinity.csv"
     snowlevel("run", "trinity", "--level", "3000", "--out", saved)
