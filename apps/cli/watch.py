@@ -32,6 +32,9 @@ class River:
         list[Path] | None, _option("Observed precipitation and temperature. Repeatable.", "FILE")
     ] = None
     forecast: Annotated[Path | None, _option("Forecast precipitation and level.", "FILE")] = None
+    instant_levels: Annotated[
+        bool, _option("A table's levels are valid at their times.", None, "--instant-levels")
+    ] = False
     observed: Annotated[Path | None, _option("Observed flow, from which the outlook goes on.", "FILE")] = None
     upstream: Annotated[str | None, _option("Inflow from upstream: a constant or a file.", "FLOW|FILE")] = (
         None

@@ -4,6 +4,7 @@ Every update runs the basin again from its first state, so that data of any late
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,6 @@ from hydro.basin import Basin
 from hydro.errors import SnowlevelError
 from hydro.inputs import LEVEL_QUANTITIES
 from hydro.io import Dataset, ReadOptions, TimeSeries
-from hydro.observed import flow_series
 from hydro.scenario import Scenario
 from hydro.simulation import Run
 from hydro.snowline import HOUR
@@ -33,11 +33,14 @@ AHEAD_H = 15 * 24
 #: The keys of a scenario that a watch takes. The others would put a what-if into the carried state.
 KEYS = {"name", "basin", "bands", "reading", "forcing", "forecast", "observed", "upstream", "upstream_m3s"}
 KEYS |= {"state", "soil", "snowpack", "precip_factor", "fill_precip", "temperature_elevation_m"}
-KEYS |= {"offset_m", "bridge_h", "level_fade_h", "flow_fade_h"}
+KEYS |= {"offset_m", "bridge_h", "level_fade_h", "flow_fade_h", "instant_levels"}
 #: Observed precipitation that ends longer ago than this gets a warning. [h]
 _LATE_H = 3
 #: A model that is out by more than this factor at the gauge's last reading gets a warning. Assumed.
 _FAR_OUT = 1.5
+#: A first soil that was not given gets a warning for this long. Assumed. [h]
+_SOIL_MEMORY_H = 30 * 24
+_GIVE_A_PHASE = "Give a --forecast with a level, or temperature in the --forcing."
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +110,8 @@ def make(scenario: Scenario, archive: Path, kept: Path, now: pd.Timestamp) -> Ou
             raise
         if error.option == "fill_precip":
             error.remedy = "Mend it, add a --forcing that has it, or count it as none with --fill-precip."
+        elif "--levels" in (error.remedy or ""):  # which a watch does not take
+            error.remedy = _GIVE_A_PHASE
         notes.insert(0, f"Warning: there is no outlook: {error}")
         outlook = Outlook(())
     for path in (*files(scenario), archive, kept):  # a published page should not give away folders
@@ -136,7 +141,7 @@ def _hours(
     if not given and (phase is None or phase >= last):
         raise SnowlevelError(
             "there is neither a level nor a temperature to tell rain from snow",
-            remedy="Give a --forecast with a level, or temperature in the --forcing.",
+            remedy=_GIVE_A_PHASE,
         )
     if not given and phase is not None and phase > first:
         left_mm = np.nansum(hourly_mm([*observed, *expected], pd.date_range(first, phase, freq="h")))
@@ -196,6 +201,11 @@ def _ahead(
             f"{opening} {standing_in.sum():,} h that have passed, the first after {when(first)}, "
             f"precipitation is estimated from the forecast: {both(amounts[standing_in].sum(), 'depth')}."
         )
+    if not (scenario.soil or scenario.state) and now - edges[0] < _SOIL_MEMORY_H * HOUR:
+        notes.append(
+            f"Warning: the soil at {when(edges[0])} is assumed (--soil). "
+            "After a wet spell, the river may rise much higher than this."
+        )
     if scenario.precip_factor != 1:
         notes.append(f"The precipitation of --forcing is multiplied by {scenario.precip_factor:g}.")
 
@@ -205,16 +215,13 @@ def _ahead(
         state = lead_in.state
         notes += [f"{note} [{when(edges[0])} to {when(start)}]" for note in lead_in.forcing.notes]
     keys = {key: getattr(scenario, key) for key in ("upstream", "upstream_m3s")}
-    case = runs.case(forcing, start, edges[-1], state, **keys)
-    run, gauged = case.run(), None
+    case = partial(runs.case, forcing, start, edges[-1], state, **keys)
+    run, gauged = case().run(), None
     if scenario.observed:
         try:
-            dataset = io.read(scenario.observed, _options(scenario, basin))
-            gauged, synthetic = flow_series(dataset, basin), case.forcing.synthetic or dataset.synthetic
-            notes += [note if dataset.name in note else f"{dataset.name}: {note}" for note in dataset.notes]
-            case = replace(case, forcing=replace(case.forcing, synthetic=synthetic))
-            run = replace(case, observed=gauged, scenario=case.scenario.replace(from_observed=True)).run()
-            notes += _against_gauge(run, gauged, now, scenario.flow_fade_h)
+            corrected = case(observed=scenario.observed, from_observed=True)
+            run, gauged = corrected.run(), corrected.observed
+            notes += _against_gauge(run, gauged, now, scenario.flow_fade_h) if gauged else []
         except SnowlevelError as error:
             notes.append(f"Warning: the outlook does not go on from observed flow: {error.problem}.")
     notes += run.notes

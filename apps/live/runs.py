@@ -12,6 +12,7 @@ from hydro.case import Case, prepare
 from hydro.inputs import LEVEL_QUANTITIES
 from hydro.io import Dataset, ReadOptions, Upload, align, stored
 from hydro.io.files import Source
+from hydro.io.quantities import LEVELS
 from hydro.scenario import Scenario
 from hydro.snowline import HOUR
 from hydro.state import State
@@ -86,8 +87,10 @@ class Runs:
     def first_phase(self, forcing: Sequence[Dataset]) -> pd.Timestamp | None:
         """Give the first time from which rain can be told from snow."""
         starts = []
+        instants = [LEVELS["melting"], LEVELS["rain-snow"]] if self.scenario.instant_levels else []
         for dataset in filter(None, (self.levels, self.forecast, *forcing)):
             rows = dataset.records.dropna(subset="value")
             rows = rows[rows["quantity"].isin({*LEVEL_QUANTITIES, "temp", "tmax"})]
-            starts += [(rows["time"] - rows["period_h"] * HOUR).min().ceil("h")] if len(rows) else []
+            period_h = rows["period_h"].mask(rows["quantity"].isin(instants), 0)
+            starts += [(rows["time"] - period_h * HOUR).min().ceil("h")] if len(rows) else []
         return min(starts, default=None)

@@ -37,6 +37,17 @@ def test_one_pass_gives_an_archive_that_run_reads(snowlevel, tmp_path):
     )
 
 
+def test_a_forecasts_levels_can_be_instants(snowlevel, tmp_path, monkeypatch):
+    monkeypatch.setattr("apps.live.site.render", lambda title, view: "")
+    (tmp_path / "radar").mkdir()
+    rows = "time,precip_mm,rain_snow_msl_m\n2024-02-04 06:00,9,1000\n2024-02-04 12:00,9,1600\n"
+    (forecast := tmp_path / "forecast.csv").write_text(rows)
+    river = ("--basin", "smith", "--forecast", forecast, "--instant-levels", "--units", "si")
+    snowlevel("watch", tmp_path / "radar", "--out", tmp_path / "site", "--now", "2024-02-04T06:00Z", *river)
+    levels = pd.read_csv(tmp_path / "site" / "outlook.csv")["rain_snow_msl_m"]
+    assert levels.tail(6).tolist() == pytest.approx([1050, 1150, 1250, 1350, 1450, 1550])
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -205,3 +205,11 @@ def test_what_ifs_and_its_own_state_are_refused(station, gauge):
     ]:
         with pytest.raises(SnowlevelError, match=message):
             Watch(station.radar, station.out, scenario=Scenario(basin="smith", forcing=gauge, **keys))
+
+
+@pytest.mark.parametrize(
+    ("soil", "hours", "warned"), [(None, 6, True), ("dry", 6, False), (None, 721, False)]
+)
+def test_an_assumed_soil_is_a_warning_while_it_matters(station, gauge, no_page, soil, hours, warned):
+    station.once(hours, scenario=Scenario(basin="smith", forcing=gauge, soil=soil))
+    assert ("Warning: the soil at 2024-02-04 00:00 UTC is assumed" in station.log) == warned
