@@ -54,6 +54,12 @@ def sweep(scenario: Scenario) -> Sweep:
     return sensitivity.sweep(scenario)
 
 
+@remembered(24)
+def if_saturated(scenario: Scenario) -> Sweep | None:
+    """Give the sweep on saturated soil, if that passes a threshold which the default soil does not."""
+    return sensitivity.if_saturated(sweep(scenario))
+
+
 @remembered(4)
 def peak_map(scenario: Scenario) -> pd.DataFrame:
     """Run a storm at every level and size."""

@@ -119,7 +119,7 @@ function build(svg, data, width, height) {
 
 function tell(root, scene) {
   const land = scene.rain === 0 ? "It snows on the whole mountain." : `Rain falls on ${scene.rain}% of the land.`
-  const times = scene.times < 1.5 ? "The river stays low." : `The river carries ${Math.round(scene.times)} times as much water.`
+  const times = scene.times < 1.5 ? "The river stays low." : `The river carries ${Math.round(scene.times)} times as much as before.`
   root.querySelector(".land").textContent = scene.wet ? land : "The storm has passed."
   root.querySelector(".river").textContent = `${times} ${VERDICTS[scene.category] ?? ""}`
 }

@@ -179,6 +179,14 @@ class Number(Setting):
         """The label, with the visitor's unit."""
         return f"{self.label} ({units.label(self.dimension, system())})" if self.dimension else self.label
 
+    @property
+    def span(self) -> str:
+        """The limits, in words."""
+        ends = (
+            units.say(end, self.dimension, system()) if self.dimension else f"{end:g}" for end in self.limits
+        )
+        return f"between {' and '.join(ends)}"
+
     def parse(self, text: str) -> Any:
         try:
             value = (
@@ -189,11 +197,7 @@ class Number(Setting):
         except ValueError as error:
             raise error if self.dimension else SnowlevelError("it is not a number") from None
         if not self.limits[0] <= value <= self.limits[1]:
-            ends = (
-                units.say(end, self.dimension, system()) if self.dimension else f"{end:g}"
-                for end in self.limits
-            )
-            raise SnowlevelError(f"it is not between {' and '.join(ends)}")
+            raise SnowlevelError(f"it is not {self.span}")
         return value
 
     def text(self, value: Any) -> str:
@@ -201,10 +205,9 @@ class Number(Setting):
         if not (dimension := self.dimension):
             return f"{value:.10g}"
         systems: tuple[System, ...] = (system(), "us", "si")
-        texts = (
-            f"{units.from_si(value, dimension, one):.10g}{units.shown(dimension, one)}" for one in systems
-        )
-        return min(texts, key=lambda text: len(text.strip("-0.fticsm")))
+        numbers = {one: f"{units.from_si(value, dimension, one):.10g}" for one in systems}
+        best = min(systems, key=lambda one: len(numbers[one].replace(".", "").strip("-0")))
+        return numbers[best] + units.shown(dimension, best)
 
     def draw(self, place: str = "", hint: str | None = None, **more: Any) -> Any:
         value, (low, high) = self.get(), (float(self.shown(end)) for end in self.limits)

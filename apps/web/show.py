@@ -53,6 +53,11 @@ def answer(sentence: str, *details: str) -> None:
     st.html(f'<p class="sl-answer" role="status">{escape(sentence)}</p>{rest}')
 
 
+def text(*lines: str) -> None:
+    """Write lesser findings."""
+    _words("text", map(in_page_terms, lines))
+
+
 def small(*lines: str) -> None:
     """Write fine print."""
     _words("small", map(in_page_terms, lines))

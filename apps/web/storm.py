@@ -1,6 +1,5 @@
 """The controls that several pages share: the river, the typed storm, and the ground that it falls on."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,11 +8,13 @@ import streamlit as st
 
 from apps.web import cached, show
 from apps.web import options as o
-from apps.web.settings import MOST_PERIODS, Number, Numbers, system
+from apps.web.settings import MOST_PERIODS, Number, Numbers, held, system
 from apps.web.uploads import Slot
 from hydro.basin import Basin
 from hydro.io import Upload
 from hydro.units import say
+
+_MOST_PROBLEMS = 3
 
 
 def _check_basin(files: Sequence[Upload]) -> None:
@@ -77,12 +78,22 @@ def _resize(periods: int) -> None:
 def draw_table(*, with_levels: bool = False) -> None:
     """Draw the typed storm: precipitation, and perhaps the level, for each period."""
     settings, hours, periods = [o.QPF, *[o.LEVELS] * with_levels], o.QPF_HOURS.get(), len(o.QPF.get())
+    spans, table = [f"{period * hours}–{(period + 1) * hours}" for period in range(periods)], held("table")
 
     def edited(edits: dict[str, Any]) -> None:
+        # Given limits, Streamlit's grid would silently drop a minus sign, or put a limit for what was typed.
         for setting in settings:
-            values = list(each_period(setting))
+            values, (low, high) = list(each_period(setting)), map(setting.shown, setting.limits)
             for row, cells in edits["edited_rows"].items():
-                if (number := cells.get(setting.name)) is not None and math.isfinite(number):
+                number = cells.get(setting.name, setting.shown(values[int(row)]))
+                if number is None or not low <= number <= high:
+                    typed = "an empty cell" if number is None else f"{number:,g}"
+                    table["refusals"] = table.get("refusals", 0) + 1  # which makes the grid anew
+                    table.setdefault("problems", []).append(
+                        f"{setting.title}, hours {spans[int(row)]}: {typed} was not used. "
+                        f"Type a number {setting.span}."
+                    )
+                elif setting.name in cells:
                     values[int(row)] = setting.stored(number)
             if tuple(values) != each_period(setting):
                 setting.put(tuple(values))
@@ -90,15 +101,9 @@ def draw_table(*, with_levels: bool = False) -> None:
     frame = pd.DataFrame(
         {one.name: [float(one.shown(value)) for value in each_period(one)] for one in settings}
     )
-    frame.insert(0, "hours", [f"{period * hours}–{(period + 1) * hours}" for period in range(periods)])
+    frame.insert(0, "hours", spans)
     columns = {
-        one.name: st.column_config.NumberColumn(
-            one.title,
-            required=True,
-            min_value=one.shown(one.limits[0]),
-            max_value=one.shown(one.limits[1]),
-            format="%.2f" if one is o.QPF else "%,.0f",
-        )
+        one.name: st.column_config.NumberColumn(one.title, format="%.2f" if one is o.QPF else "%,.0f")
         for one in settings
     }
     st.data_editor(
@@ -108,8 +113,12 @@ def draw_table(*, with_levels: bool = False) -> None:
         column_config={"hours": st.column_config.TextColumn("Hours", width=58), **columns},
         row_height=30,
         alt="The storm, period by period",
-        **o.QPF.bound("", edited, lambda: (system(), with_levels, o.LEVELS.get())),
+        **o.QPF.bound(
+            f"-{table.get('refusals', 0)}", edited, lambda: (system(), with_levels, o.LEVELS.get())
+        ),
     )
+    with st.container(key="table-problems"):
+        show.error(*table.pop("problems", [])[:_MOST_PROBLEMS])
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
         show.small(f"{say(sum(o.QPF.get()), 'depth', system())} over {periods * hours} h")
         for words, change in ((f"− {hours} h", -1), (f"\\+ {hours} h", 1)):

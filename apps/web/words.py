@@ -1,5 +1,7 @@
 """The pages' own sentences."""
 
+import math
+
 import pandas as pd
 
 from apps import sentences
@@ -8,6 +10,7 @@ from apps.figures.sensitivity import river_and_gauge
 from bbh import Detection, Profiles
 from hydro.basin import Basin
 from hydro.ensemble import Ensemble
+from hydro.sensitivity import Sweep
 from hydro.simulation import Run
 from hydro.units import System, say, when
 
@@ -38,7 +41,24 @@ def rain_share(basin: Basin, level_msl_m: float, offset_m: float, system: System
     """Say how much of a basin a melting level puts in the rain."""
     level, line = (say(height, "height", system) for height in (level_msl_m, max(level_msl_m - offset_m, 0)))
     share = basin.share_below(level_msl_m - offset_m)
-    return f"With the melting level at {level}, snow reaches {line}, and {share:.0%} of the basin gets rain."
+    return (
+        f"{basin.share_below(level_msl_m):.0%} of the basin lies below a melting level of {level}. "
+        f"Snow falls down to {line}, so {share:.0%} gets rain."
+    )
+
+
+def critical_levels(sweep: Sweep, wetter: Sweep | None, system: System) -> str:
+    """Say at which level each threshold is passed, on which soil; and then on saturated soil, if given."""
+
+    def on(one: Sweep) -> str:
+        said, levels = sentences.critical_levels(one, system), one.critical_msl_m
+        if set(levels.values()) == {math.inf}:
+            said = f"no melting level brings this storm to {next(iter(levels))} flow."
+        return f"{one.case.scenario.soil or 'midwinter'} soil, {said[0].lower()}{said[1:]}"
+
+    if not sweep.critical_msl_m:
+        return sentences.critical_levels(sweep, system)
+    return f"On {on(sweep)}" + (f" But on {on(wetter)}" if wetter else "")
 
 
 def of_river(note: str, basin: Basin) -> str:
@@ -80,6 +100,17 @@ def peak(run: Run, system: System) -> str:
     verdict = sentences.against_thresholds(run.basin, row["peak_flow_m3s"], system)
     which = "Coming peak" if run.forcing.past_h and run.forcing.to_come.any() else "Peak"
     return f"{which} {say(row['peak_flow_m3s'], 'flow', system)}{at_stage} {moment}; {verdict}."
+
+
+def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
+    """Warn if a run on saturated soil passes a threshold that the one on assumed soil does not."""
+    usual, high = (one.summary()["peak_flow_m3s"] for one in (run, wetter))
+    if high <= usual or run.basin.category(high) == run.basin.category(usual):
+        return []
+    return [
+        f"Warning: the starting soil is assumed. On saturated soil the peak is {say(high, 'flow', system)}, "
+        f"{sentences.against_thresholds(run.basin, high, system)}."
+    ]
 
 
 def chances(ensemble: Ensemble, system: System) -> list[str]:

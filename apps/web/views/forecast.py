@@ -118,7 +118,10 @@ def _ensemble(case: Case, of_members: bool) -> tuple[Ensemble | None, list[str]]
     if not o.ENSEMBLE.get():
         return None, []
     if (case.forcing.edges[-1] - case.now).days > LONGEST_ENSEMBLE_DAYS:
-        return None, [f"No ensemble is drawn for more than {LONGEST_ENSEMBLE_DAYS} days after --now."]
+        return None, [
+            f"An ensemble looks {LONGEST_ENSEMBLE_DAYS} days ahead at most. "
+            "For one, set --now or --end under “More settings”."
+        ]
     try:
         count = None if of_members else o.DRAWN.get()
         result = cached.ensemble(case.scenario, count, o.PRECIP_ERROR.get() / 100)
@@ -182,6 +185,9 @@ def _results() -> None:
     ]
     from_radar = scenarios.radar_detection() if RADAR.files() and not scenarios.is_example() else None
     notes += from_radar.notes if from_radar else ()
+    if run.basin.gauge.thresholds_m3s and not (base.soil or base.state):
+        wetter = cached.run(base.replace(soil="saturated"), mean_of_members=of_members)[1]
+        notes += words.wetter_peak(run, wetter, system())
     if of_members:
         notes.append("Warning: the base run and the what-ifs use the mean of the members' weather.")
     others = dict(list(runs.items())[1:])

@@ -1,5 +1,6 @@
 """The home page: peak flow against melting level."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -47,8 +48,11 @@ def _scenario(river: str | Upload) -> Scenario:
         "qpf_mm": o.QPF.get(),
         "qpf_hours": o.QPF_HOURS.get(),
         "upstream_m3s": storm.upstream(river).get(),
+        **storm.ground(),
     }
-    scenario = Scenario(basin=str(river), **keys, **storm.ground())
+    if keys["soil"] == "midwinter":  # The page looks the same whether that was chosen or is the default.
+        keys["soil"] = None
+    scenario = Scenario(basin=str(river), **keys)
     return scenario.attach(river) if isinstance(river, Upload) else scenario
 
 
@@ -81,6 +85,10 @@ def _observed() -> LevelSeries | None:
         said = f"Green ticks: {levels.height_msl_m.count():,} levels"
         said += "" if LEVELS.files() else " from the Radar page"
         said += "." if levels.kind == "melting" else ", raised to the melting level that goes with each."
+        seen = levels.to_kind("melting").height_msl_m.dropna()
+        if len(seen):  # Those beyond a chart's edge have no tick there.
+            low, high = (say(height, "height", system()) for height in (seen.min(), seen.max()))
+            said += f" They run from {low} to {high}."
         (show.synthetic if levels.synthetic else show.small)(said)
         show.warnings(notes)
     return levels
@@ -110,7 +118,7 @@ def _at_the_level(scenario: Scenario, sweeps: Sequence[Sweep], river_place: Delt
         highest = sweep.table["peak_flow_m3s"].max()
         figure = hydrograph.flows(runs, system(), title=basin.name, reach_m3s=highest)
         show.chart(figure.update_layout(_STILL), "Hydrographs", displayModeBar=False)
-        show.small(sentences.critical_levels(sweep, system()))
+        show.text(words.critical_levels(sweep, cached.if_saturated(scenario), system()))
         show.warnings([*lower.notes, *higher.notes, *sweep.notes])
     address.write()
 
@@ -125,7 +133,15 @@ def _results() -> None:
         _at_the_level(scenarios[0], sweeps, river_place.container())
     with curves_place:
         chart_place = st.container()
-        show.small("Percentages: the share of the basin below that level. Diamonds: critical levels.")
+        marked = any(math.isfinite(level) for sweep in sweeps for level in sweep.critical_msl_m.values())
+        show.small(
+            "Percentages: the share of the basin below that level." + " Diamonds: critical levels." * marked,
+            *(
+                f"{sweep.case.basin.name}. {words.critical_levels(sweep, wetter, system())}"
+                for scenario, sweep in zip(scenarios[1:], sweeps[1:], strict=True)
+                if (wetter := cached.if_saturated(scenario))
+            ),
+        )
         with st.container():
             observed = _observed()
         with chart_place:

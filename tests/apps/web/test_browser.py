@@ -95,11 +95,15 @@ def test_the_slider_and_the_table_move_the_number_and_the_address_keeps_them(bro
     )
     assert abs(off_px) < 1.5
 
-    driver.settle(page)
-    page.get_by_test_id("stDataFrame").dblclick(position={"x": 200, "y": 50})
-    cell = page.locator("#portal input")
-    cell.fill("2")
-    cell.press("Enter")
+    for typed, refused in (("-1", "-1"), ("", "an empty cell"), ("999", "999"), ("2", None)):
+        driver.settle(page)
+        page.get_by_test_id("stDataFrame").dblclick(position={"x": 200, "y": 50})
+        cell = page.locator("#portal input")
+        cell.fill(typed)
+        cell.press("Enter")
+        if refused:
+            expect(page.locator(".sl-error")).to_contain_text(f"hours 0–6: {refused} was not used")
+            expect(page.get_by_text("4.00 in over 24 h")).to_be_visible()
     edited = f"from {peak(level_msl_ft=7100, qpf_in=[2, 1.5, 1.5, 0.5])}"
     expect(answer).to_contain_text(edited)
     page.go_back()

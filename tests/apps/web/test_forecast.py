@@ -9,6 +9,7 @@ from apps.web import options, reading, scenarios
 from hydro import scenario, state, whatif
 from hydro.io import ReadOptions, Upload
 from hydro.scenario import Scenario
+from hydro.units import say
 
 TIMES = pd.date_range("2024-02-04 06:00", periods=20, freq="6h")
 PRECIP = "time,precip_in\n" + "".join(f"{time},{1.2 * (n < 4)}\n" for n, time in enumerate(TIMES))
@@ -78,6 +79,14 @@ def test_typed_levels_follow_observed_ones(visit, typed):
     assert table["time"][0] == "2024-02-04T08:00:00Z"
     expected = [float(level) - 192 / 0.3048 for level in (typed.split(",") * 4)[:4]]
     assert table["rain_snow_msl_ft"][:4].tolist() == pytest.approx(expected, abs=0.1)
+
+
+def test_an_assumed_soil_that_hides_a_flood_is_a_warning(visit):
+    page = own(visit, levels="9000")
+    wetter = whatif.run(Scenario(basin="truckee", level_msl_ft=9000, soil="saturated")).flow_m3s.max()
+    assert "below the monitor flow" in page.said("answer")
+    assert f"saturated soil the peak is {say(wetter, 'flow', 'us')}, above the flood" in page.said("warning")
+    assert "saturated" not in page.set("Soil", "midwinter").said("warning")
 
 
 def test_a_record_with_no_level_takes_a_typed_one(visit):

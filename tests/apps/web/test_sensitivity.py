@@ -40,20 +40,37 @@ def test_the_sentence_follows_every_control(visit):
     assert change in visit(**page.address).said("answer")
 
 
+def test_it_says_where_only_saturated_soil_floods(visit):
+    flood_m = sensitivity.sweep(Scenario(basin="truckee", soil="saturated")).critical_msl_m["flood"]
+    floods = f"flood flow (10,500 cfs) is passed at a melting level of {say(flood_m, 'height', 'us')}"
+    page = visit(soil="midwinter")
+    usual, wetter = page.said("text").split("But on saturated soil")
+    assert "On midwinter soil, no melting level" in usual
+    assert floods in wetter
+    assert "--" not in page.said()
+    assert "Truckee River at Farad. On midwinter" in page.set("River", "smith").said("small")
+    assert "But on" not in page.set("Soil", "saturated").said()
+
+
 def test_one_rivers_inflow_is_not_given_to_another(visit):
     page = visit(upstream_truckee="3000cfs", level="3000").set("River", "trinity")
     assert peak(basin="trinity", level_msl_ft=3000) in page.said("answer")
 
 
 def test_a_change_of_units_or_page_changes_no_setting(visit):
-    page = visit(level="7300ft", qpf="1,2in", upstream_truckee="777cfs").set("Units", "si")
+    page = visit(level="7300ft", qpf="1.5,2in", upstream_truckee="777cfs").set("Units", "si")
     page.go("forecast")
     assert page.controls("Upstream inflow (m³/s)")[0].value == pytest.approx(777 * 0.3048**3, abs=1e-5)
     page.go("sensitivity")
-    assert peak("si", basin="truckee", level_msl_ft=7300, qpf_in=[1, 2], upstream_cfs=777) in page.said(
+    assert peak("si", basin="truckee", level_msl_ft=7300, qpf_in=[1.5, 2], upstream_cfs=777) in page.said(
         "answer"
     )
-    assert page.address == {"units": "si", "level": "7300ft", "qpf": "1in,2in", "upstream_truckee": "777cfs"}
+    assert page.address == {
+        "units": "si",
+        "level": "7300ft",
+        "qpf": "1.5in,2in",
+        "upstream_truckee": "777cfs",
+    }
 
 
 def test_each_bad_value_in_the_address_is_reported_and_the_rest_is_used(visit):
@@ -89,6 +106,7 @@ def test_observed_levels_are_laid_over_the_curves_as_melting_levels(visit):
     )
     (shade,) = (shape for shape in page.charts[1]["layout"]["shapes"] if shape["type"] == "rect")
     assert (shade["x0"], shade["x1"]) == (2200, 2400)
+    assert "from 2,200 m to 2,400 m" in page.said("small")
     assert "Synthetic" not in page.said()
 
 
