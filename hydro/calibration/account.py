@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from hydro import upstream
-from hydro.basin import Corrections
+from hydro.basin import Basin, Corrections
 from hydro.calibration import space
 from hydro.calibration.problem import Problem
 from hydro.calibration.record import Record, overlap, parse_years, say
@@ -16,6 +16,8 @@ from hydro.state import BANDS
 
 #: Warnings are given for fewer years, a lower NSE, or a larger fall of NSE in the checking years.
 FEW_YEARS, POOR_NSE, LARGE_FALL = 5, 0.5, 0.15
+#: And for an NSE this much below the starting basin's, or flow that lacks this share of its days.
+WORSE, MANY_GAPS = 0.02, 0.1
 KEPT = "kept from the starting basin"
 
 
@@ -57,6 +59,17 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
     for (period, years), scored in zip(problem.plan.periods.items(), scores["years"], strict=True):
         if scored != say(years):
             yield f"Of --{period} {say(years)}, only {scored} has flow to score after the warm-up."
+    days = record.observed_m3s.index
+    if (missing := (days[-1] - days[0]).days + 1 - len(days)) > MANY_GAPS * (len(days) + missing):
+        yield (
+            f"Warning: the flow of {missing:,} days in the fitting years is missing. "
+            "A flood on one of them is neither fitted nor scored."
+        )
+    for row in scores[scores["nse"] < scores["nse_before"] - WORSE].itertuples():
+        yield (
+            f"Warning: the starting basin does better in {row.years} ({row.period}): "
+            f"NSE {row.nse_before:.2f}, against {row.nse:.2f} after the fit."
+        )
     if "check" not in nse:
         yield "Warning: no years were kept for checking (--check), so the scores flatter the fit."
     elif nse["fit"] - nse["check"] > LARGE_FALL:
@@ -70,13 +83,26 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
             "dams or a wrong --temperature-elevation."
         )
     if round(problem.years, 1) < FEW_YEARS:
-        days = len(record.observed_m3s)
-        yield f"Warning: {days:,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
+        yield f"Warning: {len(days):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
     if len(bound := parameters[parameters["status"].str.endswith("bound")]):
         listed = ", ".join(f"{row.parameter} ({row.status.split()[0]})" for row in bound.itertuples())
         yield f"Ended on a bound: {listed}. --free NAME=LOW:HIGH widens one."
     if "scf" in problem.free.bounds:
         yield "Warning: scf is fitted and stays in the basin, so it multiplies the snow of every storm."
+
+
+def mismatches(scenario: Scenario, basin: Basin) -> Iterator[str]:
+    """Say where a fitted basin disagrees with its own file, or with the gauge that its data is from."""
+    peak_h = basin.unit_hydrograph.response_time_h
+    if basin.response_time_h and peak_h != 6 * max(1, round(basin.response_time_h / 6)):
+        yield (
+            f"Warning: the 6 h unit hydrograph peaks at {peak_h} h, not at the basin's response time of "
+            f"{basin.response_time_h:g} h. Only a free shape is moved to meet that."
+        )
+    # MOPEX gives flow as a depth, so another river's fits any basin's area. Only the name tells the gauge.
+    for name in (Path(source).name for source in (*scenario.forcing, scenario.observed) if source):
+        if (gauge := re.search(r"(?<!\d)(\d{8})\.dly", name)) and basin.usgs_id not in (None, "", gauge[1]):
+            yield f"Warning: {name} is named for gauge {gauge[1]}, but this basin's is {basin.usgs_id}."
 
 
 def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corrections) -> str:

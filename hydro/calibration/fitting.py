@@ -111,6 +111,7 @@ def calibrate(
     provenance |= account.provenance(scenario, problem, scores, found.interrupted)
     notes = ["Warning: the search was interrupted. This is the best fit so far."] if found.interrupted else []
     notes += account.notes(problem, scores, parameters)
+    notes += account.mismatches(scenario, basin)
     if others := ", ".join(other for other in old.corrections if other != name):
         notes.append(f"The corrections for {others} data suited the old parameters, and are left out.")
     if whole.forcing.synthetic and not basin.name.endswith(_SYNTHETIC):

@@ -79,6 +79,22 @@ def test_a_task_that_kills_every_worker_is_given_up(run):
     assert list(run(tasks.square, [2])) == [4]
 
 
+def test_a_fit_on_a_cluster_is_the_serial_one(cluster, snowlevel, tmp_path, monkeypatch):
+    from hydro.calibration import soils
+    from tests.hydro.calibration import rivers
+
+    monkeypatch.setattr(soils, "SAMPLE_EVERY_H", 100 * 24)
+    rivers.record().to_csv(tmp_path / "river.csv")
+    fit = ["calibrate", "american", "--forcing", tmp_path / "river.csv", "--fit", "2002", "--generations", 1]
+    fit += ["--hold", ",".join(rivers.HOLD)]
+    serial = snowlevel(*fit, "--out", tmp_path / "serial.toml", "--workers", 1).table
+    done = cluster.scheduler.n_tasks
+    spread = snowlevel(*fit, "--out", tmp_path / "dask.toml", "--scheduler", cluster.scheduler_address).table
+    assert cluster.scheduler.n_tasks > done
+    assert spread.equals(serial)
+    assert (tmp_path / "dask.toml").read_bytes() == (tmp_path / "serial.toml").read_bytes()
+
+
 def test_a_network_is_reprocessed_alike_on_a_cluster_that_loses_a_worker(cluster, tmp_path):
     from apps.live import reprocess
     from tests.apps.live.builders import deliver, files

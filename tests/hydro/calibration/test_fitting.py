@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from hydro import basin, case, observed, parallel
-from hydro.calibration import Plan, calibrate, record, soils, space
+from hydro.calibration import Plan, account, calibrate, record, soils, space
 from hydro.errors import SnowlevelError
 from hydro.routing import UnitHydrograph
 from hydro.scenario import Scenario
@@ -131,6 +131,23 @@ def test_held_values_stay_and_bounds_are_reported():
     assert (fit.basin.sacsma.uzk, fit.basin.sacsma.lzsk) == (0.3, basin.load("american").sacsma.lzsk)
     assert status[["uzk", "precip_factor"]].tolist() == ["held", "upper bound"]
     assert any("bound: precip_factor (upper)" in note for note in fit.notes)
+
+
+def test_what_speaks_against_a_fit_is_said(fit):
+    table, start = rivers.record(), basin.load("american").replace(response_time_h=12)
+    table.loc["2002-01-01":"2002-03-31", "flow_m3s"] = np.nan
+    plan = only("uzk", check=None)
+    plan = plan.replace(hold=plan.hold | {"shape": 3, "scale_h": 20})
+    said = " ".join(calibrate(rivers.scenario(table, start), plan).notes)
+    for words in ("flow of 90 days", "starting basin does better in 2002-2003", "peaks at 42 h, not at"):
+        assert words in said
+    assert not any(words in " ".join(fit.notes) for words in ("is missing", "does better", "peaks at"))
+
+
+@pytest.mark.parametrize(("gauge", "warnings"), [("11532500", 0), ("11427000", 1)])
+def test_another_rivers_mopex_file_is_a_warning(gauge, warnings):
+    scenario = Scenario(basin="smith", forcing=f"mopex_{gauge}.dly.gz")
+    assert len([*account.mismatches(scenario, basin.load("smith"))]) == warnings
 
 
 def test_a_strong_pull_keeps_the_starting_values():
