@@ -20,7 +20,7 @@ lint: .venv/dev.done
 	$(BIN)/lint-imports
 
 bench: .venv/bench.done
-	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit 1; done
+	for script in benchmarks/[a-z]*.py; do PYTHONPATH=. $(BIN)/python $$script || exit 1; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "snowlevel needs Python 3.11 or newer: make PYTHON=python3.11")'

@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,11 @@ def zones(example: nwsrfs.SacSnowPars, count: int) -> nwsrfs.SacSnowPars:
     return replace(example, **values)
 
 
+def theirs(pars: nwsrfs.SacSnowPars) -> pd.DataFrame:
+    """Run every zone in the Fortran."""
+    return nwsrfs.SacSnow(pars).sacsnow_tci
+
+
 def ours(pars: nwsrfs.SacSnowPars, ends: pd.DatetimeIndex, zone: int) -> np.ndarray:
     """Run one zone of nwsrfspy's input."""
     a, b, c = pars.snow_pars[10:, zone]
@@ -84,9 +90,9 @@ def against_the_fortran() -> None:
     """Time one zone, and 32 parameter sets on one and two cores."""
     example = simulation.NwsrfsRun.load_example("NRKW1").sacsnow_pars
     one, many = zones(example, 1), zones(example, SETS)
-    theirs = nwsrfs.SacSnow(one).sacsnow_tci
-    ends = pd.DatetimeIndex(theirs.index) + pd.Timedelta(hours=6)
-    expected, actual = theirs.to_numpy()[1460:, 0], ours(one, ends, 0)[1460:]
+    inflow = theirs(one)
+    ends = pd.DatetimeIndex(inflow.index) + pd.Timedelta(hours=6)
+    expected, actual = inflow.to_numpy()[1460:, 0], ours(one, ends, 0)[1460:]
     print(
         f"{len(ends):,} steps; after a year, they differ by {(actual - expected).std() / expected.std():.1%}"
     )
@@ -95,13 +101,20 @@ def against_the_fortran() -> None:
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(lambda zone: ours(many, ends, zone), range(SETS)))
 
-    one_s, many_s = (best_s(lambda pars=pars: nwsrfs.SacSnow(pars).sacsnow_tci) for pars in (one, many))
-    for name, peer_s, own_s, target in (
-        ("one zone", one_s, best_s(lambda: ours(one, ends, 0)), 4),
-        ("32 sets, one core", many_s, best_s(lambda: run_sets(1)), 2.5),
-        ("32 sets, two cores", many_s, best_s(lambda: run_sets(2)), 4.5),
+    for name, pars, own, target, rounds in (
+        ("one zone", one, lambda: ours(one, ends, 0), 4, 50),
+        ("32 sets, one core", many, lambda: run_sets(1), 2.5, 9),
+        ("32 sets, two cores", many, lambda: run_sets(2), 4.5, 9),
     ):
-        print(f"{name}: {own_s * 1e3:.1f} ms, {peer_s / own_s:.1f} times as fast (target {target})")
+        # Taking turns exposes both to the same changes in the machine's speed.
+        peer_s, own_s = np.transpose(
+            [(best_s(partial(theirs, pars), 1), best_s(own, 1)) for _ in range(rounds)]
+        )
+        low, middle, high = np.percentile(peer_s / own_s, [25, 50, 75])
+        print(
+            f"{name}: {np.median(own_s) * 1e3:.1f} ms, {middle:.1f} times as fast "
+            f"(quartiles {low:.1f} and {high:.1f}; target {target})"
+        )
 
 
 def without_a_peer() -> None:

@@ -1,6 +1,7 @@
 """The SNOW-17 snow accumulation and ablation model (Anderson 1973)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -91,6 +92,7 @@ class Result:
     state: State
 
 
+@lru_cache(maxsize=4)
 def day_numbers(start: np.datetime64, step_hours: int, steps: int) -> np.ndarray:
     """Give the model's day number, 11 (1 April) to 376 (31 March), at the start of each step."""
     months = np.arange(
@@ -100,7 +102,9 @@ def day_numbers(start: np.datetime64, step_hours: int, steps: int) -> np.ndarray
     by_month = _MONTH_OFFSETS[months[:-1].astype(int) % 12] + 1 - first_days[:-1]
     by_day = np.arange(first_days[-1]) + np.repeat(by_month, np.diff(first_days))
     skipped = (start - months[0]) // np.timedelta64(step_hours, "h")
-    return np.repeat(by_day, 24 // step_hours)[skipped : skipped + steps]
+    numbers = np.repeat(by_day, 24 // step_hours)[skipped : skipped + steps]
+    numbers.flags.writeable = False  # It is kept for the next run over the same times.
+    return numbers
 
 
 def season(parameters: Parameters, latitude_deg: float) -> np.ndarray:
@@ -141,12 +145,12 @@ def _start(times: Any, step_hours: int) -> tuple[np.datetime64, int]:
             times = pd.to_datetime(pd.Index(times), utc=True, format="ISO8601")
     except (TypeError, ValueError) as error:
         raise SnowlevelError(f"times cannot be read: {error}") from None
-    if times.empty or pd.isna(times[0]):
+    ticks, step = times.asi8, np.timedelta64(step_hours, "h")
+    if not ticks.size or np.isnat(first := ticks[0].astype(f"M8[{times.unit}]")):
         raise SnowlevelError("times must begin with a time")
-    step = np.timedelta64(step_hours, "h")
-    if (uneven := np.diff(times.asi8) != step // np.timedelta64(1, times.unit)).any():
+    if (uneven := ticks[1:] - ticks[:-1] != step // np.timedelta64(1, times.unit)).any():
         raise SnowlevelError(f"times are not {step_hours} h apart after {times[uneven.argmax()]}")
-    return times[0].to_datetime64() - step, len(times)
+    return first - step, ticks.size
 
 
 def run(
@@ -188,7 +192,7 @@ def run(
     if share.min() < 0 or share.max() > 1:
         share = np.where(share < 0, temp <= parameters.pxtemp, np.minimum(share, 1))
     pressure = pressure_hpa(checks.series(elevation_m, "elevation_m", -500, 9000, 1))
-    weights = season(parameters, latitude_deg)[day_numbers(start, step_hours, steps)]
+    weights = season(parameters, latitude_deg).take(day_numbers(start, step_hours, steps))
 
     from hydro.kernels import records, snow17
 

@@ -178,6 +178,9 @@ class Weather:
         )
         heights = _back_to_start(line.height_msl_m, precip, edges)
         notes += self._notes(line, precip, measured, hours) + _disagreement(line, from_temperature_m, precip)
+        notes += _out_of_reach(self.levels, "levels", edges) + _out_of_reach(
+            self.forecast, "forecast levels", edges
+        )
         pet = _merged(self.pet, edges, align.amounts)
         return Forcing(
             start=start,
@@ -209,12 +212,6 @@ class Weather:
                 if shares[s]
             ]
             notes.append(f"Source of the level, by share of the precipitation: {', '.join(parts)}.")
-        if (
-            shares[Source.TEMPERATURE]
-            and (self.levels or self.forecast)
-            and not (line.source < Source.TEMPERATURE).any()
-        ):
-            notes.append("Warning: none of the given levels falls within this run.")
         if shares[Source.BOUND]:
             notes.append("Warning: a 'bound' is the highest that the level can be, so flow may be too high.")
         if wet_held_h := line.held_for[precip > 0].max(initial=0) * hours:
@@ -231,6 +228,14 @@ class Weather:
         elif not measured.any():
             notes.append("Temperature is estimated from the level.")
         return notes
+
+
+def _out_of_reach(levels: LevelSeries | None, name: str, edges: pd.DatetimeIndex) -> list[str]:
+    """Warn of levels that have no row within a day of the run, as from a file of another year."""
+    day = snowline.LONGEST_STEP_H * HOUR
+    if levels is None or len(levels.height_msl_m.loc[edges[0] - day : edges[-1] + day]):
+        return []
+    return [f"Warning: none of the given {name} falls within this run."]
 
 
 def _disagreement(line: snowline.Snowline, from_temperature_m: np.ndarray, precip: np.ndarray) -> list[str]:

@@ -45,7 +45,7 @@ def test_examples_run(page, demo_folder, tmp_path):
         script.write_text(code, encoding="utf-8")
         command = [sys.executable, script] if language == "python" else ["bash", "-eo", "pipefail", script]
         done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False, timeout=300
         )
         assert done.returncode == 0, f"{code}\n{done.stderr}"
 

@@ -33,8 +33,10 @@ class _Announcer(event.Listener):
 
 event.register("numba:compile", _Announcer())
 
+# Callers refuse NaN and infinity, so the compiler need not allow for them. It may not reorder sums.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "arcp", "contract"}}
 #: For the parts of a kernel.
-part = numba.njit(inline="always", error_model="numpy")
+part = numba.njit(inline="always", **_OPTIONS)
 
 
 def kernel(*argument_types: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -42,8 +44,8 @@ def kernel(*argument_types: Any) -> Callable[[Callable[..., Any]], Any]:
 
     def compile_(function: Callable[..., Any]) -> Any:
         try:
-            return numba.njit(argument_types, cache=True, nogil=True, error_model="numpy")(function)
+            return numba.njit(argument_types, cache=True, nogil=True, **_OPTIONS)(function)
         except (RuntimeError, OSError):
-            return numba.njit(argument_types, nogil=True, error_model="numpy")(function)
+            return numba.njit(argument_types, nogil=True, **_OPTIONS)(function)
 
     return compile_

@@ -1,5 +1,6 @@
 """SAC-SMA, as in the last Fortran release of NWSRFS (OB9.0), without frozen ground. Depths are mm."""
 
+import math
 from typing import Any
 
 import numba
@@ -117,7 +118,8 @@ def simulate(
 
                 if uzfwc + portion > DRY_UPPER_MM:
                     room = max(lower_max - (lztwc + lzfsc + lzfpc), 0.0)
-                    pull = least_percolation * uzfwc * (1 + p.zperc * (room * per_lower) ** p.rexp)
+                    thirst = math.exp(p.rexp * math.log(room * per_lower)) if room > 0 else 0.0
+                    pull = least_percolation * uzfwc * (1 + p.zperc * thirst)
                     percolation = min(uzfwc, room, pull)
                     uzfwc -= percolation
                     interflow = k_upper * uzfwc

@@ -18,11 +18,17 @@ STATE = layout("we liqw neghs tindex accmax sb sbaesc sbws storge", exlag=LAG_SL
 
 # Not in the Fortran, where rounding decides a tie in the cover and makes it jump to 1 at random.
 TIE_MM = 1e-9
+NEGLIGIBLE_EXPONENT = 38.0  # 1 - exp(-38) is 1 in double precision
 HEAVY_SNOW_MM_H = 1.5
 WHITENING_SNOW_MM_H = 0.2
 REAL_RAIN_MM_H = 0.25
 # Excess water is cut into round((4 * excess) ** 0.3) slices. Looking that up saves a sixth of the time.
-MORE_SLICES_MM = np.append((np.arange(200) + 0.5) ** (1 / 0.3) / 4, np.nan)
+MORE_SLICES_MM = np.append((np.arange(200) + 0.5) ** (1 / 0.3) / 4, 1e300)
+
+
+@part
+def _power(base: float, exponent: float) -> float:
+    return math.exp(exponent * math.log(base))  # a little less exact than **, and quicker
 
 
 @part
@@ -80,12 +86,20 @@ def _drain(s: Any, excess: float, cover: float, step_hours: int) -> float:
         slices = 1
         while excess >= MORE_SLICES_MM[slices]:
             slices += 1
-        rate = 0.005 * step_hours * s.we * slices / excess
+        piece, longest = excess / slices, 5.33 / step_hours
+        rate = 0.005 * step_hours * s.we / piece
+        first, later = 0.0, 0.0  # what goes to the first two slots: all there is, at steps of 6 h or more
         for i in range(slices):
-            delay_steps = 5.33 / step_hours * (1 - math.exp(-rate / (i + 0.5)))
-            slot = int(delay_steps)
-            s.exlag[slot] += excess / slices * (1 - (delay_steps - slot))
-            s.exlag[slot + 1] += excess / slices * (delay_steps - slot)
+            exponent = rate / (i + 0.5)
+            delay = longest if exponent > NEGLIGIBLE_EXPONENT else longest * (1 - math.exp(-exponent))
+            if delay < 1:
+                first, later = first + piece * (1 - delay), later + piece * delay
+            else:
+                slot = int(delay)
+                s.exlag[slot] += piece * (1 - (delay - slot))
+                s.exlag[slot + 1] += piece * (delay - slot)
+        s.exlag[0] += first
+        s.exlag[1] += later
 
     held = s.storge + s.exlag[0]
     if held < 0.1:
@@ -94,10 +108,10 @@ def _drain(s: Any, excess: float, cover: float, step_hours: int) -> float:
         hourly, per_inch = s.exlag[0] / step_hours, 1 / (25.4 * cover)
         kept = 5 / 6
         if hourly > 0:
-            kept = 1 - 1 / (1 + 5 * math.exp(-500 * hourly * per_inch / (s.we * per_inch) ** 1.3))
+            kept = 1 - 1 / (1 + 5 * math.exp(-500 * hourly * per_inch * _power(s.we * per_inch, -1.3)))
         stored = s.storge
         for _ in range(step_hours):
-            stored = (stored + hourly) * kept
+            stored = stored * kept + hourly * kept
         s.storge = stored if stored > 0.001 else 0.0
     for slot in range(LAG_SLOTS - 1):
         s.exlag[slot] = s.exlag[slot + 1]
@@ -177,14 +191,15 @@ def simulate(
             melt *= cover
             cooling = max(cover * cooling, -s.neghs)
 
+            from_ground = 0.0
             if ground_melt > 0:
                 lost_ice = cover * ground_melt
                 lost_liquid = lost_ice * s.liqw / s.we
                 s.we -= lost_ice
                 s.liqw -= lost_liquid
-                outflow[zone, t] += lost_ice + lost_liquid
+                from_ground = lost_ice + lost_liquid
             if melt > 0 and melt >= s.we:
-                outflow[zone, t] += _melt_out(s)
+                outflow[zone, t] += from_ground + _melt_out(s)
                 continue
             s.we -= melt
 
@@ -199,7 +214,7 @@ def simulate(
             if s.neghs == 0:
                 s.tindex = 0.0
 
-            outflow[zone, t] += _drain(s, excess, cover, step_hours) - cover * rain
+            outflow[zone, t] = (1 - cover) * rain + from_ground + _drain(s, excess, cover, step_hours)
             covers[zone, t] = _cover(p, s)
             swe[zone, t] = _swe(s)
     return outflow, swe, covers

@@ -148,6 +148,14 @@ def test_levels_that_cannot_belong_to_the_forcing_are_warned_of(levels, warning)
     assert warning in levels_of(forcing=table(precip_mm=[1, 1], temp_c=2), levels=levels)[2]
 
 
+def test_levels_of_another_year_are_warned_of_beside_a_forecast():
+    old, forecast = table(first_h=-9000, bright_band_msl_m=[900, 950]), table(rain_snow_msl_m=[700, 800])
+    assert (
+        "none of the given levels"
+        in levels_of(forcing=table(precip_mm=[1, 1]), levels=old, forecast=forecast)[2]
+    )
+
+
 def test_the_first_forcing_file_wins_and_a_storm_follows_the_last():
     files = [table(precip_mm=[1, 2], temp_c=5), table(2, precip_mm=[50, 8])]
     forcing = prepare(scenario(forcing=files, qpf_mm=[6], level_msl_m=1500)).forcing
