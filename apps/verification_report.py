@@ -5,18 +5,15 @@ from typing import Any
 
 from apps import verification_tables as tables
 from apps.figures import verification as figures
-from apps.figures.page import Alert, Heading, Part
+from apps.figures.page import Alert, Heading, Part, marked
 from hydro import units, verify
 from hydro.errors import SnowlevelError
+from hydro.notes import remarks_in, warnings_in
 from hydro.units import System
 from hydro.verify import Cost, Pairs
 from hydro.verify.pairs import HIGH_MSL_M, Period
 
 __all__ = ["parts"]
-
-
-def _said(notes: tuple[str, ...]) -> list[Part]:
-    return [Alert(note) if note.startswith("Warning") else note for note in notes]
 
 
 def _subsets(pairs: Pairs, system: System, high_msl_m: float, scoring: dict[str, Any]) -> Iterator[Part]:
@@ -47,7 +44,7 @@ def parts(
     scores = verify.scores(pairs, cost=cost, **scoring)
     table = scores.table
     report: list[Part] = [Alert("Synthetic data: these are not real forecasts.")] * pairs.synthetic
-    report += [Alert(note) for note in (*pairs.notes, *scores.notes) if note.startswith("Warning")]
+    report += marked(warnings_in((*pairs.notes, *scores.notes)))
     report += [
         Heading("Error by lead"),
         f"Forecast less observed {pairs.label}. Brackets and bars are 95 % intervals.",
@@ -84,10 +81,10 @@ def parts(
     if cost:
         report += [
             Heading(f"What the error cost: {cost.basin.name}"),
-            *_said(cost.notes),
+            *marked(cost.notes),
             tables.readable(table, tables.COST, system),
             figures.cost_by_lead(pairs, table, system),
             figures.peaks(pairs, cost, system),
         ]
     rest = [note for note in (*pairs.notes, *scores.notes) if not (cost and note in cost.notes)]
-    return [*report, Heading("Data and method"), *(note for note in rest if not note.startswith("Warning"))]
+    return [*report, Heading("Data and method"), *remarks_in(rest)]

@@ -9,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -17,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from _timing import best_s, race
 from nwsrfs_py import nwsrfs, simulation
 
 from hydro import basin, sacsma, sensitivity, snow17
@@ -33,16 +33,6 @@ from hydro.scenario import Scenario
 ensemble.run(Scenario(basin="american", forcing=sys.argv[1]), members=1000)
 print(next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1])
 """
-
-
-def best_s(work: Callable[[], object], repeats: int = 5) -> float:
-    """Give the shortest of some timings."""
-    timings = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        timings.append(time.perf_counter() - start)
-    return min(timings)
 
 
 def zones(example: nwsrfs.SacSnowPars, count: int) -> nwsrfs.SacSnowPars:
@@ -103,18 +93,10 @@ def against_the_fortran() -> None:
 
     for name, pars, own, target, rounds in (
         ("one zone", one, lambda: ours(one, ends, 0), 4, 50),
-        ("32 sets, one core", many, lambda: run_sets(1), 2.5, 9),
-        ("32 sets, two cores", many, lambda: run_sets(2), 4.5, 9),
+        ("32 sets, one core", many, lambda: run_sets(1), 2.5, 21),
+        ("32 sets, two cores", many, lambda: run_sets(2), 4.5, 21),
     ):
-        # Taking turns exposes both to the same changes in the machine's speed.
-        peer_s, own_s = np.transpose(
-            [(best_s(partial(theirs, pars), 1), best_s(own, 1)) for _ in range(rounds)]
-        )
-        low, middle, high = np.percentile(peer_s / own_s, [25, 50, 75])
-        print(
-            f"{name}: {np.median(own_s) * 1e3:.1f} ms, {middle:.1f} times as fast "
-            f"(quartiles {low:.1f} and {high:.1f}; target {target})"
-        )
+        race(name, own, partial(theirs, pars), target=target, rounds=rounds)
 
 
 def without_a_peer() -> None:

@@ -6,11 +6,11 @@ Usage: python benchmarks/radar_speed.py (the peers come with the bench extra)
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from _timing import race
 
 import bbh
 
@@ -26,16 +26,6 @@ start = time.process_time()
 bbh.detect(sys.argv[1])
 print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
-
-
-def best_s(work: Callable[[], object], repeats: int = 5) -> float:
-    """Give the least CPU time of some runs, after one to warm up."""
-    times = []
-    for _ in range(repeats + 1):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times[1:])
 
 
 def child(script: str, path: Path) -> list[float]:
@@ -60,20 +50,21 @@ def reading(folder: Path) -> None:
         ("MRR-2, xradar", ave, lambda: xarray.open_dataset(str(ave), engine="metek").load()),
         ("PSL moments, ACT", raw, lambda: act.io.noaapsl.read_psl_radar_fmcw_moment([str(raw)])),
     ):
-        ours, theirs = best_s(lambda file=file: bbh.read_profiles(file)), best_s(peer, 2)
-        print(f"reading {name}: {1000 * ours:.1f} ms, {theirs / ours:.1f} times (target 3)")
+        race(f"reading {name}", partial(bbh.read_profiles, file), peer, target=3, rounds=9)
 
 
 def detection() -> None:
     """Time all of ``detect`` on a day of rain, with a profile of 57 gates every 10 s."""
     day = storm([1700] * 25, cycle_s=10, beams=1).profiles
     moments = (day.height_agl_m, day.velocity_down_ms, day.reflectivity_db)
-    loop = best_s(lambda: [bright_band_m(*row) for row in zip(*moments, strict=True)]) / len(day)
+
+    def loop() -> list[float]:
+        return [bright_band_m(*row) for row in zip(*moments, strict=True)]
+
     # The loop is handed SNR that is already corrected for noise, so the detectors are too.
     bare = bbh.Profiles(day.time, day.height_agl_m[0], *moments[1:], site_elevation_m=12)
     for method in ("white2002", "tracked"):
-        ours = best_s(lambda method=method: bbh.detect(bare, method=method)) / len(day)
-        print(f"{method}: {1e6 * ours:.2f} us a profile, {loop / ours:.1f} times the loop (target 20)")
+        race(method, partial(bbh.detect, bare, method=method), loop, target=20, rounds=21)
 
 
 def streaming(folder: Path) -> None:

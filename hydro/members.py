@@ -12,6 +12,7 @@ from hydro.errors import SnowlevelError
 from hydro.forcing import Forcing
 from hydro.io import Dataset, ReadOptions
 from hydro.io.files import Source
+from hydro.notes import warnings_in
 from hydro.scenario import Scenario
 
 VARYING = ("precip_mm", "temp_c", "rain_snow_msl_m")
@@ -69,9 +70,7 @@ def read(scenario: Scenario) -> tuple[Case, Forcing | None]:
         stacks["temp_c"] + shared_temp * (levels - levels.mean(axis=0)) * first.forcing.lapse_c_per_m
     )
     notes = tuple(
-        dict.fromkeys(
-            [*first.forcing.notes, *(n for one in forcings for n in one.notes if n.startswith("Warning"))]
-        )
+        dict.fromkeys([*first.forcing.notes, *warnings_in(n for one in forcings for n in one.notes)])
     )
     centre = replace(first.forcing, notes=notes, **{key: stack.mean(axis=0) for key, stack in stacks.items()})
     return replace(first, forcing=centre), replace(centre, **stacks)

@@ -1,5 +1,6 @@
 """The command table, and the one place where errors become messages."""
 
+import atexit
 import gc
 import importlib
 import logging
@@ -58,7 +59,7 @@ class _Notes(logging.Handler):
 
 def main() -> None:
     """Run the command line. Bad input ends in one message and exit status 2."""
-    gc.set_threshold(20_000)  # At the default of 700, collecting takes a sixth of the time spent on imports.
+    atexit.register(gc.freeze)  # Or Python spends a quarter of a short run taking numba and pandas apart.
     for name in ("hydro.kernels", "bbh"):  # these say when they have to compile
         log = logging.getLogger(name)
         log.handlers = [_Notes()]

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from apps.figures import page, style
 from hydro import units
 from hydro.calibration import Fit
+from hydro.notes import remarks_in, warnings_in
 from hydro.units import System
 
 _PERIODS = {"fit": "Fitting years", "check": "Checking years"}
@@ -109,7 +110,7 @@ def write_report(path: str | Path, fit: Fit, system: System) -> None:
     parameters = fit.parameters.assign(**dict(numbers.items()))
     on_bound = parameters[parameters["status"].str.endswith("bound")]
     parts: list[page.Part] = [
-        *(page.Alert(line) for line in fit.notes if line.startswith("Warning:")),
+        *page.marked(warnings_in(fit.notes)),
         fit.scores[list(_SCORES)].rename(columns=_SCORES),
         "Scores are of daily mean flow. Peak bias and error are the mean error and the mean absolute error "
         "of each water year's largest daily flow, over the mean observed one. The search uses only the "
@@ -133,7 +134,7 @@ def write_report(path: str | Path, fit: Fit, system: System) -> None:
         *page.notes(
             [
                 fit.basin.provenance["fit"].replace("fitted:", "Fitted") + ".",
-                *(n for n in fit.notes if not n.startswith("Warning:")),
+                *remarks_in(fit.notes),
             ]
         ),
     ]

@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from hydro.io.files import write_whole
+from hydro.notes import is_warning
 
 DISCLAIMER = "Decision support, not an official forecast. The parameters are not the river forecast centre's."
 _STYLE = """
@@ -40,9 +41,14 @@ class Alert:
 Part: TypeAlias = str | Heading | Alert | pd.DataFrame | go.Figure | list[go.Figure]
 
 
+def marked(lines: Iterable[str]) -> list[Part]:
+    """Turn notes into paragraphs, with the warnings marked."""
+    return [Alert(line) if is_warning(line) else line for line in lines]
+
+
 def notes(lines: Iterable[str]) -> list[Part]:
-    """Make a closing section of a result's notes, with the warnings marked."""
-    return [Heading("Notes"), *(Alert(line) if line.startswith("Warning:") else line for line in lines)]
+    """Make a closing section of a result's notes."""
+    return [Heading("Notes"), *marked(lines)]
 
 
 def _number(value: float) -> str:

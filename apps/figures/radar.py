@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from apps.figures import style
-from apps.figures.page import Alert, Heading, Part
+from apps.figures.page import Heading, Part, marked
 from bbh import Detection, Explanation, Profiles
 from hydro import units
 from hydro.units import System
@@ -177,7 +177,7 @@ def typical_time(found: Detection) -> pd.Timestamp:
 def report(profiles: Profiles, found: Detection, one: Explanation, system: System) -> list[Part]:
     """Make the parts of a page about one detection."""
     hourly = units.display(found.hourly.tail(_TABLE_HOURS), system)
-    parts: list[Part] = [Alert(note) if note.startswith("Warning") else note for note in found.notes]
+    parts = marked(found.notes)
     parts += [
         time_height(profiles, [found], system=system, field=field) for field in ("velocity", "reflectivity")
     ]

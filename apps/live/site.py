@@ -10,13 +10,14 @@ import bbh
 from apps import sentences
 from apps.figures import hydrograph, page, style
 from apps.figures import radar as radar_figures
-from apps.figures.page import Alert, Heading, Part
+from apps.figures.page import Alert, Heading, Part, marked
 from apps.live import archive as archives
 from apps.live import hours, nearby
 from apps.live.outlook import Outlook
 from apps.live.records import Records
 from bbh.profiles import join
 from hydro.errors import SnowlevelError
+from hydro.notes import remarks_in, warnings_in
 from hydro.snowline import HOUR
 from hydro.units import System, display, say, when
 
@@ -72,7 +73,7 @@ def render(title: str, view: View) -> str:
     parts: list[Part] = [*map(Alert, age_warnings(view)), *_level(view), *_picture(view, notes)]
     if view.outlook:
         parts += _outlook(view, view.outlook)
-        notes += [note for note in view.outlook.notes if not note.startswith("Warning")]
+        notes += remarks_in(view.outlook.notes)
     if len(recent := view.recent):
         table = recent.iloc[::-1].drop(columns=["method", "settings", "release"])
         table = table.assign(time=table["time"].map(when)).rename(columns={"time": "hour_ending"})
@@ -128,7 +129,7 @@ def _level(view: View) -> list[Part]:
     place = nearby.place(view.position, view.records.ledger.files)
     table, lines = nearby.shares(place, view.outlook.basin if view.outlook else None, height_m)
     table = table.rename(columns={"area_below_pct": "area_below_at_most_pct"} if is_bound else {})
-    parts += [Alert(line) if line.startswith("Warning") else line for line in lines]
+    parts += marked(lines)
     return parts + [display(table, view.units)] * bool(len(table))
 
 
@@ -144,19 +145,15 @@ def _picture(view: View, notes: list[str]) -> list[Part]:
     except SnowlevelError as error:
         return [Alert(f"Warning: the latest records cannot be used: {error}")]
     said = [note.replace(str(records.folder), records.folder.name) for note in found.notes]
-    notes += [note for note in said if not note.startswith("Warning")]
+    notes += remarks_in(said)
     rows = view.recent[view.recent["time"] >= hours.end_of(last - RECENT_H)]
     figure = radar_figures.time_height(shown, [replace(found, hourly=rows)], system=view.units)
-    return [
-        Heading("What the radar saw"),
-        *(Alert(note) for note in said if note.startswith("Warning")),
-        figure,
-    ]
+    return [Heading("What the radar saw"), *marked(warnings_in(said)), figure]
 
 
 def _outlook(view: View, outlook: Outlook) -> list[Part]:
     heading = Heading(f"Flow outlook: {outlook.basin.name}" if outlook.basin else "Flow outlook")
-    warnings = [Alert(note) for note in outlook.notes if note.startswith("Warning")]
+    warnings = marked(warnings_in(outlook.notes))
     run, table = outlook.run, outlook.table
     if run is None or table is None:
         return [heading, *warnings]

@@ -22,6 +22,7 @@ from hydro import basin as basins
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, stored, write
 from hydro.io.files import write_whole
+from hydro.notes import warnings_in
 from hydro.scenario import Scenario
 from hydro.units import System, say, when
 
@@ -229,7 +230,7 @@ class Watch:
         view = site.View(archive, records, now, newest, self.stale_h, self.units, self.position, ahead)
         write_whole(page, site.render(self.title, view))
         said = [*site.age_warnings(view), *(ahead.notes if ahead else ())]
-        said = [line for line in said if line.startswith("Warning")]
+        said = warnings_in(said)
         for line in said:
             if line not in ledger.warned:
                 self.log(line)

@@ -16,6 +16,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from apps.web.settings import Setting, system
 from hydro import units
+from hydro.notes import remarks_in, warnings_in
 
 #: Longer tables scroll in a grid that draws only what is in view.
 _MOST_PLAIN_ROWS = 200
@@ -81,12 +82,12 @@ def error(*messages: str) -> None:
 
 def warnings(notes: Iterable[str]) -> None:
     """Write those notes that must be seen."""
-    _words("warning", (in_page_terms(n) for n in dict.fromkeys(notes) if n.startswith("Warning")), "note")
+    _words("warning", map(in_page_terms, warnings_in(notes)), "note")
 
 
 def notes(lines: Iterable[str], title: str = "What was assumed") -> None:
     """Keep the other notes a click away."""
-    if rest := [line for line in dict.fromkeys(lines) if not line.startswith("Warning")]:
+    if rest := remarks_in(lines):
         with st.expander(title):
             small(*rest)
 

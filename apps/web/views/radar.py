@@ -13,6 +13,7 @@ from apps.web.settings import system
 from bbh import Detection, Radar
 from bbh.radar import METHODS
 from hydro.io import stored, write
+from hydro.notes import remarks_in
 
 _HOURS = {
     "time": "hour_ending",
@@ -114,7 +115,7 @@ def _results(found: Detection) -> None:
     with picture_place:
         figure = figures.time_height(profiles, detections, system=system(), field=o.FIELD.get())
         show.chart(figure, "The radar's echo by time and height")
-        said = [note for note in found.notes if not note.startswith("Warning") and "synthetic" not in note]
+        said = [note for note in remarks_in(found.notes) if "synthetic" not in note]
         show.small(words.radar(found, profiles, system()), *said)
     if view == "both":
         _both(detections)

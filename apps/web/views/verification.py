@@ -19,6 +19,7 @@ from apps.web.uploads import Slot
 from hydro import verify
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, Upload, write
+from hydro.notes import remarks_in
 from hydro.units import say
 from hydro.verify import Cost, Pairs, Scores
 from hydro.verify.scoring import LARGE_M
@@ -101,7 +102,7 @@ def _cost(pairs: Pairs, cost: Cost | str, scores: Scores) -> None:
     if isinstance(cost, str):
         show.error(cost)
         return
-    show.small(*(note for note in cost.notes if not note.startswith("Warning")))
+    show.small(*remarks_in(cost.notes))
     show.warnings(cost.notes)
     show.table(tables.readable(scores.table, tables.COST, system()), as_it_is=True)
     with st.grid(2, min_column_width=420):
@@ -157,7 +158,7 @@ def _results() -> None:
         for file in dict.fromkeys(file for these in files for file in these[:3]):
             with suppress(SnowlevelError):  # Soundings are no time series; the notes speak of them.
                 understood([cached.read(file, options)])
-        show.small(*(note for note in dict.fromkeys(notes) if not note.startswith("Warning")))
+        show.small(*remarks_in(notes))
 
 
 def main() -> None:
