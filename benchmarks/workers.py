@@ -11,9 +11,13 @@ import time
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-RADARS, DAYS, REPEATS = 2, 8, 2
+RADARS, DAYS, ROUNDS = 2, 8, 7
+WAYS = ["serial", "2 processes", "2 Dask workers"]
 NETWORK_FILES = 20 * round(10 * 365.25) * 24
 
 
@@ -30,56 +34,54 @@ def write_network(folder: Path, days: int) -> int:
     return RADARS * 24 * days
 
 
-def timed(network: Path, out: Path, **where: Any) -> float:
-    """Give the best wall time of a few runs, the start of any workers included. [s]"""
+def timed(root: Path, name: str, **where: Any) -> list[float]:
+    """Give the wall times of the small and the large network, the start of any workers included. [s]"""
     from apps.live import reprocess
 
     seconds = []
-    for _ in range(REPEATS):
+    for size in ("small", "small", "large"):  # the first warms up
         began = time.perf_counter()
-        result = reprocess(network, out, **where)
+        result = reprocess(root / size, root / name, **where)
         seconds.append(time.perf_counter() - began)
         if set(result.table["outcome"]) != {"written"}:
             raise RuntimeError(result.notes)
-    return min(seconds)
+    return seconds[1:]
+
+
+def one_round(root: Path) -> list[list[float]]:
+    """Time each way once. Taking turns exposes them all to the machine's changes of speed."""
+    from distributed import LocalCluster
+
+    times = [timed(root, WAYS[0]), timed(root, WAYS[1], workers=2)]
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.ERROR,
+    ) as cluster:
+        return [*times, timed(root, WAYS[2], scheduler=cluster.scheduler_address)]
 
 
 def main() -> None:
-    from distributed import LocalCluster
-
+    """Print the medians of the rounds. The time of each further file leaves out the start."""
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
         few, many = write_network(root / "small", 1), write_network(root / "large", DAYS)
-
-        def measure(name: str, **where: Any) -> tuple[float, float]:
-            """Give the whole time, and that of each further file, which leaves out the start."""
-            small, large = (timed(root / size, root / name, **where) for size in ("small", "large"))
-            return large, (large - small) / (many - few)
-
-        times = {"serial": measure("serial"), "2 processes": measure("2 processes", workers=2)}
-        with LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            silence_logs=logging.ERROR,
-        ) as cluster:
-            times["2 Dask workers"] = measure("2 Dask workers", scheduler=cluster.scheduler_address)
-
+        small, whole = np.transpose([one_round(root) for _ in range(ROUNDS)])
+        each = (whole - small) / (many - few)
         size_mb = next((root / "large").rglob("*.raw")).stat().st_size / 1e6
         print(f"{many} files of {size_mb:.1f} MB. Ten years of twenty radars are {NETWORK_FILES:,} files.")
-        print(
-            f"{'':16}{'seconds':>8}{'speed-up':>10}{'ms a file':>11}{'speed-up':>10}{'network, h':>12}  same"
-        )
-        for name, (whole, each) in times.items():
-            same = all(
-                path.read_bytes() == (root / name / path.name).read_bytes()
-                for path in (root / "serial").iterdir()
-            )
-            print(
-                f"{name:16}{whole:8.1f}{times['serial'][0] / whole:10.2f}{1000 * each:11.1f}"
-                f"{times['serial'][1] / each:10.2f}{each * NETWORK_FILES / 3600:12.1f}  {same}"
-            )
+        table = {
+            "seconds": whole,
+            "speed-up": whole[0] / whole,
+            "ms a file": 1000 * each,
+            "its speed-up": each[0] / each,
+            "network, h": each * NETWORK_FILES / 3600,
+        }
+        medians = pd.DataFrame({name: np.median(values, axis=1) for name, values in table.items()}, WAYS)
+        written = [{path.name: path.read_bytes() for path in (root / way).iterdir()} for way in WAYS]
+        print(medians.round(2).assign(same=[files == written[0] for files in written]).to_string())
 
 
 if __name__ == "__main__":
