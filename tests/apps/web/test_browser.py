@@ -71,6 +71,16 @@ def upload(page, slot, file):
     page.locator(f'[class*="st-key-upload-{slot}-"] input[type=file]').set_input_files(file)
 
 
+def type_in_first_cell(page, text):
+    """The grid takes in each action only at its next frame, which no hand can beat but a program can."""
+    driver.settle(page)
+    grid, cell = page.get_by_test_id("stDataFrame"), page.locator("#portal input")
+    for action in (lambda: grid.dblclick(position={"x": 200, "y": 50}), cell.focus, lambda: cell.fill(text)):
+        action()
+        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    cell.press("Enter")
+
+
 def download(page, label):
     driver.settle(page)
     with page.expect_download() as arrival:
@@ -96,11 +106,7 @@ def test_the_slider_and_the_table_move_the_number_and_the_address_keeps_them(bro
     assert abs(off_px) < 1.5
 
     for typed, refused in (("-1", "-1"), ("", "an empty cell"), ("999", "999"), ("2", None)):
-        driver.settle(page)
-        page.get_by_test_id("stDataFrame").dblclick(position={"x": 200, "y": 50})
-        cell = page.locator("#portal input")
-        cell.fill(typed)
-        cell.press("Enter")
+        type_in_first_cell(page, typed)
         if refused:
             expect(page.locator(".sl-error")).to_contain_text(f"hours 0–6: {refused} was not used")
             expect(page.get_by_text("4.00 in over 24 h")).to_be_visible()
