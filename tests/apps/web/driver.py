@@ -18,6 +18,8 @@ _SETTLED = """() => document.querySelector('[data-test-script-state=notRunning]'
     && document.querySelector('.sl-answer, .sl-error, .st-key-exhibit, [data-testid=stException]')
     && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(c => c.querySelector('.xtick'))"""
+#: A grid that is made anew asks for one more run a moment later, so one look is not enough.
+_STILL_LOOKS = 10
 
 expect.set_options(timeout=1000 * PATIENCE_S)
 
@@ -63,4 +65,9 @@ def chromium():
 
 def settle(page):
     """Wait until the page has run, and its charts are drawn."""
-    page.wait_for_function(_SETTLED, timeout=1000 * PATIENCE_S, polling=100)
+    page.evaluate("window.stillLooks = 0")
+    page.wait_for_function(
+        f"() => (window.stillLooks = ({_SETTLED})() ? window.stillLooks + 1 : 0) >= {_STILL_LOOKS}",
+        timeout=1000 * PATIENCE_S,
+        polling=50,
+    )

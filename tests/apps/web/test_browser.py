@@ -112,8 +112,10 @@ def test_the_slider_and_the_table_move_the_number_and_the_address_keeps_them(bro
             expect(page.get_by_text("4.00 in over 24 h")).to_be_visible()
     edited = f"from {peak(level_msl_ft=7100, qpf_in=[2, 1.5, 1.5, 0.5])}"
     expect(answer).to_contain_text(edited)
+    driver.settle(page)
     page.go_back()
     expect(answer).to_contain_text(f"from {peak(level_msl_ft=7100)}")
+    driver.settle(page)
     page.go_forward()
     expect(answer).to_contain_text(edited)
     go(page, "Learn")
