@@ -142,6 +142,7 @@ class Weather:
         step_hours = checks.step(self._own_step_hours() if step_hours is None else step_hours)
         has_levels = self.levels is not None or self.forecast is not None
         hours = 1 if has_levels else math.gcd(step_hours, self._own_step_hours())
+        notes = _cut_short(self.precip, None if start else first, None if end else last)
         if start is None:
             start = first.ceil("h") if self.precip[0].period_h and self.precip[0].period_h < 1 else first
         start, end = start.tz_convert("UTC"), last if end is None else end
@@ -153,7 +154,7 @@ class Weather:
         if steps * step_hours > LONGEST_RUN_H:
             raise LimitError(f"a run from {when(start)} to {when(end)} is longer than the limit of 160 years")
         edges = pd.date_range(start, periods=int(steps) * step_hours // hours + 1, freq=hours * HOUR)
-        notes = [f"The last {left_over:g} h are less than a step, and are left out."] if left_over else []
+        notes += [f"The last {left_over:g} h are less than a step, and are left out."] if left_over else []
 
         precip = self._precip_mm(edges, hours, fill_precip, notes)
         temp = snowline.bridge(self._temp_c(edges, hours, basin.utc_offset_h), bridge_h / hours)
@@ -228,6 +229,19 @@ class Weather:
         elif not measured.any():
             notes.append("Temperature is estimated from the level.")
         return notes
+
+
+def _cut_short(
+    precip: Sequence[TimeSeries], first: pd.Timestamp | None, last: pd.Timestamp | None
+) -> list[str]:
+    """Warn where the run starts or ends at a time only because the rows beyond it have no value."""
+    rows, notes = [one for one in precip if len(one.values)], []
+    said = "h have no precipitation value, so the run"
+    if first and (hours := (first - min(one.starts[0] for one in rows)) / HOUR) > 0:
+        notes.append(f"Warning: the first {hours:,g} {said} starts at {when(first)}.")
+    if last and (hours := (max(one.values.index[-1] for one in rows) - last) / HOUR) > 0:
+        notes.append(f"Warning: the last {hours:,g} {said} ends at {when(last)}.")
+    return notes
 
 
 def _out_of_reach(levels: LevelSeries | None, name: str, edges: pd.DatetimeIndex) -> list[str]:

@@ -148,6 +148,23 @@ def test_levels_that_cannot_belong_to_the_forcing_are_warned_of(levels, warning)
     assert warning in levels_of(forcing=table(precip_mm=[1, 1], temp_c=2), levels=levels)[2]
 
 
+@pytest.mark.parametrize(
+    ("precip_mm", "keys", "expected"),
+    [
+        ([GAP, GAP, 1, 1, 1], {}, ["first 2 h"]),
+        ([1, 1, 1, GAP], {}, ["last 1 h"]),
+        ([GAP, 1, 1, 1, GAP], {"fill_precip": True}, ["first 1 h", "last 1 h"]),
+        ([GAP, 1, 1, 1, GAP], {"start": hour(1), "end": hour(4)}, []),
+        ([1, 1, 1, GAP], {"qpf_mm": [6]}, []),
+        ([1, 1, 1], {}, []),
+    ],
+)
+def test_missing_precipitation_never_shortens_a_run_unsaid(precip_mm, keys, expected):
+    notes = prepare(scenario(forcing=table(precip_mm=precip_mm, temp_c=5), **keys)).forcing.notes
+    found = [note.split(" have no precipitation")[0] for note in notes if "have no precipitation" in note]
+    assert found == [f"Warning: the {words}" for words in expected]
+
+
 def test_levels_of_another_year_are_warned_of_beside_a_forecast():
     old, forecast = table(first_h=-9000, bright_band_msl_m=[900, 950]), table(rain_snow_msl_m=[700, 800])
     assert (

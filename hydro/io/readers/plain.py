@@ -128,7 +128,8 @@ def _on_its_own_step(rows: pd.DataFrame, name: str, draft: Draft) -> pd.DataFram
     if len(filled) < 3 or 2 * len(filled) > len(rows) + 1 or "time" not in rows or not rows["time"].is_unique:
         return rows
     steps_h = (filled["time"].sort_values().diff().dropna() / pd.Timedelta(hours=1)).unique()
-    if len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
+    is_sparse = rows["time"].between(filled["time"].min(), filled["time"].max()).sum() > len(filled)
+    if not is_sparse or len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
         return rows
     draft.note(f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time")
     return filled
