@@ -14,6 +14,7 @@ from hydro import basin
 from hydro.calibration.built_in import Refit
 from hydro.calibration.search import GENERATIONS
 from hydro.errors import SnowlevelError
+from hydro.notes import is_warning
 
 
 def command(
@@ -31,7 +32,7 @@ def command(
     for one in basins:
         basin.save(one, out / f"{one.id}.toml")
     for name, fit in refit.fits.items():
-        note(*(f"{name}: {line}" for line in fit.notes if line.startswith(("Warning", "Ended"))))
+        note(*(f"{name}: {line}" for line in fit.notes if is_warning(line) or line.startswith("Ended")))
         if reports:
             write_report(reports / f"{name}.html", fit, "us")
     typer.echo("\n\n".join(aligned(table) for table in refit.tables()))

@@ -142,10 +142,14 @@ class Weather:
         step_hours = checks.step(self._own_step_hours() if step_hours is None else step_hours)
         has_levels = self.levels is not None or self.forecast is not None
         hours = 1 if has_levels else math.gcd(step_hours, self._own_step_hours())
-        notes = _cut_short(self.precip, None if start else first, None if end else last)
+        rows, notes = [one for one in self.precip if len(one.values)], []
         if start is None:
+            notes += _cut_short("first", first - min(one.starts[0] for one in rows), "starts", first)
             start = first.ceil("h") if self.precip[0].period_h and self.precip[0].period_h < 1 else first
-        start, end = start.tz_convert("UTC"), last if end is None else end
+        if end is None:
+            notes += _cut_short("last", max(one.values.index[-1] for one in rows) - last, "ends", last)
+            end = last
+        start = start.tz_convert("UTC")
         steps, left_over = divmod((end - start) / HOUR, step_hours)
         if steps < 1:
             raise SnowlevelError(
@@ -231,17 +235,10 @@ class Weather:
         return notes
 
 
-def _cut_short(
-    precip: Sequence[TimeSeries], first: pd.Timestamp | None, last: pd.Timestamp | None
-) -> list[str]:
+def _cut_short(side: str, missing: pd.Timedelta, verb: str, time: pd.Timestamp) -> list[str]:
     """Warn where the run starts or ends at a time only because the rows beyond it have no value."""
-    rows, notes = [one for one in precip if len(one.values)], []
-    said = "h have no precipitation value, so the run"
-    if first and (hours := (first - min(one.starts[0] for one in rows)) / HOUR) > 0:
-        notes.append(f"Warning: the first {hours:,g} {said} starts at {when(first)}.")
-    if last and (hours := (max(one.values.index[-1] for one in rows) - last) / HOUR) > 0:
-        notes.append(f"Warning: the last {hours:,g} {said} ends at {when(last)}.")
-    return notes
+    lacking = f"the {side} {missing / HOUR:,g} h have no precipitation value"
+    return [f"Warning: {lacking}, so the run {verb} at {when(time)}."] if missing else []
 
 
 def _out_of_reach(levels: LevelSeries | None, name: str, edges: pd.DatetimeIndex) -> list[str]:
