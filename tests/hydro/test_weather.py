@@ -16,6 +16,10 @@ from tests.hydro.files import START, hour, scenario, table
 GAP = np.nan
 
 
+def shortenings(notes):
+    return [note.split(" have no precipitation")[0] for note in notes if "have no precipitation" in note]
+
+
 def levels_of(**keys):
     result = whatif.run(scenario(**keys))
     return (
@@ -161,8 +165,20 @@ def test_levels_that_cannot_belong_to_the_forcing_are_warned_of(levels, warning)
 )
 def test_missing_precipitation_never_shortens_a_run_unsaid(precip_mm, keys, expected):
     notes = prepare(scenario(forcing=table(precip_mm=precip_mm, temp_c=5), **keys)).forcing.notes
-    found = [note.split(" have no precipitation")[0] for note in notes if "have no precipitation" in note]
-    assert found == [f"Warning: the {words}" for words in expected]
+    assert shortenings(notes) == [f"Warning: the {words}" for words in expected]
+
+
+@pytest.mark.parametrize("heading", ["precip_mm", "6-hr QPF (mm)"])
+@pytest.mark.parametrize("first_row_h", [0, 1])
+@pytest.mark.parametrize(("missing", "expected"), [((), []), ((6, 36), ["first 6 h", "last 6 h"])])
+def test_a_blank_between_totals_is_not_a_missing_total(tmp_path, heading, first_row_h, missing, expected):
+    hours = range(first_row_h, 37)
+    amounts = [6 if h and h % 6 == 0 and h not in missing else GAP for h in hours]
+    rows = {"time": [hour(h) for h in hours], heading: amounts, "rain_snow_msl_m": [900 + h for h in hours]}
+    pd.DataFrame(rows).to_csv(file := tmp_path / "qpf.csv", index=False)
+    forcing = prepare(scenario(forcing=file)).forcing
+    assert forcing.precip_mm.sum() == pytest.approx(36 - 6 * len(missing))
+    assert shortenings(forcing.notes) == [f"Warning: the {words}" for words in expected]
 
 
 def test_levels_of_another_year_are_warned_of_beside_a_forecast():

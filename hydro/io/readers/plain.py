@@ -111,7 +111,8 @@ def _as_headed(table: Table, pick: Pick, draft: Draft) -> pd.DataFrame:
     if draft.options.cumulative or "period_h" in table.frame:
         return table.frame
     if hours := re.search(r"\b(\d{1,3})h(r|our)?\b", said):
-        return table.frame.assign(period_h=float(hours[1]))
+        period_h = float(hours[1])
+        return _without_spacers(table.frame, pick.column.name, period_h, draft).assign(period_h=period_h)
     if "cum" in said and not given_name(heading, draft.options):
         raise SnowlevelError(
             f"column {heading!r} may be a running total",
@@ -128,11 +129,24 @@ def _on_its_own_step(rows: pd.DataFrame, name: str, draft: Draft) -> pd.DataFram
     if len(filled) < 3 or 2 * len(filled) > len(rows) + 1 or "time" not in rows or not rows["time"].is_unique:
         return rows
     steps_h = (filled["time"].sort_values().diff().dropna() / pd.Timedelta(hours=1)).unique()
-    is_sparse = rows["time"].between(filled["time"].min(), filled["time"].max()).sum() > len(filled)
-    if not is_sparse or len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
+    if len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
         return rows
-    draft.note(f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time")
-    return filled
+    if len(kept := _without_spacers(rows, name, steps_h[0], draft)) < len(rows):
+        draft.note(f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time")
+    return kept
+
+
+def _without_spacers(rows: pd.DataFrame, name: str, period_h: float, draft: Draft) -> pd.DataFrame:
+    """Drop the blank rows between amounts. One where an amount is due stays, as a missing amount."""
+    filled = rows[name].notna()
+    if "time" not in rows or not filled.any() or not period_h:
+        return rows
+    time = rows["time"]
+    due = (time - time[filled].min()) % pd.Timedelta(hours=period_h) == pd.Timedelta(0)
+    if due.all():
+        return rows
+    edge = time.max() if draft.options.stamped_at_start else time.min()  # its period is outside the table
+    return rows[filled | (due & (time != edge))]
 
 
 def _percentiles(grid: Grid) -> list[Pick]:
