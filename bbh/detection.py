@@ -8,15 +8,15 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from bbh import gauge as gauges
-from bbh import white2002
-from bbh.outcomes import HOUR_MS, MARGIN_MS, REASONS, Hour, Reason, Status, hour_ending
+from bbh.detectors import gauge as gauges
+from bbh.detectors import white2002
+from bbh.detectors.outcomes import HOUR_MS, MARGIN_MS, REASONS, Hour, Reason, Status, hour_ending
+from bbh.detectors.scan import DETECTORS, merge, scan_file, scan_tilted
 from bbh.radar import DEFAULT_METHOD, Method, Radar, checked
 from bbh.readers import Input, listed, settings_for
-from bbh.scan import DETECTORS, merge, scan_file, scan_tilted
-from hydro.io.files import Source
-from hydro.io.options import ReadOptions
+from hydro.core.files import Source
 from hydro.levels import LevelSeries
+from hydro.tables.options import ReadOptions
 
 Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 _COLUMNS = ["bright_band_msl_m", "count", "status", "uncertainty_m", "upper_bound_msl_m"]

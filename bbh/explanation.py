@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bbh.outcomes import REASONS, Check, Reason
+from bbh.detectors.outcomes import REASONS, Check, Reason
+from bbh.detectors.scan import DETECTORS, searched
 from bbh.profiles import Profiles
 from bbh.radar import DEFAULT_METHOD, Method, Radar, checked
 from bbh.readers import Input, each_file, settings_for
 from bbh.readers.records import no_site_elevation
-from bbh.scan import DETECTORS, searched
+from hydro.core.files import Source
 from hydro.errors import SnowlevelError
-from hydro.io.files import Source
-from hydro.io.options import ReadOptions
+from hydro.tables.options import ReadOptions
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, field_validator
 
+from hydro.core import stored
+from hydro.core.files import Source, Upload
 from hydro.errors import unknown
-from hydro.io import stored
-from hydro.io.files import Source, Upload
 
 Method = Literal["white2002", "tracked"]
 METHODS: tuple[Method, ...] = ("white2002", "tracked")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bbh.outcomes import hour_ending
+from bbh.detectors.outcomes import hour_ending
 from bbh.profiles import Profiles, range_correction_db
 from hydro.errors import SnowlevelError, unknown
 from hydro.levels import OFFSET_M

@@ -22,9 +22,10 @@ import numpy as np
 import pandas as pd
 
 from hydro import io
+from hydro.core import limits
 from hydro.errors import LimitError
-from hydro.io import limits, write
-from hydro.io.table import Column, read_table
+from hydro.io import write
+from hydro.tables.table import Column, read_table
 
 CENTURY_H = 876_600
 PROFILE = [Column("height_agl_m", key=True), Column("velocity_down_ms"), Column("snr_db")]

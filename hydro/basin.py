@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from hydro import readable, sacsma, snow17
+from hydro import sacsma, snow17
+from hydro.core import stored, toml_text
+from hydro.core.files import Source, Upload, write_whole
+from hydro.core.measured import Measured
+from hydro.core.terrain import Terrain
 from hydro.errors import unknown
-from hydro.io import stored
-from hydro.io.files import Source, Upload, write_whole
-from hydro.measured import Measured
 from hydro.routing import LagK, UnitHydrograph
-from hydro.terrain import Terrain
 
 __all__ = ["BUILT_IN", "Basin", "load", "save"]
 
@@ -148,4 +148,4 @@ def load(source: Source) -> Basin:
 
 def save(basin: Basin, path: str | Path) -> None:
     """Write a basin file."""
-    write_whole(path, readable.dumps(basin))
+    write_whole(path, toml_text.dumps(basin))

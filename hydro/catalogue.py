@@ -5,10 +5,11 @@ from importlib import resources
 
 import pandas as pd
 
-from hydro import basin, units
+from hydro import basin
+from hydro.core import units
+from hydro.core.terrain import Terrain
 from hydro.errors import SnowlevelError
 from hydro.land import Land
-from hydro.terrain import Terrain
 
 __all__ = ["basins", "built_in", "land", "radar_sites"]
 

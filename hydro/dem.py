@@ -7,19 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from hydro import units
+from hydro.core import stored, units
+from hydro.core.files import Source, decode, read_bytes
+from hydro.core.terrain import LAND_M, Terrain
 from hydro.errors import LimitError, SnowlevelError
-from hydro.io import stored
-from hydro.io.files import Source, decode, read_bytes
 from hydro.land import Land
-from hydro.terrain import LAND_M, Terrain
 
 __all__ = ["land"]
 
-MOST_CELLS = 100_000_000
+MAX_CELLS = 100_000_000
 #: The share of the outline that may have no elevation.
-MOST_MISSING = 0.02
-FEWEST_CELLS = 100
+MAX_MISSING = 0.02
+MIN_CELLS = 100
 _LONGITUDE_LATITUDE = "OGC:CRS84"
 #: Cylindrical and equal-area, on the WGS 84 ellipsoid.
 _EQUAL_AREA = "+proj=cea +datum=WGS84"
@@ -94,10 +93,8 @@ def _cells(raster: Any, polygons: list[list[np.ndarray]], system: Any, dem: Sour
         )
         raise SnowlevelError("the outline lies outside the DEM", file=dem, remedy=remedy)
     width, height = (high - low).astype(int)
-    if width * height > MOST_CELLS:
-        raise LimitError(
-            f"the outline spans over {MOST_CELLS:,} cells", file=dem, remedy="Use a coarser DEM."
-        )
+    if width * height > MAX_CELLS:
+        raise LimitError(f"the outline spans over {MAX_CELLS:,} cells", file=dem, remedy="Use a coarser DEM.")
     shapes = [{"type": "Polygon", "coordinates": [ring.tolist() for ring in polygon]} for polygon in in_cells]
     inside = geometry_mask(shapes, (height, width), Affine.translation(*low), invert=True)
     values = raster.read(1, window=Window(*low, width, height), masked=True)[inside]
@@ -109,7 +106,7 @@ def _cells(raster: Any, polygons: list[list[np.ndarray]], system: Any, dem: Sour
     ]
     row_areas = [_ring_area(ring) for ring in _moved(rings, own, _EQUAL_AREA).reshape(height, 5, 2)]
     counts = inside.sum(axis=1)
-    if counts.sum() < FEWEST_CELLS:
+    if counts.sum() < MIN_CELLS:
         problem = f"only {counts.sum()} cells lie inside the outline"
         raise SnowlevelError(problem, file=dem, remedy="Use a finer DEM that covers it.")
     middle = low + 0.5 + [np.average(np.arange(n.size), weights=n) for n in (inside.sum(axis=0), counts)]
@@ -162,7 +159,7 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
         notes.append(f"{dem} names no unit of height, so it is taken to be metres (see --dem-unit).")
     heights = units.to_si(heights, "height", unit or "m")
     known = heights >= LAND_M[0]  # lower values are marks for none
-    if (missing := 1 - areas_m2[known].sum() / outlined_m2) > MOST_MISSING:
+    if (missing := 1 - areas_m2[known].sum() / outlined_m2) > MAX_MISSING:
         remedy = "Use a DEM that covers it all, and an outline whose polygons do not overlap."
         raise SnowlevelError(f"{missing:.0%} of the outline has no elevation", file=dem, remedy=remedy)
     if not known.all():

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from hydro.basin import Basin
+from hydro.core import stored
+from hydro.core.files import Source
+from hydro.core.terrain import Terrain
 from hydro.errors import SnowlevelError
-from hydro.io import stored
-from hydro.io.files import Source
-from hydro.io.options import ReadOptions
-from hydro.io.table import Column, read_table
-from hydro.terrain import Terrain
+from hydro.tables.options import ReadOptions
+from hydro.tables.table import Column, read_table
 
 __all__ = ["Land", "from_table", "new_basin"]
 
@@ -46,7 +46,7 @@ class Land:
 def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
     """Read a table of ``elevation_m``, and ``percent_below`` or ``area_below_km2``, in any unit.
 
-    >>> from hydro.io.files import Upload
+    >>> from hydro.core.files import Upload
     >>> land = from_table(Upload("curve.csv", b"elevation_m,area_below_km2\\n500,0\\n1000,30\\n2000,40"))
     >>> land.area_km2, land.terrain.percent_below
     (40.0, (0.0, 75.0, 100.0))

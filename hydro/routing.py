@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from hydro import checks
-from hydro.io.stored import Settings
-from hydro.measured import Measured
+from hydro.core import checks
+from hydro.core.measured import Measured
+from hydro.core.stored import Settings
 
 __all__ = ["LagK", "LagKState", "UnitHydrograph"]
 
@@ -122,7 +122,7 @@ class LagK(Measured):
         k = np.full(len(self.flow_m3s), self.k_h, dtype=float)
         if np.ptp(k) == 0 and k[0] < step_hours / 2:  # too small for the step: NWSRFS rounds it
             k[:] = 0 if k[0] <= step_hours / 4 else step_hours / 2
-        nodes = [0.0, *self.flow_m3s, checks.MOST_FLOW_M3S]
+        nodes = [0.0, *self.flow_m3s, checks.MAX_FLOW_M3S]
         for (low, high), change in zip(pairwise(self.flow_m3s), np.abs(np.diff(k)), strict=True):
             if change:
                 nodes += np.linspace(
@@ -147,10 +147,10 @@ class LagK(Measured):
     ) -> tuple[np.ndarray, LagKState]:
         """Route the flows at the ends of steps, from ``state`` or else from steady flow at the first."""
         step_hours = checks.step(step_hours)
-        inflow = checks.series(inflow_m3s, "inflow_m3s", 0, checks.MOST_FLOW_M3S)
+        inflow = checks.series(inflow_m3s, "inflow_m3s", 0, checks.MAX_FLOW_M3S)
         state = state or self.steady(inflow[0], step_hours=step_hours)
 
-        from hydro.kernels import lagk
+        from hydro.engine.kernels import lagk
 
         flows = np.concatenate([[state.inflow_m3s], inflow])
         arrivals = np.arange(flows.size) + self._lag_steps(flows, step_hours)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from hydro import checks
-from hydro.io.stored import Settings
+from hydro.core import checks
+from hydro.core.stored import Settings
 
 __all__ = ["Parameters", "Result", "State", "run"]
 
@@ -95,7 +95,7 @@ class Result:
 
 def end_state(record: np.void) -> State:
     """Turn a kernel's record into a state, dropping any rounding error below zero."""
-    from hydro.kernels.records import unpack
+    from hydro.engine.kernels.records import unpack
 
     return State(**{name: max(value, 0.0) for name, value in unpack(record).items()})
 
@@ -115,10 +115,10 @@ def run(
     step_hours : {1, 2, 3, 4, 6, 8, 12, 24}
     """
     step_hours = checks.step(step_hours)
-    water = checks.series(rain_melt_mm, "rain_melt_mm", 0, checks.MOST_WATER_MM)
-    demand = checks.series(demand_mm, "demand_mm", 0, checks.MOST_WATER_MM, water.size)
+    water = checks.series(rain_melt_mm, "rain_melt_mm", 0, checks.MAX_WATER_MM)
+    demand = checks.series(demand_mm, "demand_mm", 0, checks.MAX_WATER_MM, water.size)
 
-    from hydro.kernels import records, sacsma
+    from hydro.engine.kernels import records, sacsma
 
     states = records.pack([state.within(parameters)], sacsma.STATE)
     channel, evaporation, deep_loss, adjustment = sacsma.simulate(

@@ -9,26 +9,25 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from hydro import moments
 from hydro.basin import BUILT_IN, Basin, Soil
+from hydro.core import stored, times
+from hydro.core.files import Source, Upload, read_bytes, write_whole
+from hydro.core.measured import Measured
+from hydro.core.terrain import LAND_M
+from hydro.core.units import INCH_MM, format_both
+from hydro.engine.observed import FLOW_FADE_H
 from hydro.errors import SnowlevelError
-from hydro.io import stored
-from hydro.io.files import Source, Upload, read_bytes, write_whole
-from hydro.io.options import ReadOptions
+from hydro.forcing.weather import BRIDGE_H, FADE_H
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind
-from hydro.measured import Measured
-from hydro.observed import FLOW_FADE_H
-from hydro.state import MOST_BANDS, Snowpack
-from hydro.terrain import LAND_M
-from hydro.units import INCH_MM, both
-from hydro.weather import BRIDGE_H, FADE_H
+from hydro.state import MAX_BANDS, Snowpack
+from hydro.tables.options import ReadOptions
 
 __all__ = ["Front", "Scenario", "Snowpack", "load", "save"]
 
 #: The storm of White et al. (2002), section 2, in 6 h amounts.
 PAPER_QPF_MM = tuple(INCH_MM * inches for inches in (0.5, 1.5, 1.5, 0.5))
 #: The world record for a day is 1,825 mm.
-MOST_QPF_MM = 2000.0
+MAX_QPF_MM = 2000.0
 _FILE_KEYS = ("basin", "levels", "forecast", "upstream", "observed", "state")
 _BINARY = "base64,"
 #: Keys that answer the same question.
@@ -44,8 +43,10 @@ _RIVALS = (
 def _between(low: float, high: float, dimension: Any) -> AfterValidator:
     def check(value: float) -> float:
         if not low <= value <= high:
-            limits = f"{both(low, dimension)} to {both(high, dimension)}"
-            raise ValueError(f"{both(value, dimension)} is outside the possible {limits}. Check the unit")
+            limits = f"{format_both(low, dimension)} to {format_both(high, dimension)}"
+            raise ValueError(
+                f"{format_both(value, dimension)} is outside the possible {limits}. Check the unit"
+            )
         return value
 
     return AfterValidator(check)
@@ -60,8 +61,8 @@ def _named(value: Any) -> Any:
 
 
 Level = Annotated[float, _between(*POSSIBLE_MSL_M, "height")]
-Amount = Annotated[float, _between(0, MOST_QPF_MM, "depth")]
-Time = Annotated[Any, AfterValidator(moments.parse)]
+Amount = Annotated[float, _between(0, MAX_QPF_MM, "depth")]
+Time = Annotated[Any, AfterValidator(times.parse)]
 File = Annotated[str, BeforeValidator(_named), Field(min_length=1)]
 Hours = Annotated[float, Field(ge=0, le=8784)]
 
@@ -122,7 +123,7 @@ class Scenario(Measured):
     end: Time | None = None
     now: Time | None = None
     step_hours: int | None = None
-    bands: int | None = Field(None, ge=1, le=MOST_BANDS)
+    bands: int | None = Field(None, ge=1, le=MAX_BANDS)
     reading: ReadOptions = Field(ReadOptions(), exclude_if=lambda options: options == ReadOptions())
     attachments: dict[str, str] = Field({}, repr=False, exclude_if=lambda files: not files)
 
@@ -145,7 +146,7 @@ class Scenario(Measured):
     def time(self, key: str, basin: Basin) -> pd.Timestamp | None:
         """Give ``start``, ``end`` or ``now`` in UTC."""
         zone = self.reading.timezone
-        value = moments.moment(getattr(self, key), key, zone=zone, utc_offset_h=basin.utc_offset_h)
+        value = times.moment(getattr(self, key), key, zone=zone, utc_offset_h=basin.utc_offset_h)
         return None if value is None else pd.Timestamp(value)
 
     def overridden(self, **changes: Any) -> Self:

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydro import simulation, upstream
-from hydro.case import Case, prepare
+from hydro.core.units import FOOT_M
+from hydro.engine import simulation, upstream
+from hydro.engine.bands import members_at_once
+from hydro.engine.case import Case, prepare
 from hydro.errors import SnowlevelError
+from hydro.forcing.weather import OF_THE_LEVEL
 from hydro.scenario import Scenario
-from hydro.units import FOOT_M
-from hydro.weather import OF_THE_LEVEL
-from hydro.zones import members_at_once
 
 __all__ = ["Sweep", "peak_map", "sweep"]
 
 STEP_M = 100 * FOOT_M
 #: From sea level to 16,000 ft, or higher for higher ground. Above the summit a rise still melts old snow.
-LEAST_STEPS = 160
+MIN_STEPS = 160
 #: The rise over which the paper found the peak to triple.
 RISE_M = 20 * STEP_M
 #: How closely a critical level is found. [m]
@@ -98,7 +98,7 @@ def _levels(case: Case) -> np.ndarray:
     low, *_, high = case.basin.terrain.elevation_m
     lowest = min(0, math.floor((low + min(case.forcing.offset_m, 0)) / STEP_M))
     return (
-        np.arange(lowest, max(LEAST_STEPS, math.ceil((high + case.forcing.offset_m) / STEP_M) + 20) + 1)
+        np.arange(lowest, max(MIN_STEPS, math.ceil((high + case.forcing.offset_m) / STEP_M) + 20) + 1)
         * STEP_M
     )
 

@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 
-from hydro import checks
+from hydro.core import checks
+from hydro.core.stored import Settings
 from hydro.errors import SnowlevelError
-from hydro.io.stored import Settings
 
 __all__ = ["Parameters", "Result", "State", "run"]
 
@@ -132,7 +132,7 @@ def pressure_hpa(elevation_m: np.ndarray) -> np.ndarray:
 
 def end_state(record: np.void) -> State:
     """Turn a kernel's record into a state, dropping any rounding error below zero."""
-    from hydro.kernels.records import unpack
+    from hydro.engine.kernels.records import unpack
 
     values = unpack(record)
     return State(**{**values, "liqw": max(values["liqw"], 0.0)})
@@ -184,7 +184,7 @@ def run(
     """
     step_hours = checks.step(step_hours)
     start, steps = _start(times, step_hours)
-    precip = checks.series(precip_mm, "precip_mm", 0, checks.MOST_WATER_MM, steps)
+    precip = checks.series(precip_mm, "precip_mm", 0, checks.MAX_WATER_MM, steps)
     temp = checks.series(temp_c, "temp_c", *checks.TEMP_RANGE_C, steps)
     share = checks.series(
         -1 if snow_fraction is None else snow_fraction, "snow_fraction", -np.inf, np.inf, steps
@@ -194,7 +194,7 @@ def run(
     pressure = pressure_hpa(checks.series(elevation_m, "elevation_m", -500, 9000, 1))
     weights = season(parameters, latitude_deg).take(day_numbers(start, step_hours, steps))
 
-    from hydro.kernels import records, snow17
+    from hydro.engine.kernels import records, snow17
 
     packed, states = records.pack([parameters], snow17.PARAMETERS)[0], records.pack([state], snow17.STATE)
     outflow, swe, cover = snow17.simulate(

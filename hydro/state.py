@@ -6,19 +6,19 @@ from typing import Self, get_args
 import numpy as np
 from pydantic import AwareDatetime, Field, model_validator
 
-from hydro import checks, sacsma, snow17
+from hydro import sacsma, snow17
 from hydro.basin import Basin, Soil
+from hydro.core import checks, stored
+from hydro.core.files import Source, write_whole
+from hydro.core.measured import Measured
+from hydro.core.terrain import LAND_M
 from hydro.errors import SnowlevelError, unknown
-from hydro.io import stored
-from hydro.io.files import Source, write_whole
-from hydro.measured import Measured
 from hydro.routing import LagKState, NotNegative, restep
-from hydro.terrain import LAND_M
 
 __all__ = ["State", "load", "save"]
 
 BANDS = 5
-MOST_BANDS = 100
+MAX_BANDS = 100
 
 
 class Snowpack(Measured):
@@ -39,7 +39,7 @@ class State(stored.Settings):
     synthetic: bool = False
     channel_mm: tuple[NotNegative, ...] = Field(description="Runoff due at the gauge in each later step")
     upstream: LagKState | None = None
-    snow: tuple[snow17.State, ...] = Field(min_length=1, max_length=MOST_BANDS)
+    snow: tuple[snow17.State, ...] = Field(min_length=1, max_length=MAX_BANDS)
     soil: tuple[sacsma.State, ...]
 
     @model_validator(mode="after")
@@ -88,8 +88,8 @@ def start(
     """Make a starting state, with the river running steadily at the baseflow of that soil."""
     if soil not in get_args(Soil):
         raise unknown("soil", soil, get_args(Soil))
-    if not 1 <= bands <= MOST_BANDS:
-        raise SnowlevelError(f"a basin cannot have {bands} bands", remedy=f"Use 1 to {MOST_BANDS}.")
+    if not 1 <= bands <= MAX_BANDS:
+        raise SnowlevelError(f"a basin cannot have {bands} bands", remedy=f"Use 1 to {MAX_BANDS}.")
     stores = getattr(basin.soil, soil).within(basin.sacsma)
     drained = sacsma.run(basin.sacsma, stores, rain_melt_mm=[0], demand_mm=0, step_hours=step_hours)
     baseflow_mm = float(drained.channel_inflow_mm[0])

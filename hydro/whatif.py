@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from hydro.case import prepare
+from hydro.engine.case import prepare
+from hydro.engine.simulation import Run
+from hydro.forcing.snowline import HOUR
 from hydro.scenario import Scenario
-from hydro.simulation import Run
-from hydro.snowline import HOUR
 
 __all__ = ["Run", "compare", "run"]
 

@@ -58,12 +58,12 @@ def show(
     units: Units = "us",
 ) -> None:
     """What a basin is, and where its values came from."""
-    from apps.basin_text import describe
+    from apps.reports.basin_text import describe
     from hydro import basin as basins
-    from hydro import readable
+    from hydro.core import toml_text
 
     loaded = basins.load(basin)
-    typer.echo(_printable(readable.dumps(loaded).rstrip() if toml else describe(loaded, units)))
+    typer.echo(_printable(toml_text.dumps(loaded).rstrip() if toml else describe(loaded, units)))
 
 
 def _land(
@@ -117,7 +117,7 @@ def new(
     units: Units = "us",
 ) -> None:
     """Make a basin file from the catalogue, a DEM or an area-elevation table."""
-    from apps.basin_text import extent
+    from apps.reports.basin_text import extent
     from hydro import basin as basins
     from hydro.land import new_basin
 

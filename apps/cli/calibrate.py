@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 #: The exit status of a program that Ctrl-C ended.
 INTERRUPTED = 130
 #: A generation has too few members to keep more processes busy.
-MOST_WORKERS = 32
+MAX_WORKERS = 32
 
 
 def _option(text: str, metavar: str | None = None, *flags: str) -> Any:
@@ -82,7 +82,7 @@ class Search:
 
 def _cores() -> int:
     return min(
-        MOST_WORKERS,
+        MAX_WORKERS,
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
     )
 

@@ -79,8 +79,8 @@ def command(
 ) -> None:
     """Find the bright band's height in each hour of a radar's files."""
     import bbh
-    from hydro.io.files import expand
-    from hydro.units import display
+    from hydro.core.files import expand
+    from hydro.core.units import display
 
     radar, options, files = instrument.settings(output), reading.options(), expand(paths)
     spare_inputs((*paths, gauge), (output.out, profiles, plot))

@@ -47,7 +47,7 @@ def command(
     """
     import pandas as pd
 
-    from apps import sentences
+    from apps.reports import sentences
     from hydro import ensemble
     from hydro.scenario import paths
 

@@ -10,8 +10,8 @@ import typer
 
 from apps.cli.groups import grouped
 from apps.cli.output import note, progress
+from hydro.core.times import moment
 from hydro.errors import SnowlevelError
-from hydro.moments import moment
 
 if TYPE_CHECKING:
     from apps import fetch

@@ -60,7 +60,7 @@ class _Notes(logging.Handler):
 def main() -> None:
     """Run the command line. Bad input ends in one message and exit status 2."""
     atexit.register(gc.freeze)  # Or Python spends a quarter of a short run taking numba and pandas apart.
-    for name in ("hydro.kernels", "bbh"):  # these say when they have to compile
+    for name in ("hydro.engine.kernels", "bbh"):  # these say when they have to compile
         log = logging.getLogger(name)
         log.handlers = [_Notes()]
         log.setLevel(logging.INFO)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from hydro import units as unit_table
-from hydro.units import Dimension
+from hydro.core import units as unit_table
+from hydro.core.units import Dimension
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,8 +51,8 @@ class Output:
 
         ``location`` is the identifier that PI-XML and SHEF give the series.
         """
+        from hydro.core.files import write_whole
         from hydro.io import write
-        from hydro.io.files import write_whole
 
         if not (self.format or self.out) and sys.stdout.isatty():
             typer.echo(aligned(unit_table.display(frame, self.units)))

@@ -8,7 +8,7 @@ import typer
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
-    from hydro.io.options import ReadOptions
+    from hydro.tables.options import ReadOptions
 
 
 def _option(text: str, *flags: str, metavar: str | None = None) -> Any:
@@ -55,7 +55,7 @@ class Reading:
 
     def options(self) -> "ReadOptions":
         """Check the options, and give them as the library takes them. Only those given are set."""
-        from hydro.io.options import ReadOptions
+        from hydro.tables.options import ReadOptions
 
         given = {name: value for name, value in asdict(self).items() if value}
         for text in given.pop("column", ()):

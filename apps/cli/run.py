@@ -44,10 +44,12 @@ def command(
     reading: Reading,
 ) -> None:
     """A hydrograph, from a storm or a record."""
-    from apps import sentences
-    from hydro import observed, state, units, whatif
+    from apps.reports import sentences
     from hydro import scenario as scenarios
-    from hydro.case import prepare
+    from hydro import state, whatif
+    from hydro.core import units
+    from hydro.engine import observed
+    from hydro.engine.case import prepare
 
     keys = storm.keys(output) | conditions.keys(output)
     files: list[Path | None] = [*scenario] if scenario else [None]

@@ -42,7 +42,7 @@ def command(
     """
     import pandas as pd
 
-    from apps import sentences
+    from apps.reports import sentences
     from hydro import sensitivity
     from hydro.basin import PAPER
     from hydro.scenario import paths

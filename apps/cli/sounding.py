@@ -9,7 +9,7 @@ import typer
 from apps.cli.output import Output, Plot, note
 from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
-from hydro import units
+from hydro.core import units
 from hydro.errors import SnowlevelError
 
 
@@ -46,7 +46,9 @@ def command(
     if radar_levels:
         radar = io.read(radar_levels, options)
         compared = soundings.site_offset(found, radar.levels())
-        ours, papers = (units.say(offset, "height", output.units) for offset in (compared.offset_m, OFFSET_M))
+        ours, papers = (
+            units.format_quantity(offset, "height", output.units) for offset in (compared.offset_m, OFFSET_M)
+        )
         note(*radar.notes, *compared.notes)
         note(
             f"The bright band lies {ours} below the melting level here, and {papers} in White et al. (2002)."

@@ -10,8 +10,8 @@ import typer
 from apps.cli.output import Output, aligned, note
 from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
+from hydro.core.times import moment
 from hydro.errors import SnowlevelError
-from hydro.moments import moment
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:
@@ -80,7 +80,8 @@ def command(
     upstream: Annotated[str | None, _option("FLOW", "With --basin, a constant inflow from upstream.")] = None,
 ) -> None:
     """Score level forecasts against a radar or soundings: one row for each lead."""
-    from apps import verification, verification_tables
+    from apps.reports import verification_files as verification
+    from apps.reports import verification_tables
     from hydro import verify
     from hydro.basin import load
 
@@ -136,8 +137,8 @@ def command(
         if path:
             replace(output, out=path, format=None).table(table)
     if saving.report:
-        from apps import verification_report
         from apps.figures import page
+        from apps.reports import verification_report
 
         parts = verification_report.parts(pairs, output.units, cost=cost, by=by, **above, **scoring)
         page.write(saving.report, "Verification of level forecasts", parts)

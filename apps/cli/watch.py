@@ -12,8 +12,8 @@ from apps.cli import what_if
 from apps.cli.detect import RadarOptions
 from apps.cli.output import Output, Units, note
 from apps.cli.reading import Reading
+from hydro.core.times import moment
 from hydro.errors import SnowlevelError
-from hydro.moments import moment
 
 if TYPE_CHECKING:
     from hydro.scenario import Scenario

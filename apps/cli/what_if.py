@@ -9,7 +9,7 @@ import typer
 
 from apps.cli.output import Output, note
 from apps.cli.reading import Reading
-from hydro import units
+from hydro.core import units
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
@@ -149,7 +149,9 @@ class Conditions:
                         f"--level {self.level} mixes two uses of the comma", remedy="Write 8000,9000."
                     )
                 keys["level_msl_m"] = _values(output, self.level, "height", "--level")
-                heights = (units.say(level, "height", output.units) for level in keys["level_msl_m"])
+                heights = (
+                    units.format_quantity(level, "height", output.units) for level in keys["level_msl_m"]
+                )
                 note(f"--level {self.level} is taken as {'; '.join(heights)}.")
         return _given(keys)
 

@@ -11,8 +11,8 @@ from time import monotonic, sleep
 
 import httpx
 
+from hydro.core.files import MAX_BYTES
 from hydro.errors import LimitError, SnowlevelError
-from hydro.io.files import MAX_BYTES
 
 #: A service that asks for a longer pause than this is left alone until the next run. [s]
 LONGEST_PAUSE_S = 120.0

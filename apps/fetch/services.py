@@ -12,8 +12,8 @@ from urllib.parse import urlencode, urlsplit
 import pandas as pd
 
 from apps.fetch.client import Check, Connection, Service, connect
+from hydro.core.files import write_whole
 from hydro.errors import LimitError, SnowlevelError, unknown
-from hydro.io.files import write_whole
 
 PSL_URL = "https://downloads.psl.noaa.gov/psd2/data/realtime"
 NWS_URL = "https://api.weather.gov"

@@ -7,10 +7,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from apps.figures import page, style
-from hydro import units
 from hydro.calibration import Fit
-from hydro.notes import remarks_in, warnings_in
-from hydro.units import System
+from hydro.core import units
+from hydro.core.notes import remarks_in, warnings_in
+from hydro.core.units import System
 
 _PERIODS = {"fit": "Fitting years", "check": "Checking years"}
 _COLOURS = {"fit": style.FLOW, "check": style.MONITOR}

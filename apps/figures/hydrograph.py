@@ -9,12 +9,12 @@ import plotly.graph_objects as go
 
 from apps.figures import style
 from apps.figures.sketch import FLOW_FORMAT, Sketch
+from hydro.core.units import System, from_si, label
+from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
+from hydro.forcing.snowline import HOUR, hours_since
+from hydro.forcing.storm import MIDWINTER
 from hydro.io import TimeSeries
-from hydro.simulation import Run
-from hydro.snowline import HOUR, hours_since
-from hydro.storm import MIDWINTER
-from hydro.units import System, from_si, label
 
 #: Colour, marker and legend entry of each source of a level.
 SOURCES = {
@@ -37,8 +37,8 @@ RUNS = (
     (style.NEUTRAL, "dot"),
 )
 #: Above this many steps, precipitation is drawn as totals over longer periods.
-MOST_BARS = 400
-MOST_MARKERS = 8000
+MAX_BARS = 400
+MAX_MARKERS = 8000
 
 
 def dated(run: Run) -> bool:
@@ -64,7 +64,7 @@ def _time_axis(run: Run, *others: Run) -> dict[str, Any]:
 
 def _add_precipitation(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
     step, steps = run.forcing.step_hours, len(run.table)
-    hours = next((h for h in (step, 6, 12, 24, 168) if h % step == 0 and steps * step / h <= MOST_BARS), 720)
+    hours = next((h for h in (step, 6, 12, 24, 168) if h % step == 0 and steps * step / h <= MAX_BARS), 720)
     totals = run.table.groupby(np.arange(steps) * step // hours)
     starts = _x(run, totals["time"].first() - step * HOUR)
     for name, colour in (("Rain", style.RAIN), ("Snow", style.SNOW)):
@@ -86,10 +86,10 @@ def _add_precipitation(sketch: Sketch, run: Run, system: System) -> dict[str, An
 
 def _add_levels(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
     terrain, table = run.basin.terrain, run.table
-    if len(table) > MOST_BARS:  # In a long record, guesses for dry weather would hide the levels that count.
+    if len(table) > MAX_BARS:  # In a long record, guesses for dry weather would hide the levels that count.
         dry = table["rainfall_part_mm"] + table["snowfall_part_mm"] == 0
         table = table[~(dry & table["level_source"].isin(["temperature", "held"]))]
-    table = table.iloc[:: 1 + len(table) // MOST_MARKERS]
+    table = table.iloc[:: 1 + len(table) // MAX_MARKERS]
     heights = from_si(
         np.interp([0, 25, 50, 75, 100], terrain.percent_below, terrain.elevation_m), "height", system
     )

@@ -10,8 +10,8 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from hydro.io.files import write_whole
-from hydro.notes import is_warning
+from hydro.core.files import write_whole
+from hydro.core.notes import is_warning
 
 DISCLAIMER = "Decision support, not an official forecast. The parameters are not the river forecast centre's."
 _STYLE = """

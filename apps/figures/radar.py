@@ -11,8 +11,8 @@ from plotly.subplots import make_subplots
 from apps.figures import style
 from apps.figures.page import Heading, Part, marked
 from bbh import Detection, Explanation, Profiles
-from hydro import units
-from hydro.units import System
+from hydro.core import units
+from hydro.core.units import System
 
 #: Most profiles and heights that a picture holds.
 COLUMNS, _ROWS = 900, 160
@@ -157,7 +157,7 @@ def profile(one: Explanation, *, system: System = "us") -> go.Figure:
             figure.add_hline(
                 units.from_si(one.bright_band_msl_m, "height", system),
                 line={"color": style.LEVEL, "dash": "dash"},
-                name=f"Bright band, {units.say(one.bright_band_msl_m, 'height', system)}",
+                name=f"Bright band, {units.format_quantity(one.bright_band_msl_m, 'height', system)}",
                 showlegend=place == 1,
                 col=place,
                 row=1,

@@ -12,9 +12,9 @@ import plotly.graph_objects as go
 from apps.figures import style
 from apps.figures.sketch import FLOW_FORMAT, Sketch
 from hydro.basin import Basin
+from hydro.core.units import System, format_quantity, from_si, label
 from hydro.levels import LevelSeries
 from hydro.sensitivity import Sweep
-from hydro.units import System, from_si, label, say
 
 #: Rows of a sweep between the posted shares of the basin: 1,000 ft.
 POSTED_EVERY = 10
@@ -93,7 +93,7 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
                     "x": [from_si(level, "height", system)],
                     "y": [from_si(sweep.case.basin.gauge.thresholds_m3s[name], "flow", system)],
                     "mode": "markers+text",
-                    "text": [f" {say(level, 'height', system)}"],
+                    "text": [f" {format_quantity(level, 'height', system)}"],
                     "textposition": "top right" if crowded and name == "flood" else "bottom right",
                     "textfont": {"size": 11, "weight": "bold"},
                     "marker": {"color": style.THRESHOLDS[name]["color"], "symbol": "diamond", "size": 11},
@@ -218,7 +218,7 @@ def peak_map(table: pd.DataFrame, basin: Basin, system: System = "us") -> go.Fig
             **grid,
             contours={"start": at, "end": at, "size": 1, "coloring": "none"},
             line={**style.THRESHOLDS[name], "width": 3},
-            name=f"{name.title()} flow, {say(flow, 'flow', system)}",
+            name=f"{name.title()} flow, {format_quantity(flow, 'flow', system)}",
             showscale=False,
             showlegend=True,
             hoverinfo="skip",

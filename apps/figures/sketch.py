@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from apps.figures import style
 from hydro.basin import Basin
-from hydro.units import System, from_si, say
+from hydro.core.units import System, format_quantity, from_si
 
 #: Thresholds are drawn unless even the lowest would flatten the curve to less than this share of the axis.
-LEAST_AXIS_SHARE = 0.45
+MIN_AXIS_SHARE = 0.45
 FLOW_FORMAT = ",.4~r"
 
 
@@ -32,7 +32,7 @@ class Sketch:
     ) -> float:
         """Draw monitor and flood flow, or name those far above ``highest_m3s``. Gives the axis's top."""
         thresholds, across = basin.gauge.thresholds_m3s, f"x{axes} domain"
-        in_reach = any(flow * LEAST_AXIS_SHARE <= highest_m3s for flow in thresholds.values())
+        in_reach = any(flow * MIN_AXIS_SHARE <= highest_m3s for flow in thresholds.values())
         near = thresholds if in_reach else {}
         edge = {"xref": across, "x": int(side == "right"), "xanchor": side}
         for name, flow in near.items():
@@ -53,4 +53,4 @@ class Sketch:
 
 
 def _bare(flow_m3s: float, system: System) -> str:
-    return say(flow_m3s, "flow", system).split()[0]
+    return format_quantity(flow_m3s, "flow", system).split()[0]

@@ -7,18 +7,18 @@ from plotly.subplots import make_subplots
 from apps.figures import style
 from bbh.soundings import SiteOffset, Soundings
 from bbh.soundings.profile import usable_levels
-from hydro import units
+from hydro.core import units
+from hydro.core.units import System
 from hydro.levels import POSSIBLE_MSL_M
-from hydro.units import System
 
 #: More soundings than this are drawn as a series of levels, not as profiles.
-_MOST_PROFILES = 6
+_MAX_PROFILES = 6
 
 
 def _profiles(soundings: Soundings, system: System) -> go.Figure:
     figure = go.Figure()
     freezing = units.from_si(0, "temperature", system)
-    first = soundings.profiles[:_MOST_PROFILES]
+    first = soundings.profiles[:_MAX_PROFILES]
     for number, (one, row) in enumerate(zip(first, soundings.table.itertuples(), strict=False)):
         height_m, temp_c = usable_levels(one.height_msl_m, one.temp_c)
         shown = height_m <= POSSIBLE_MSL_M[1]
@@ -28,7 +28,7 @@ def _profiles(soundings: Soundings, system: System) -> go.Figure:
             if one.time
             else f"{one.station} Sounding {number + 1}"
         )
-        result = units.say(level_m, "height", system) if np.isfinite(level_m) else row.status
+        result = units.format_quantity(level_m, "height", system) if np.isfinite(level_m) else row.status
         figure.add_scatter(
             x=units.from_si(temp_c[shown], "temperature", system),
             y=units.from_si(height_m[shown], "height", system),
@@ -66,7 +66,7 @@ def _series(soundings: Soundings, system: System) -> go.Figure:
 
 def overview(soundings: Soundings, system: System) -> go.Figure:
     """Draw a few soundings as temperature profiles, or many as their levels through time."""
-    many = len(soundings.profiles) > _MOST_PROFILES and soundings.table["time"].notna().any()
+    many = len(soundings.profiles) > _MAX_PROFILES and soundings.table["time"].notna().any()
     figure = _series(soundings, system) if many else _profiles(soundings, system)
     height = f"Height above sea level ({units.label('height', system)})"
     return style.finish(figure, synthetic=soundings.synthetic, yaxis_title=height, height=560)
@@ -82,14 +82,14 @@ def offset(compared: SiteOffset, system: System) -> go.Figure:
     points = {
         "mode": "markers",
         "marker": {"color": style.LEVEL, "size": 9},
-        "hovertext": pairs["time"].map(units.when),
+        "hovertext": pairs["time"].map(units.format_time),
         "name": "Soundings",
     }
     figure = make_subplots(cols=2, column_widths=(0.58, 0.42), horizontal_spacing=0.1)
     ends = np.array([min(melting.min(), band.min()), max(melting.max(), band.max())])
     dashed = {"color": style.NEUTRAL, "dash": "dash"}
     figure.add_scatter(x=ends, y=ends, mode="lines", name="1:1", line=dashed)
-    title = f"Offset {units.say(compared.offset_m, 'height', system)}, n = {len(pairs)}"
+    title = f"Offset {units.format_quantity(compared.offset_m, 'height', system)}, n = {len(pairs)}"
     if np.isfinite(compared.slope):
         intercept = units.from_si(compared.intercept_m, "height", system)
         name = f"Regression: slope {compared.slope:.2f}, intercept {intercept:,.0f} {unit}"

@@ -8,14 +8,15 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from apps.figures import style
-from hydro import units, verify
-from hydro.units import Dimension, System
+from hydro import verify
+from hydro.core import units
+from hydro.core.units import Dimension, System
 from hydro.verify import Cost, Pairs
 
 #: Points in one figure; more are thinned evenly.
-_MOST_POINTS = 6000
+_MAX_POINTS = 6000
 #: Leads drawn each in its own colour or panel.
-_MOST_LEADS = 5
+_MAX_LEADS = 5
 
 
 def _colour(number: int) -> str:
@@ -38,11 +39,11 @@ def _each_forecast(pairs: Pairs, table: pd.DataFrame) -> Iterator[tuple[str, str
 def _some_leads(table: pd.DataFrame) -> list[tuple[float, pd.DataFrame]]:
     """Give the rows of a few leads, from the shortest to the longest."""
     groups = [(rows["lead_h"].iloc[0], rows) for _, rows in table.groupby("lead_h", dropna=False)]
-    return [groups[i] for i in np.unique(np.linspace(0, len(groups) - 1, _MOST_LEADS).round().astype(int))]
+    return [groups[i] for i in np.unique(np.linspace(0, len(groups) - 1, _MAX_LEADS).round().astype(int))]
 
 
-def _thinned(rows: pd.DataFrame, share: int = _MOST_LEADS) -> pd.DataFrame:
-    return rows.iloc[:: 1 + len(rows) * share // _MOST_POINTS]
+def _thinned(rows: pd.DataFrame, share: int = _MAX_LEADS) -> pd.DataFrame:
+    return rows.iloc[:: 1 + len(rows) * share // _MAX_POINTS]
 
 
 def _panels(
@@ -133,7 +134,7 @@ def _against(
                 name=label,
                 legendgroup=label,
                 marker=marker,
-                hovertext=some["time"].map(units.when),
+                hovertext=some["time"].map(units.format_time),
                 **where,
             )
     return style.finish(figure, synthetic=pairs.synthetic, height=480)

@@ -7,10 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from bbh import Radar
-from bbh.outcomes import Status
+from bbh.detectors.outcomes import Status
+from hydro.core import stored
 from hydro.errors import SnowlevelError
-from hydro.io import ReadOptions, stored, write
-from hydro.io.table import Column, read_table
+from hydro.io import ReadOptions, write
+from hydro.tables.table import Column, read_table
 
 NAME = "levels.csv"
 _TYPES = {

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from bbh import Profiles
-from hydro.io.files import write_whole
+from hydro.core.files import write_whole
 
 
 def save(profiles: Profiles, path: Path) -> None:

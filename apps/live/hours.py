@@ -9,9 +9,9 @@ import pandas as pd
 import bbh
 from apps.live import archive as archives
 from apps.live.records import Records
+from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
-from hydro.snowline import HOUR
-from hydro.units import when
+from hydro.forcing.snowline import HOUR
 
 #: How many hours to either side a record can change.
 REACH = math.ceil(bbh.Detection.MARGIN / HOUR)
@@ -49,7 +49,9 @@ def _rows(archive: pd.DataFrame, records: Records, hours: list[int]) -> Iterator
             for hour in hours:
                 yield from _rows(archive, records, [hour])
         else:
-            records.log(f"Warning: the hour ending {when(end_of(hours[0]))} is left as it was: {error}")
+            records.log(
+                f"Warning: the hour ending {format_time(end_of(hours[0]))} is left as it was: {error}"
+            )
         return
 
     window = pd.date_range(end_of(hours[0] - REACH), end_of(hours[-1] + REACH), freq="h")
@@ -62,6 +64,8 @@ def _rows(archive: pd.DataFrame, records: Records, hours: list[int]) -> Iterator
     otherwise_made = (before["method"] != method) | (before["settings"] != settings)
     due = window.isin([end_of(hour) for hour in hours]) & (at_hand > 0)
     if len(poorer := window[due & (gained < 0)]):
-        records.log(f"Rows kept, as some of their records are gone: {len(poorer)}, from {when(poorer[0])}.")
+        records.log(
+            f"Rows kept, as some of their records are gone: {len(poorer)}, from {format_time(poorer[0])}."
+        )
     better = (gained > 0) | all_there | ((gained == 0) & otherwise_made)
     yield archives.rows(found.hourly, at_hand[due & better], method, settings)

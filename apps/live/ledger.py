@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
-from hydro.io.files import write_whole
+from hydro.core.files import write_whole
 
 Stamp = tuple[int, ...]
 

@@ -10,13 +10,13 @@ import pandas as pd
 
 import bbh
 from bbh import Radar
-from bbh.outcomes import Status
+from bbh.detectors.outcomes import Status
 from bbh.radar import DEFAULT_METHOD, checked
+from hydro.core.files import write_whole
+from hydro.core.units import System
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, write
-from hydro.io.files import write_whole
 from hydro.parallel import Map, executor
-from hydro.units import System
 
 #: Most files in one task. An hour's file is too little work to be worth sending alone.
 _FILES_IN_TASK = 16

@@ -13,18 +13,19 @@ import pandas as pd
 from apps.live import weather
 from apps.live.runs import Runs, dry, hourly_mm, only, scaled
 from hydro import basin as basins
-from hydro import io, storm
+from hydro import io
 from hydro import state as states
 from hydro.basin import Basin
+from hydro.core.units import format_both, format_time
+from hydro.engine.simulation import Run
 from hydro.errors import SnowlevelError
-from hydro.inputs import LEVEL_QUANTITIES
+from hydro.forcing import storm
+from hydro.forcing.inputs import LEVEL_QUANTITIES
+from hydro.forcing.snowline import HOUR
+from hydro.forcing.weather import Weather, span
 from hydro.io import Dataset, ReadOptions, TimeSeries
 from hydro.scenario import Scenario
-from hydro.simulation import Run
-from hydro.snowline import HOUR
 from hydro.state import State
-from hydro.units import both, when
-from hydro.weather import Weather, span
 
 #: How much of the past an outlook shows. [h]
 SHOWN_H = 48
@@ -148,11 +149,12 @@ def _hours(
         if left_mm:
             first = phase
             notes.append(
-                f"Warning: {both(left_mm, 'depth')} of precipitation before {when(phase)} is left out, "
+                f"Warning: {format_both(left_mm, 'depth')} of precipitation before "
+                f"{format_time(phase)} is left out, "
                 "as there is neither a level nor a temperature for it."
             )
     if len(edges := pd.date_range(first.tz_convert("UTC"), last, freq="h")) < 2:
-        raise SnowlevelError(f"there is no whole hour of precipitation after {when(first)}")
+        raise SnowlevelError(f"there is no whole hour of precipitation after {format_time(first)}")
     return edges
 
 
@@ -163,7 +165,8 @@ def _carried(runs: Runs, observed: list[Dataset], edges: pd.DatetimeIndex, notes
     hours = last if runs.scenario.fill_precip or seen[:last].all() else int(seen.argmin())
     if hours < last:
         notes.append(
-            f"Warning: the saved state stops at {when(edges[hours])}, at a gap in the observed precipitation."
+            f"Warning: the saved state stops at {format_time(edges[hours])}, at a gap in the observed "
+            f"precipitation."
         )
     elif not hours:
         notes.append(
@@ -189,7 +192,7 @@ def _ahead(
         edges = pd.date_range(edges[0], known_until + storm.recession_h(basin) * HOUR, freq="h")
         forcing.append(dry(known_until, edges[-1]))
         notes.append(
-            f"Warning: no precipitation is known or forecast after {when(known_until)}. The flow from "
+            f"Warning: no precipitation is known or forecast after {format_time(known_until)}. The flow from "
             "then on is what follows if none falls."
         )
     seen, amounts = np.isfinite(hourly_mm(observed, edges)), hourly_mm([*observed, *expected], edges)
@@ -198,12 +201,13 @@ def _ahead(
         first = edges[standing_in.argmax()]
         opening = "Warning: for" if now - first > _LATE_H * HOUR else "For"
         notes.append(
-            f"{opening} {standing_in.sum():,} h that have passed, the first after {when(first)}, "
-            f"precipitation is estimated from the forecast: {both(amounts[standing_in].sum(), 'depth')}."
+            f"{opening} {standing_in.sum():,} h that have passed, the first after {format_time(first)}, "
+            f"precipitation is estimated from the forecast: "
+            f"{format_both(amounts[standing_in].sum(), 'depth')}."
         )
     if not (scenario.soil or scenario.state) and now - edges[0] < _SOIL_MEMORY_H * HOUR:
         notes.append(
-            f"Warning: the soil at {when(edges[0])} is assumed (--soil). "
+            f"Warning: the soil at {format_time(edges[0])} is assumed (--soil). "
             "After a wet spell, the river may rise much higher than this."
         )
     if scenario.precip_factor != 1:
@@ -213,7 +217,9 @@ def _ahead(
     if start > edges[0]:
         lead_in = runs.case(forcing, edges[0], start).run()
         state = lead_in.state
-        notes += [f"{note} [{when(edges[0])} to {when(start)}]" for note in lead_in.forcing.notes]
+        notes += [
+            f"{note} [{format_time(edges[0])} to {format_time(start)}]" for note in lead_in.forcing.notes
+        ]
     keys = {key: getattr(scenario, key) for key in ("upstream", "upstream_m3s")}
     case = partial(runs.case, forcing, start, edges[-1], state, **keys)
     run, gauged = case().run(), None
@@ -235,13 +241,15 @@ def _against_gauge(run: Run, gauged: TimeSeries, now: pd.Timestamp, fade_h: floa
     read, table = gauged.values[gauged.values.index <= now].dropna(), run.table
     if now - read.index[-1] > fade_h * HOUR:
         return [
-            f"Warning: the last observed flow, of {when(read.index[-1])}, is too old to correct the outlook."
+            f"Warning: the last observed flow, of {format_time(read.index[-1])}, is too old to "
+            f"correct the outlook."
         ]
     row = table.iloc[min(int(table["time"].searchsorted(read.index[-1])), len(table) - 1)]
     corrected, model = row["flow_m3s"], row["flow_m3s"] - row["correction_part_m3s"]
     if max(corrected, model) <= _FAR_OUT * min(corrected, model):
         return []
     return [
-        f"Warning: the model alone gives {both(model, 'flow')}, far from the gauge. The correction fades in "
+        f"Warning: the model alone gives {format_both(model, 'flow')}, far from the gauge. The "
+        f"correction fades in "
         f"{fade_h:g} h, so later flows may be too {'low' if model < corrected else 'high'}."
     ]

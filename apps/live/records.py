@@ -13,12 +13,12 @@ import numpy as np
 from apps.live import copies
 from apps.live.ledger import Entry, Ledger, stamp
 from bbh import Profiles, Radar
-from bbh.outcomes import HOUR_MS, hour_ending
+from bbh.detectors.outcomes import HOUR_MS, hour_ending
 from bbh.readers import read_one
 from bbh.readers.records import no_site_elevation
+from hydro.core.files import expand
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions
-from hydro.io.files import expand
 
 #: Copies are kept of the records that are at most this much older than the newest. [h]
 KEEP_H = 7 * 24

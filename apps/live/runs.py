@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from hydro import io
-from hydro.case import Case, prepare
-from hydro.inputs import LEVEL_QUANTITIES
-from hydro.io import Dataset, ReadOptions, Upload, align, stored
-from hydro.io.files import Source
+from hydro.core import stored
+from hydro.core.files import Source
+from hydro.engine.case import Case, prepare
+from hydro.forcing.inputs import LEVEL_QUANTITIES
+from hydro.forcing.snowline import HOUR
+from hydro.forcing.weather import Weather
+from hydro.io import Dataset, ReadOptions, Upload, align
 from hydro.io.quantities import LEVELS
 from hydro.scenario import Scenario
-from hydro.snowline import HOUR
 from hydro.state import State
-from hydro.weather import Weather
 
 
 def only(dataset: Dataset, quantities: Iterable[str]) -> Dataset:

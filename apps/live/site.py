@@ -7,7 +7,6 @@ from importlib.resources import files
 import pandas as pd
 
 import bbh
-from apps import sentences
 from apps.figures import hydrograph, page, style
 from apps.figures import radar as radar_figures
 from apps.figures.page import Alert, Heading, Part, marked
@@ -15,11 +14,12 @@ from apps.live import archive as archives
 from apps.live import hours, nearby
 from apps.live.outlook import Outlook
 from apps.live.records import Records
+from apps.reports import sentences
 from bbh.profiles import join
+from hydro.core.notes import remarks_in, warnings_in
+from hydro.core.units import System, display, format_quantity, format_time
 from hydro.errors import SnowlevelError
-from hydro.notes import remarks_in, warnings_in
-from hydro.snowline import HOUR
-from hydro.units import System, display, say, when
+from hydro.forcing.snowline import HOUR
 
 NAME = "index.html"
 #: The hours in the picture and the table.
@@ -59,7 +59,7 @@ def age_warnings(view: View) -> list[str]:
     if view.newest is None:
         return ["Warning: the radar's folder holds no record that can be read."]
     if is_stale(view.newest, view.now, view.stale_h):
-        return [f"Warning: the data are stale. The radar has given nothing since {when(view.newest)}."]
+        return [f"Warning: the data are stale. The radar has given nothing since {format_time(view.newest)}."]
     if view.newest > view.now + _EARLY:
         return [
             "Warning: the newest record is dated ahead of the clock. Check both clocks, and the time zone."
@@ -76,7 +76,7 @@ def render(title: str, view: View) -> str:
         notes += remarks_in(view.outlook.notes)
     if len(recent := view.recent):
         table = recent.iloc[::-1].drop(columns=["method", "settings", "release"])
-        table = table.assign(time=table["time"].map(when)).rename(columns={"time": "hour_ending"})
+        table = table.assign(time=table["time"].map(format_time)).rename(columns={"time": "hour_ending"})
         parts += [Heading("Recent levels"), display(table, view.units)]
     notes += _archive_notes(view)
     text = page.render(title or "Snow level", [*parts, *(page.notes(notes) if notes else ())])
@@ -86,12 +86,12 @@ def render(title: str, view: View) -> str:
 
 def _age(view: View) -> str:
     """State the times in words, and hand them to a script that keeps their age up to date."""
-    words = f"Page made {when(view.now)}."
+    words = f"Page made {format_time(view.now)}."
     times = f'data-made="{view.now.timestamp():.0f}" data-stale="{view.stale_h * 3600:.0f}"'
     if view.newest is not None:
         minutes = max((view.now - view.newest) / pd.Timedelta(minutes=1), 0)
         age = f"{minutes:.0f} min" if minutes < 120 else f"{minutes / 60:,.0f} h"
-        words += f" Newest radar record {when(view.newest)}, then {age} old."
+        words += f" Newest radar record {format_time(view.newest)}, then {age} old."
         if not is_stale(view.newest, view.now, view.stale_h):
             times += f' data-newest="{view.newest.timestamp():.0f}"'
     script = files("apps.live").joinpath("age.js").read_text(encoding="utf-8")
@@ -111,19 +111,19 @@ def _level(view: View) -> list[Part]:
     last, known = recent.iloc[-1], recent.dropna(subset=["bright_band_msl_m", "upper_bound_msl_m"], how="all")
     parts: list[Part] = [Heading(f"Latest level{label}")]
     if known.empty or known["time"].iloc[-1] != last["time"]:
-        parts.append(f"The hour ending {when(last['time'])} has no level: {last['status']}.")
+        parts.append(f"The hour ending {format_time(last['time'])} has no level: {last['status']}.")
     if known.empty:
         return [*parts, f"The radar gave none in the {len(recent)} h up to then."]
     row = known.iloc[-1]
     is_bound = pd.isna(row["bright_band_msl_m"])
     height_m = row["upper_bound_msl_m"] if is_bound else row["bright_band_msl_m"]
-    height = f"{say(height_m, 'height', view.units)} above sea level"
+    height = f"{format_quantity(height_m, 'height', view.units)} above sea level"
     what = (
         f"snow reached the radar, so the level was at or below {height}"
         if is_bound
         else f"the bright band was at {height}"
     )
-    parts.append(f"In the hour ending {when(row['time'])} {what}.")
+    parts.append(f"In the hour ending {format_time(row['time'])} {what}.")
     if is_stale(row["time"] + HOUR, view.now, view.stale_h):
         parts.append(Alert("Warning: that level is not current, nor are the shares below."))
     place = nearby.place(view.position, view.records.ledger.files)
@@ -160,7 +160,7 @@ def _outlook(view: View, outlook: Outlook) -> list[Part]:
     flow, since, findings = run.flow_m3s, view.now.floor("h"), []
     if outlook.gauged and len(read := outlook.gauged.values.loc[: view.now].dropna()):
         since = max(since, read.index[-1])  # the hours before a reading are not corrected by it
-        value, time = say(read.iloc[-1], "flow", view.units), when(read.index[-1])
+        value, time = format_quantity(read.iloc[-1], "flow", view.units), format_time(read.index[-1])
         what = f"read {value} at" if outlook.gauged.period_h == 0 else f"averaged {value} in the period to"
         findings.append(
             f"The gauge {what} {time}; {sentences.against_thresholds(run.basin, read.iloc[-1], view.units)}."
@@ -168,12 +168,14 @@ def _outlook(view: View, outlook: Outlook) -> list[Part]:
     if flow.index[-1] > view.now:
         flow = flow[flow.index >= since]
     else:
-        warnings.insert(0, Alert(f"Warning: this is no outlook for now: it ends at {when(flow.index[-1])}."))
-    first, peak = (say(value, "flow", view.units) for value in (flow.iloc[0], flow.max()))
+        warnings.insert(
+            0, Alert(f"Warning: this is no outlook for now: it ends at {format_time(flow.index[-1])}.")
+        )
+    first, peak = (format_quantity(value, "flow", view.units) for value in (flow.iloc[0], flow.max()))
     findings.append(
         f"{'From synthetic input: the' if run.state.synthetic else 'The'} flow is estimated at {first} at "
-        f"{when(flow.index[0])}. From then to {when(flow.index[-1])} its highest is {peak}, at "
-        f"{when(flow.idxmax())}; {sentences.against_thresholds(run.basin, flow.max(), view.units)}."
+        f"{format_time(flow.index[0])}. From then to {format_time(flow.index[-1])} its highest is {peak}, at "
+        f"{format_time(flow.idxmax())}; {sentences.against_thresholds(run.basin, flow.max(), view.units)}."
     )
     figure = hydrograph.hydrograph(run, view.units, observed=outlook.gauged, now=view.now)
     unseen, ends = table["precip_source"] != "observed", table["time"].dt.tz_convert(None)
@@ -190,7 +192,8 @@ def _archive_notes(view: View) -> list[str]:
     for (method, settings), (first, last) in zip(ways.index, ways.to_numpy(), strict=True):
         mixed = "Warning: the archive was not all made in one way. " * (len(ways) > 1)
         notes.append(
-            f"{mixed}Hours from {when(first)} to {when(last)}: method {method}, settings {settings}."
+            f"{mixed}Hours from {format_time(first)} to {format_time(last)}: method {method}, "
+            f"settings {settings}."
         )
     notes += [f"Passed over {problem}" for problem in problems[:_PROBLEMS_SHOWN]]
     if len(problems) > _PROBLEMS_SHOWN:

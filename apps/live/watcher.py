@@ -16,15 +16,16 @@ from apps.live import hours, nearby, outlook, site, weather
 from apps.live.ledger import Ledger, stamp, write_changed
 from apps.live.records import Records
 from bbh import Radar
-from bbh.outcomes import HOUR_MS
+from bbh.detectors.outcomes import HOUR_MS
 from bbh.radar import DEFAULT_METHOD, checked
 from hydro import basin as basins
+from hydro.core import stored
+from hydro.core.files import write_whole
+from hydro.core.notes import warnings_in
+from hydro.core.units import System, format_quantity, format_time
 from hydro.errors import SnowlevelError
-from hydro.io import ReadOptions, stored, write
-from hydro.io.files import write_whole
-from hydro.notes import warnings_in
+from hydro.io import ReadOptions, write
 from hydro.scenario import Scenario
-from hydro.units import System, say, when
 
 #: How far ahead of the clock a record may be dated and still be believed.
 _AHEAD_MS = 24 * HOUR_MS
@@ -205,10 +206,12 @@ class Watch:
         if len(added := after.index.difference(before.index)):
             row = after.loc[added[-1]]
             height_m = row["bright_band_msl_m"]
-            at = "" if pd.isna(height_m) else f" at {say(height_m, 'height', self.units)} MSL"
-            self.log(f"Hours added: {len(added):,}. The hour ending {when(added[-1])}: {row['status']}{at}.")
+            at = "" if pd.isna(height_m) else f" at {format_quantity(height_m, 'height', self.units)} MSL"
+            self.log(
+                f"Hours added: {len(added):,}. The hour ending {format_time(added[-1])}: {row['status']}{at}."
+            )
         if len(replaced := before.compare(after.loc[before.index]).index):
-            self.log(f"Hours replaced: {len(replaced):,}, the first ending {when(replaced[0])}.")
+            self.log(f"Hours replaced: {len(replaced):,}, the first ending {format_time(replaced[0])}.")
 
     def _publish(
         self, archive: pd.DataFrame, records: Records, now: pd.Timestamp, inputs: list[Path]

@@ -12,14 +12,14 @@ import pandas as pd
 
 from apps.live.ledger import write_changed
 from hydro import io
+from hydro.core.files import expand
+from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
-from hydro.inputs import LEVEL_QUANTITIES
+from hydro.forcing.inputs import LEVEL_QUANTITIES
+from hydro.forcing.snowline import HOUR
+from hydro.forcing.weather import QUANTITIES
 from hydro.io import Dataset, ReadOptions, write
-from hydro.io.files import expand
 from hydro.io.quantities import LEVELS
-from hydro.snowline import HOUR
-from hydro.units import when
-from hydro.weather import QUANTITIES
 
 FOLDER = "weather"
 #: A forecast older than this gets a warning. [h]
@@ -60,7 +60,7 @@ def gather(
         if latest:
             made = min(latest.written, now) if pd.isna(latest.issued) else latest.issued
             old = "Warning: the forecast is old. It" if now - made > OLD_FORECAST_H * HOUR else "The forecast"
-            notes.append(f"{old} dates from {when(made)}.")
+            notes.append(f"{old} dates from {format_time(made)}.")
         kept = _kept(folder / "forecast.csv", latest.dataset if latest else None, superseding=True)
     for place, source in enumerate(forcing, 1):
         seen = ahead = None
@@ -73,7 +73,8 @@ def gather(
             ahead = replace(given.dataset, records=rows[~past | (level & (level & ~past).any())])
             if "precip" in ahead.quantities:
                 notes.append(
-                    f"{source.name}: its values from {when(ahead.records['time'].min())} on cannot have been "
+                    f"{source.name}: its values from {format_time(ahead.records['time'].min())} on "
+                    f"cannot have been "
                     "observed, and count as a forecast."
                 )
         observed.append(_kept(folder / f"observed-{place}.csv", seen, superseding=False))

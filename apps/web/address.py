@@ -5,7 +5,7 @@ import streamlit as st
 from apps.web.settings import UNITS, Setting
 from hydro.errors import SnowlevelError
 
-_MOST_PROBLEMS = 8
+_MAX_PROBLEMS = 8
 
 
 def current() -> dict[str, str]:
@@ -48,7 +48,7 @@ def synchronise(page: str) -> list[str]:
     """Read the address on arrival or after the browser's Back, write it, and give what was wrong with it."""
     state, given = st.session_state, st.query_params.to_dict()
     if state.get("page", page) == page and given != state.get("address") and not state.get("touched"):
-        state["address_problems"], state["touched"] = _read(given)[:_MOST_PROBLEMS], False
+        state["address_problems"], state["touched"] = _read(given)[:_MAX_PROBLEMS], False
     state["page"] = page
     write()
     return state["address_problems"]

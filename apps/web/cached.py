@@ -11,19 +11,19 @@ import pandas as pd
 import streamlit as st
 
 import bbh
-from apps import synthetic
+from apps.demo import synthetic
 from apps.figures.radar import COLUMNS
 from hydro import basin as basins
 from hydro import ensemble as ensembles
-from hydro import io, members, sensitivity
+from hydro import io, sensitivity
 from hydro.basin import Basin
-from hydro.case import Case, prepare
-from hydro.ensemble import Ensemble
+from hydro.core.files import Source
+from hydro.engine.case import Case, prepare
+from hydro.engine.simulation import Run
+from hydro.ensemble import Ensemble, members
 from hydro.io import Dataset, ReadOptions, Upload, write
-from hydro.io.files import Source
 from hydro.scenario import Scenario
 from hydro.sensitivity import Sweep
-from hydro.simulation import Run
 
 F = TypeVar("F", bound=Callable[..., Any])
 Files = tuple[Upload, ...]

@@ -12,9 +12,9 @@ from apps.figures import sensitivity as figures
 from apps.figures import style
 from apps.web import show
 from apps.web.settings import system
+from hydro.core.units import format_quantity
 from hydro.levels import LevelSeries
 from hydro.sensitivity import Sweep
-from hydro.units import say
 
 _HEIGHT = 272
 _LEFT, _RIGHT, _TOP, _BOTTOM = 54, 14, 46, 48
@@ -37,7 +37,10 @@ def mark(sweeps: Sequence[Sweep], level_msl_m: float) -> None:
     rules = []
     for number, sweep in enumerate(sweeps):
         low, high = sweep.table["melting_level_msl_m"].iloc[[0, -1]]
-        share, words = round((level_msl_m - low) / (high - low), 5), say(level_msl_m, "height", system())
+        share, words = (
+            round((level_msl_m - low) / (high - low), 5),
+            format_quantity(level_msl_m, "height", system()),
+        )
         if share > 1:
             look = f'content: "{words} →"; right: {_RIGHT}px'
         elif share < 0:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from apps.web import cached
-from hydro import upstream
 from hydro.basin import load
-from hydro.case import prepare
+from hydro.core.units import INCH_MM, System, format_quantity
+from hydro.engine import upstream
+from hydro.engine.case import prepare
 from hydro.scenario import PAPER_QPF_MM, Front, Scenario
 from hydro.sensitivity import STEP_M
-from hydro.units import INCH_MM, System, say
 
 #: The sizes of storm to choose from, as multiples of the paper's: 4 to 12 in.
 SIZES = np.arange(4, 13) / 4
@@ -58,7 +58,7 @@ def scenes(river: str, system: System) -> dict[str, Any]:
     def scene(line_m: float, flow_m3s: float, wet: bool = True) -> dict[str, Any]:
         return {
             "line": float(line_m),
-            "height": say(round(line_m / STEP_M) * STEP_M, "height", system),
+            "height": format_quantity(round(line_m / STEP_M) * STEP_M, "height", system),
             "rain": round(100 * float(basin.share_below(line_m))),
             "flow": float(flow_m3s),
             "times": float(flow_m3s / usual_m3s),
@@ -66,7 +66,7 @@ def scenes(river: str, system: System) -> dict[str, Any]:
             "wet": wet,
         }
 
-    total = say(size * sum(PAPER_QPF_MM), "depth", system, decimals=0)
+    total = format_quantity(size * sum(PAPER_QPF_MM), "depth", system, decimals=0)
     wet = hours["rainfall_part_mm"] + hours["snowfall_part_mm"] > 0
     return {
         "heights": basin.terrain.elevation_m,

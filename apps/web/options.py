@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 from apps.web.settings import Choice, Count, Height, Number, Numbers, Setting, Switch
 from bbh.radar import DEFAULT_METHOD, METHODS, Radar
 from hydro.basin import BUILT_IN
-from hydro.checks import STEPS_HOURS
+from hydro.core.checks import STEPS_HOURS
+from hydro.core.terrain import LAND_M
+from hydro.engine.observed import FLOW_FADE_H
 from hydro.ensemble import MEMBERS
+from hydro.forcing.weather import BRIDGE_H, FADE_H
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M
-from hydro.observed import FLOW_FADE_H
-from hydro.scenario import MOST_QPF_MM, PAPER_QPF_MM
+from hydro.scenario import MAX_QPF_MM, PAPER_QPF_MM
 from hydro.sensitivity import STEP_M
-from hydro.state import BANDS, MOST_BANDS
-from hydro.terrain import LAND_M
-from hydro.weather import BRIDGE_H, FADE_H
+from hydro.state import BANDS, MAX_BANDS
 
 RIVERS = {name: name.title() for name in BUILT_IN} | {"american": "North Fork American"}
 SOILS = {"dry": "Dry", "midwinter": "Midwinter", "saturated": "Saturated"}
@@ -33,7 +33,7 @@ KIOSK = Switch("kiosk", "Kiosk", False)
 
 # The river and the storm, which Sensitivity and Forecast share.
 BASIN = Choice("basin", "River", "truckee", options=RIVERS)
-QPF = Numbers("qpf", "Precip.", PAPER_QPF_MM, limits=(0, MOST_QPF_MM), dimension="depth")
+QPF = Numbers("qpf", "Precip.", PAPER_QPF_MM, limits=(0, MAX_QPF_MM), dimension="depth")
 QPF_HOURS = Count("qpf_hours", "Hours in a period of the typed storm", 6, limits=(1, 24))
 SOIL = Choice("soil", "Soil", options=SOILS, flag="soil")
 SNOW = Switch("snow", "Snow on the ground", False)
@@ -97,7 +97,7 @@ MORE: dict[str, Setting] = {
     "level_fade_h": _hours("level_fade", "Fade of the level forecast's error", FADE_H),
     "flow_fade_h": _hours("flow_fade", "Fade of the flow's error", FLOW_FADE_H, 1e-6),
     "step_hours": Choice("step", "Model step", options={h: f"{h} h" for h in STEPS_HOURS}, flag="step"),
-    "bands": Count("bands", "Elevation bands", limits=(1, MOST_BANDS), hint=str(BANDS)),
+    "bands": Count("bands", "Elevation bands", limits=(1, MAX_BANDS), hint=str(BANDS)),
     "corrections": Setting("corrections", "Corrections for the data", flag="corrections", hint="automatic"),
 }
 ENSEMBLE = Switch("ensemble", "Ensemble", True, help="Many runs, each with a likely error in the level.")

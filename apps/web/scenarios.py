@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from apps import synthetic
+from apps.demo import synthetic
 from apps.web import cached, radars, storm
 from apps.web import options as o
 from apps.web.reading import Reading
@@ -19,13 +19,13 @@ from bbh.radar import DEFAULT_METHOD
 from hydro import scenario as scenario_files
 from hydro import whatif
 from hydro.basin import BUILT_IN
-from hydro.case import Case
+from hydro.engine.case import Case
 from hydro.errors import SnowlevelError
-from hydro.inputs import LEVEL_QUANTITIES
+from hydro.forcing.inputs import LEVEL_QUANTITIES
+from hydro.forcing.snowline import HOUR
 from hydro.io import Dataset, ReadOptions, Upload, write
 from hydro.levels import COLUMNS
 from hydro.scenario import PAPER_QPF_MM, Scenario
-from hydro.snowline import HOUR
 
 Files = dict[str, Sequence[Upload]]
 #: The example is seen from this hour of its storm, as the warm front arrives.

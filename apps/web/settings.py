@@ -10,9 +10,9 @@ from typing import Any, ClassVar
 
 import streamlit as st
 
-from hydro import units
+from hydro.core import units
+from hydro.core.units import Dimension, System
 from hydro.errors import SnowlevelError, unknown
-from hydro.units import Dimension, System
 
 
 def held(name: str) -> dict[str, Any]:
@@ -183,7 +183,8 @@ class Number(Setting):
     def span(self) -> str:
         """The limits, in words."""
         ends = (
-            units.say(end, self.dimension, system()) if self.dimension else f"{end:g}" for end in self.limits
+            units.format_quantity(end, self.dimension, system()) if self.dimension else f"{end:g}"
+            for end in self.limits
         )
         return f"between {' and '.join(ends)}"
 
@@ -256,7 +257,7 @@ class Height(Number):
             self.label,
             range(first, last + 1),
             round(self.get() / self.step),
-            lambda steps: units.say(steps * self.step, "height", words),
+            lambda steps: units.format_quantity(steps * self.step, "height", words),
             help=self.help,
             **self.bound("", lambda steps: self.put(steps * self.step), system),
         )
@@ -268,8 +269,8 @@ class Numbers(Number):
 
     def parse(self, text: str) -> tuple[float, ...]:
         items = text.split(",")
-        if len(items) > MOST_PERIODS:
-            raise SnowlevelError(f"it has more than {MOST_PERIODS:,} periods")
+        if len(items) > MAX_PERIODS:
+            raise SnowlevelError(f"it has more than {MAX_PERIODS:,} periods")
         unit = items[-1].lstrip("+-.0123456789 ")
         return tuple(Number.parse(self, item + unit * item[-1:].isdigit()) for item in items)
 
@@ -278,5 +279,5 @@ class Numbers(Number):
 
 
 #: Two months of 6 h periods. A longer storm belongs in a file.
-MOST_PERIODS = 240
+MAX_PERIODS = 240
 UNITS = Choice("units", "Units", "us", options={"us": "US", "si": "SI"})

@@ -15,11 +15,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from apps.web.settings import Setting, system
-from hydro import units
-from hydro.notes import remarks_in, warnings_in
+from hydro.core import units
+from hydro.core.notes import remarks_in, warnings_in
 
 #: Longer tables scroll in a grid that draws only what is in view.
-_MOST_PLAIN_ROWS = 200
+_MAX_PLAIN_ROWS = 200
 #: What a page calls the files that the library's messages name by their flags.
 _FILE_FLAGS = {
     "forcing": "Precipitation",
@@ -119,7 +119,7 @@ def table(frame: pd.DataFrame, *, wrap: bool = False, as_it_is: bool = False) ->
     cells = pd.DataFrame(
         {heading: _cells(frame[name]) for heading, name in zip(headings, frame, strict=True)}
     )
-    if len(cells) > _MOST_PLAIN_ROWS:
+    if len(cells) > _MAX_PLAIN_ROWS:
         st.dataframe(cells, hide_index=True)
     else:
         html = cells.to_html(index=False, border=0, escape=True)

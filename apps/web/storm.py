@@ -8,13 +8,13 @@ import streamlit as st
 
 from apps.web import cached, show
 from apps.web import options as o
-from apps.web.settings import MOST_PERIODS, Number, Numbers, held, system
+from apps.web.settings import MAX_PERIODS, Number, Numbers, held, system
 from apps.web.uploads import Slot
 from hydro.basin import Basin
+from hydro.core.units import format_quantity
 from hydro.io import Upload
-from hydro.units import say
 
-_MOST_PROBLEMS = 3
+_MAX_PROBLEMS = 3
 
 
 def _check_basin(files: Sequence[Upload]) -> None:
@@ -118,9 +118,9 @@ def draw_table(*, with_levels: bool = False) -> None:
         ),
     )
     with st.container(key="table-problems"):
-        show.error(*table.pop("problems", [])[:_MOST_PROBLEMS])
+        show.error(*table.pop("problems", [])[:_MAX_PROBLEMS])
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
-        show.small(f"{say(sum(o.QPF.get()), 'depth', system())} over {periods * hours} h")
+        show.small(f"{format_quantity(sum(o.QPF.get()), 'depth', system())} over {periods * hours} h")
         for words, change in ((f"− {hours} h", -1), (f"\\+ {hours} h", 1)):
-            fits = 1 <= periods + change <= max(MOST_PERIODS, periods)
+            fits = 1 <= periods + change <= max(MAX_PERIODS, periods)
             st.button(words, on_click=_resize, args=(periods + change,), disabled=not fits)

@@ -14,7 +14,7 @@ from apps.web.settings import Setting, held
 from hydro.errors import SnowlevelError
 from hydro.io import Upload
 
-_MOST_LISTED = 4
+_MAX_LISTED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +126,7 @@ class Slot:
     def listing(self) -> None:
         """List the uploads, each with a button that removes it; or if there are many, one for all."""
         files = self.uploaded()
-        groups = [files] if len(files) > _MOST_LISTED else [(file,) for file in files]
+        groups = [files] if len(files) > _MAX_LISTED else [(file,) for file in files]
         for number, group in enumerate(groups):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
                 show.file_name(group[0].name + (f" and {len(group) - 1:,} more" if group[1:] else ""))

@@ -4,15 +4,15 @@ import math
 
 import pandas as pd
 
-from apps import sentences
 from apps.figures.hydrograph import dated
 from apps.figures.sensitivity import river_and_gauge
+from apps.reports import sentences
 from bbh import Detection, Profiles
 from hydro.basin import Basin
+from hydro.core.units import System, format_quantity, format_time
+from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
 from hydro.sensitivity import Sweep
-from hydro.simulation import Run
-from hydro.units import System, say, when
 
 #: A change of the peak smaller than this share is none.
 _UNCHANGED = 0.005
@@ -21,8 +21,8 @@ _UNCHANGED = 0.005
 def rise(lower: Run, higher: Run, rise_m: float, system: System) -> str:
     """Say what a rise of the level does to a river."""
     basin, (before, after) = lower.basin, (float(run.flow_m3s.max()) for run in (lower, higher))
-    start = f"{river_and_gauge(basin)[0]}: a {say(rise_m, 'height', system)} rise"
-    first, second = (say(flow, "flow", system) for flow in (before, after))
+    start = f"{river_and_gauge(basin)[0]}: a {format_quantity(rise_m, 'height', system)} rise"
+    first, second = (format_quantity(flow, "flow", system) for flow in (before, after))
     if abs(after - before) <= _UNCHANGED * before:
         return f"{start} leaves the peak at {first}."
     size = (
@@ -39,7 +39,9 @@ def rise(lower: Run, higher: Run, rise_m: float, system: System) -> str:
 
 def rain_share(basin: Basin, level_msl_m: float, offset_m: float, system: System) -> str:
     """Say how much of a basin a melting level puts in the rain."""
-    level, line = (say(height, "height", system) for height in (level_msl_m, max(level_msl_m - offset_m, 0)))
+    level, line = (
+        format_quantity(height, "height", system) for height in (level_msl_m, max(level_msl_m - offset_m, 0))
+    )
     share = basin.share_below(level_msl_m - offset_m)
     return (
         f"{basin.share_below(level_msl_m):.0%} of the basin lies below a melting level of {level}. "
@@ -74,15 +76,16 @@ def hours(found: Detection, system: System) -> str:
         return f"No bright band in any hour. Most often: {hourly['status'].mode()[0]}."
     last = seen.iloc[-1]
     return (
-        f"Snow was last seen turning to rain at {say(last['bright_band_msl_m'], 'height', system)} above sea "
-        f"level, in the hour ending {when(last['time'])}."
+        f"Snow was last seen turning to rain at "
+        f"{format_quantity(last['bright_band_msl_m'], 'height', system)} above sea "
+        f"level, in the hour ending {format_time(last['time'])}."
     )
 
 
 def coverage(found: Detection, system: System) -> str:
     """Say how many hours have a level, and its range."""
     heights = found.hourly["bright_band_msl_m"]
-    low, high = (say(height, "height", system) for height in (heights.min(), heights.max()))
+    low, high = (format_quantity(height, "height", system) for height in (heights.min(), heights.max()))
     span = f", from {low} to {high}" if heights.count() > 1 else ""
     gaps = found.hourly["status"][heights.isna()].value_counts()
     reasons = ", ".join(f"{status} {count:,}" for status, count in gaps.items())
@@ -94,12 +97,14 @@ def peak(run: Run, system: System) -> str:
     """Give a run's peak, and where it stands among the thresholds."""
     row = run.summary()
     hours_in = (row["peak_time"] - run.forcing.start) / pd.Timedelta(hours=1)
-    moment = f"at {when(row['peak_time'])}" if dated(run) else f"at hour {hours_in:g} of the storm"
+    moment = f"at {format_time(row['peak_time'])}" if dated(run) else f"at hour {hours_in:g} of the storm"
     stage = row["peak_stage_estimated_m"]
-    at_stage = "" if pd.isna(stage) else f" (estimated stage {say(stage, 'height', system, decimals=1)})"
+    at_stage = (
+        "" if pd.isna(stage) else f" (estimated stage {format_quantity(stage, 'height', system, decimals=1)})"
+    )
     verdict = sentences.against_thresholds(run.basin, row["peak_flow_m3s"], system)
     which = "Coming peak" if run.forcing.past_h and run.forcing.to_come.any() else "Peak"
-    return f"{which} {say(row['peak_flow_m3s'], 'flow', system)}{at_stage} {moment}; {verdict}."
+    return f"{which} {format_quantity(row['peak_flow_m3s'], 'flow', system)}{at_stage} {moment}; {verdict}."
 
 
 def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
@@ -108,24 +113,26 @@ def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
     if high <= usual or run.basin.category(high) == run.basin.category(usual):
         return []
     return [
-        f"Warning: the starting soil is assumed. On saturated soil the peak is {say(high, 'flow', system)}, "
+        f"Warning: the starting soil is assumed. On saturated soil the peak is "
+        f"{format_quantity(high, 'flow', system)}, "
         f"{sentences.against_thresholds(run.basin, high, system)}."
     ]
 
 
 def chances(ensemble: Ensemble, system: System) -> list[str]:
     """Give the chance of each threshold, and then the likely range of the peak."""
-    low, high = (say(flow, "flow", system) for flow in ensemble.peaks_m3s.quantile([0.1, 0.9]))
+    low, high = (format_quantity(flow, "flow", system) for flow in ensemble.peaks_m3s.quantile([0.1, 0.9]))
     said = [line for line in sentences.ensemble(ensemble, system) if line.startswith("Chance")]
     return [*said, f"In 8 members of 10 the peak ahead is {low} to {high}."]
 
 
 def radar(found: Detection, profiles: Profiles, system: System) -> str:
     """Say what was understood of a radar's files."""
-    times, site = found.profiles["time"], say(profiles.site_elevation_m[0], "height", system)
+    times, site = found.profiles["time"], format_quantity(profiles.site_elevation_m[0], "height", system)
     damaged = f" Damaged records left out: {found.damaged:,}." * bool(found.damaged)
     return (
-        f"Read {len(times):,} profiles, {when(times.min())} to {when(times.max())}, from a site at "
+        f"Read {len(times):,} profiles, {format_time(times.min())} to {format_time(times.max())}, "
+        f"from a site at "
         f"{site}, with the {found.radar.preset} preset.{damaged}"
     )
 
@@ -137,7 +144,7 @@ def errors(scores: pd.DataFrame, system: System) -> str:
     lines = []
     for name, rows in scored.groupby("forecast") if several else [("", scored)]:
         sizes = (
-            say(row["mae_m"], "height", system)
+            format_quantity(row["mae_m"], "height", system)
             + f" at a lead of {row['lead_h']:g} h" * pd.notna(row["lead_h"])
             for row in rows.iloc[[0, -1][: len(rows)]].to_dict("records")
         )

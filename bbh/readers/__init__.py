@@ -10,9 +10,9 @@ from bbh.profiles import Profiles, join, range_correction_db
 from bbh.radar import POSSIBLE_SITE_M, Radar
 from bbh.readers import dataset, mrr2, netcdf, psl_moments, psl_winds, table
 from bbh.readers.records import Positive
+from hydro.core.files import Source, Upload, decode, expand, read_bytes
 from hydro.errors import SnowlevelError
-from hydro.io.files import Source, Upload, decode, expand, read_bytes
-from hydro.io.options import ReadOptions
+from hydro.tables.options import ReadOptions
 
 T = TypeVar("T")
 Input = Source | Profiles

@@ -10,7 +10,7 @@ from bbh.profiles import Profiles, range_correction_db
 from bbh.radar import Radar
 from bbh.readers.dataset import opened, values
 from bbh.readers.records import FARTHEST_M, Positive, no_site_elevation
-from hydro import units
+from hydro.core import units
 from hydro.errors import LimitError, SnowlevelError
 
 MAX_PROFILES = 2_000_000

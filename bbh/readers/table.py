@@ -9,10 +9,10 @@ from bbh.profiles import Profiles, range_correction_db
 from bbh.radar import Radar
 from bbh.readers.dataset import MAX_VALUES
 from bbh.readers.records import FARTHEST_M, Positive, no_site_elevation, unmarked
+from hydro.core.files import Upload
 from hydro.errors import LimitError, SnowlevelError
-from hydro.io.files import Upload
-from hydro.io.options import ReadOptions
-from hydro.io.table import Column, read_table
+from hydro.tables.options import ReadOptions
+from hydro.tables.table import Column, read_table
 
 _HEIGHTS = ("height_agl_m", "height_msl_m")
 _SPEEDS = ("velocity_down_ms", "velocity_up_ms")
@@ -30,7 +30,7 @@ _ALIASES = {
 #: A last row is compared with the rows in so many characters before it.
 _COMPARED = 200_000
 #: No profiler sees less far, or has half its velocities faster. [m], [m/s]
-_LEAST_REACH_M, _FASTEST_USUAL_MS = 25.0, 30.0
+_MIN_REACH_M, _FASTEST_USUAL_MS = 25.0, 30.0
 _COLUMNS = [
     Column(name, _ALIASES.get(name, ()), key=name in (*_HEIGHTS, *_BEAM))
     for name in (*_HEIGHTS, *_SPEEDS, *_POWERS, "noise_db", *_BEAM, *_CONSTANTS)
@@ -133,7 +133,7 @@ def _cut_row(text: str) -> str:
 
 def _check_units(height_m: pd.Series, speed_ms: pd.Series) -> None:
     """Refuse km under a heading of metres, and cm/s under one of m/s: both would read as no band."""
-    if height_m.nunique() > 2 and height_m.abs().max() < _LEAST_REACH_M:
+    if height_m.nunique() > 2 and height_m.abs().max() < _MIN_REACH_M:
         raise SnowlevelError(
             f"the highest gate is at only {height_m.max():g} m",
             remedy=f"If the heights are in km, head them {str(height_m.name).removesuffix('m')}km.",

@@ -10,7 +10,7 @@ import numpy as np
 
 from bbh.readers import dataset
 from bbh.soundings.profile import Sounding
-from hydro import units
+from hydro.core import units
 from hydro.errors import SnowlevelError
 
 WYOMING_COLUMNS = re.compile(r"^ +PRES +HGHT +TEMP\b.*$", re.MULTILINE)

@@ -10,9 +10,9 @@ from bbh.readers import dataset
 from bbh.soundings import archives, igra, tables
 from bbh.soundings.profile import Sounding
 from bbh.soundings.series import Soundings, analyse
+from hydro.core.files import MAX_BYTES, Source, Upload, decode, expand, read_bytes
 from hydro.errors import LimitError, SnowlevelError
-from hydro.io.files import MAX_BYTES, Source, Upload, decode, expand, read_bytes
-from hydro.io.options import ReadOptions
+from hydro.tables.options import ReadOptions
 
 _FORMATS = (
     "IGRA2, Wyoming text or CSV, Iowa Mesonet JSON, SPC text, ARM netCDF, or a table of height_msl_m,temp_c"

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bbh.soundings.series import Soundings
+from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
 from hydro.levels import LevelSeries
-from hydro.units import when
 
 #: A radiosonde's usual rate of climb. [m/s]
 ASCENT_MS = 5.0
@@ -78,8 +78,9 @@ def _pair(soundings: Soundings, radar: LevelSeries) -> tuple[pd.DataFrame, int]:
         found = heights.index.get_indexer(crossed, "backfill", tolerance=pd.Timedelta(seconds=3599))
     if (found < 0).all():
         raise SnowlevelError(
-            f"no sounding ({when(crossed.min())} to {when(crossed.max())}) falls in an hour with a bright "
-            f"band ({when(heights.index[0])} to {when(heights.index[-1])})",
+            f"no sounding ({format_time(crossed.min())} to {format_time(crossed.max())}) falls in an "
+            f"hour with a bright "
+            f"band ({format_time(heights.index[0])} to {format_time(heights.index[-1])})",
             remedy="Check the dates and the time zones.",
         )
     pairs = table[found >= 0].assign(

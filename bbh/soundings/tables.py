@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bbh.soundings.profile import POSSIBLE_HEIGHT_M, POSSIBLE_TEMP_C, Sounding
+from hydro.core.files import Upload, decode
 from hydro.errors import SnowlevelError
-from hydro.io.files import Upload, decode
-from hydro.io.options import ReadOptions
-from hydro.io.table import Column, read_table
+from hydro.tables.options import ReadOptions
+from hydro.tables.table import Column, read_table
 
 _COLUMNS = (
     Column("height_msl_m", aliases=("geopotential height", "altitude", "alt", "hght", "gph"), required=True),

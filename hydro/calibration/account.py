@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from hydro import upstream
 from hydro.basin import Basin, Corrections
 from hydro.calibration import space
 from hydro.calibration.problem import Problem
 from hydro.calibration.record import Record, overlap, parse_years, say
+from hydro.engine import upstream
 from hydro.scenario import Scenario
 from hydro.state import BANDS
 

@@ -14,11 +14,11 @@ from hydro.calibration import account, pillow, record, scoring, shapes, soils, s
 from hydro.calibration.fitting import Fit, calibrate
 from hydro.calibration.plan import Plan
 from hydro.calibration.search import GENERATIONS, Progress
+from hydro.core.terrain import Terrain
+from hydro.core.units import INCH_MM
 from hydro.parallel import Map
 from hydro.routing import UnitHydrograph
 from hydro.scenario import Scenario
-from hydro.terrain import Terrain
-from hydro.units import INCH_MM
 
 #: Where a first fit starts, apart from the middle of each range, and the values that no fit moves.
 NEUTRAL = {"zperc": 30, "si": 500, "pctim": 0.005, "riva": 0, "scf": 1, "nmf": 0.15, "tipm": 0.12}

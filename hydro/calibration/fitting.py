@@ -14,7 +14,7 @@ from hydro.errors import SnowlevelError
 from hydro.parallel import Map
 from hydro.scenario import Scenario
 
-FEWEST_DAYS = 90
+MIN_DAYS = 90
 #: In the name, which every result of the basin shows.
 _SYNTHETIC = " (fitted to synthetic data)"
 
@@ -57,11 +57,11 @@ class Fit:
 def _check_length(whole: Record, plan: Plan) -> None:
     for period, years in plan.periods.items():
         flow = record.within(whole.observed_m3s, years)
-        if len(flow) < FEWEST_DAYS:
+        if len(flow) < MIN_DAYS:
             raise SnowlevelError(
                 f"--{period} {say(years)} has {len(flow)} days of observed flow with weather, "
                 f"after a warm-up of {plan.warm_up_years} year(s)",
-                remedy=f"It needs {FEWEST_DAYS}. Choose other years, or a shorter --warm-up.",
+                remedy=f"It needs {MIN_DAYS}. Choose other years, or a shorter --warm-up.",
             )
         if flow.min() == flow.max() or flow.max() <= 0:
             raise SnowlevelError(f"the observed flow never rises in {say(years)}, so it cannot be scored")

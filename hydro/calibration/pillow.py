@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from hydro import observed, snow17
+from hydro import snow17
 from hydro.calibration import objectives, space
 from hydro.calibration.record import Years, water_years
 from hydro.calibration.search import GENERATIONS, search
+from hydro.engine import observed
 
 FREE = ("scf", "mfmax", "mfmin", "uadj", "daygm")
 

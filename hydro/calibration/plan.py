@@ -8,8 +8,8 @@ from hydro.basin import Basin, Corrections
 from hydro.calibration import space
 from hydro.calibration.record import Years, overlap
 from hydro.calibration.search import GENERATIONS
+from hydro.core.stored import Settings
 from hydro.errors import SnowlevelError, unknown
-from hydro.io.stored import Settings
 
 PULL = 0.1
 #: The name of corrections for data that is no known data set.

@@ -11,8 +11,8 @@ from hydro.calibration import space
 from hydro.calibration.objectives import OBJECTIVES
 from hydro.calibration.plan import Plan
 from hydro.calibration.record import Record, refilled, water_years
+from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
-from hydro.units import both
 
 #: A parameter within this share of its range from an end counts as on it.
 ON_BOUND = 0.01
@@ -38,8 +38,9 @@ class Problem:
         most += 0 if forcing.upstream_m3s is None else forcing.upstream_m3s.mean()
         if self.years > 0.99 and flow.mean() > most:
             raise SnowlevelError(
-                f"the observed flow averages {both(flow.mean(), 'flow')}, but precipitation × {factor:g} "
-                f"supplies only {both(most, 'flow')}",
+                f"the observed flow averages {format_both(flow.mean(), 'flow')}, but precipitation × "
+                f"{factor:g} "
+                f"supplies only {format_both(most, 'flow')}",
                 remedy="Check the units and the basin's area, give any inflow with --upstream, "
                 "or allow for a dry gauge with --free precip_factor=1:2.",
             )

@@ -10,18 +10,19 @@ import numpy as np
 import pandas as pd
 
 from hydro import basin as basins
-from hydro import io, observed, sacsma, simulation, state
+from hydro import io, sacsma, state
 from hydro.basin import Basin, Corrections
-from hydro.case import DATA_SETS, Case, prepare
+from hydro.core.files import Source
+from hydro.engine import observed, simulation
+from hydro.engine.case import DATA_SETS, Case, prepare
 from hydro.errors import SnowlevelError
-from hydro.forcing import Forcing
+from hydro.forcing.grid import Forcing
+from hydro.forcing.snowline import HOUR, hours_since
+from hydro.forcing.snowline import Source as LevelSource
+from hydro.forcing.weather import QUANTITIES, Weather, span
 from hydro.io import Dataset
-from hydro.io.files import Source
-from hydro.io.options import ReadOptions
 from hydro.scenario import Scenario
-from hydro.snowline import HOUR, hours_since
-from hydro.snowline import Source as LevelSource
-from hydro.weather import QUANTITIES, Weather, span
+from hydro.tables.options import ReadOptions
 
 #: The first and last water year, each named by the calendar year in which it ends on 30 September.
 Years = tuple[int, int]

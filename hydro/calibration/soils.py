@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from hydro import sacsma, simulation
+from hydro import sacsma
 from hydro.basin import Basin, Corrections, Soils
 from hydro.calibration.record import Record, window
+from hydro.engine import simulation
 
 SAMPLE_EVERY_H = 240
 #: The driest and the wettest share of the samples that make those two states.

@@ -5,13 +5,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hydro import io, readable
+from hydro import io
 from hydro.basin import Basin
+from hydro.core import toml_text
+from hydro.core.files import Upload
+from hydro.core.units import FOOT_M
 from hydro.io import align
-from hydro.io.files import Upload
-from hydro.io.options import ReadOptions
 from hydro.scenario import Scenario
-from hydro.units import FOOT_M
+from hydro.tables.options import ReadOptions
 
 SAGEHEN_STATION_M = 6340 * FOOT_M
 SNOW_LAB = {"latitude_deg": 39.3, "elevation_m": 2100}
@@ -20,7 +21,7 @@ _SNOW_LAB_COLUMNS = {"sh_SWE_mm": "swe_mm", "sh_precip_mm": "precip_mm", "sh_tem
 
 
 def _with(basin: Basin, **keys: object) -> Scenario:
-    file = Upload("start.toml", readable.dumps(basin).encode())
+    file = Upload("start.toml", toml_text.dumps(basin).encode())
     return Scenario(basin=file.name, **keys).attach(file)
 
 

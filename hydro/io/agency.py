@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 import pandas as pd
 
-from hydro import units
+from hydro.core import units
 from hydro.errors import SnowlevelError
 from hydro.io.quantities import AMOUNTS, PERCENTILE, QUANTITIES
 from hydro.levels import OFFSET_M

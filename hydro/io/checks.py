@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from hydro import units
+from hydro.core import units
 from hydro.errors import SnowlevelError
-from hydro.io import times
 from hydro.io.draft import Draft
 from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
+from hydro.tables import dates
 
 #: An envelope of the world's record rainfalls is this times the square root of the hours. [mm]
 RECORD_HOUR_MM = 450.0
@@ -63,7 +63,7 @@ def possible(frame: pd.DataFrame, quantity: str, draft: Draft) -> pd.DataFrame:
                 option="cumulative" if quantity == "precip" and not draft.options.cumulative else None,
             )
         more = f", as are {stray.sum() - 1:,} more" if stray.sum() > 1 else ""
-        draft.note(f"{problem} ({times.say(row['time'])}), and is taken as missing{more}", row["line"])
+        draft.note(f"{problem} ({dates.say(row['time'])}), and is taken as missing{more}", row["line"])
         draft.impossible += int(stray.sum())
         frame = frame.assign(value=value.mask(stray))
     _doubt(frame["value"].dropna(), quantity, draft)

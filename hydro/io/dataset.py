@@ -6,19 +6,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from hydro import units
+from hydro.core import units
+from hydro.core.units import System
 from hydro.errors import SnowlevelError, unknown
-from hydro.io import times
 from hydro.io.draft import listed
-from hydro.io.options import ReadOptions
 from hydro.io.quantities import LEVELS, QUANTITIES
 from hydro.io.records import SERIES, is_at
 from hydro.io.series import LevelForecasts, TimeSeries
 from hydro.levels import Kind, LevelSeries
-from hydro.units import System
+from hydro.tables import dates
+from hydro.tables.options import ReadOptions
 
 _HOUR = pd.Timedelta(hours=1)
-_MOST_FILLED = 2_000_000
+_MAX_FILLED = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,12 +236,12 @@ class Dataset:
             return rows[rows["issued"] == issues.iloc[-1]]
         problem = f"there are {len(issues):,} forecasts"
         if wanted:
-            stamps = times.parse([wanted], self.options.date_order, "--issued", lambda place: None)
-            chosen = rows[rows["issued"] == times.to_utc(stamps.wall, stamps.offset_min)[0]]
+            stamps = dates.parse([wanted], self.options.date_order, "--issued", lambda place: None)
+            chosen = rows[rows["issued"] == dates.to_utc(stamps.wall, stamps.offset_min)[0]]
             if len(chosen):
                 return chosen
             problem = f"no forecast was issued at {wanted!r}"
-        raise self._ask(problem, "issued", ["latest", *map(times.say, issues.iloc[::-1])])
+        raise self._ask(problem, "issued", ["latest", *map(dates.say, issues.iloc[::-1])])
 
     def _one_member(self, rows: pd.DataFrame, member: str | None = None) -> pd.DataFrame:
         members, wanted = (
@@ -281,7 +281,7 @@ def _gaps_filled(series: TimeSeries) -> pd.Series:
     ends = series.values.index
     length, gap = (ends - series.starts)[1:], series.starts[1:] - ends[:-1]
     counts = np.where(length > pd.Timedelta(0), np.ceil(gap / length.where(length > pd.Timedelta(0))), 0)
-    counts = counts.clip(0, _MOST_FILLED // max((counts > 0).sum(), 1) + 1).astype(int)
+    counts = counts.clip(0, _MAX_FILLED // max((counts > 0).sum(), 1) + 1).astype(int)
     if not counts.any():
         return series.values
     filled = series.starts[1:].repeat(counts) - length.repeat(counts) * _countdown(counts)

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from hydro.errors import SnowlevelError
-from hydro.io.headings import Pick, given_name, understand
-from hydro.io.options import ReadOptions
 from hydro.io.quantities import NWS_TYPES, QUANTITIES
+from hydro.tables.headings import Pick, given_name, understand
+from hydro.tables.options import ReadOptions
 
 #: The period of values that belong to their series' step, whatever that turns out to be.
 STEP = np.nan

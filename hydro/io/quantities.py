@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from hydro.io.headings import Column
+from hydro.core.units import Dimension
 from hydro.levels import COLUMNS, POSSIBLE_MSL_M, Kind
-from hydro.units import Dimension
+from hydro.tables.headings import Column
 
 
 class Quantity(NamedTuple):

@@ -7,7 +7,7 @@ from hydro.errors import SnowlevelError
 from hydro.io import checks, gauges
 from hydro.io.draft import Draft, listed
 from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
-from hydro.io.table import settle_duplicates
+from hydro.tables.table import settle_duplicates
 
 SERIES = ["location", "issued", "member"]
 COLUMNS = ["time", "location", "quantity", "value", "period_h", "issued", "member"]

@@ -7,7 +7,7 @@ from typing import Literal, cast
 import numpy as np
 import pandas as pd
 
-from hydro import units as unit_table
+from hydro.core import units as unit_table
 from hydro.errors import SnowlevelError, unknown
 from hydro.io import agency
 

@@ -7,19 +7,21 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from hydro import simulation, state, storm, upstream
+from hydro import state
 from hydro.basin import Basin, Soil
+from hydro.core.units import format_both, format_time
+from hydro.engine import simulation, upstream
+from hydro.engine.bands import members_at_once
 from hydro.errors import SnowlevelError
-from hydro.forcing import Forcing
+from hydro.forcing import storm
+from hydro.forcing.grid import Forcing
+from hydro.forcing.snowline import HOUR, hours_since
+from hydro.forcing.weather import Weather, span
 from hydro.io import TimeSeries, align
 from hydro.levels import LevelSeries, kind_shift_m
 from hydro.scenario import PAPER_QPF_MM
-from hydro.snowline import HOUR, hours_since
-from hydro.units import both, when
 from hydro.verify.pairs import Pairs, Period, summarise
 from hydro.verify.resample import STORM_GAP
-from hydro.weather import Weather, span
-from hydro.zones import members_at_once
 
 #: A wet spell with less than this is no storm. [mm]
 SMALLEST_STORM_MM = 10.0
@@ -149,9 +151,10 @@ def _on_given_storms(
     if not rows:
         first, last = span([precip])
         raise SnowlevelError(
-            f"no storm of {both(SMALLEST_STORM_MM, 'depth')} or more can be run (left out for {skipped}): "
-            f"the precipitation runs from {when(first)} to {when(last)}, and the pairs from "
-            f"{when(table['time'].min())} to {when(table['time'].max())}",
+            f"no storm of {format_both(SMALLEST_STORM_MM, 'depth')} or more can be run (left out for "
+            f"{skipped}): "
+            f"the precipitation runs from {format_time(first)} to {format_time(last)}, and the pairs from "
+            f"{format_time(table['time'].min())} to {format_time(table['time'].max())}",
             remedy="Leave out --forcing to use the paper's storm.",
         )
     columns = "forecast time lead_h precip_mm peak_from_forecast_m3s peak_from_observed_m3s"
@@ -201,7 +204,8 @@ def cost(
     if precip is None:
         peaks = _on_the_papers_storm(river, table, paper)
         notes.append(
-            f"Each pair's levels are held through the paper's storm of {both(sum(PAPER_QPF_MM), 'depth')}."
+            f"Each pair's levels are held through the paper's storm of "
+            f"{format_both(sum(PAPER_QPF_MM), 'depth')}."
         )
     else:
         peaks = _on_given_storms(river, table, precip, notes)

@@ -7,13 +7,13 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from hydro.core.units import format_both, format_time
 from hydro.errors import SnowlevelError
+from hydro.forcing.snowline import HOUR
 from hydro.io import LevelForecasts, TimeSeries
 from hydro.io.checks import GROUND_H
 from hydro.io.quantities import LEVELS, QUANTITIES
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind, LevelSeries, kind_shift_m
-from hydro.snowline import HOUR
-from hydro.units import both, when
 from hydro.verify import members
 from hydro.verify.pairs import Pairs
 
@@ -29,7 +29,7 @@ def _label(kind: Kind) -> str:
 
 
 def _span(times: pd.Series) -> str:
-    return f"{when(times.min())} to {when(times.max())}"
+    return f"{format_time(times.min())} to {format_time(times.max())}"
 
 
 def _drop(table: pd.DataFrame, where: pd.Series, reason: str, counts: Counter[str]) -> pd.DataFrame:
@@ -121,7 +121,7 @@ def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> str:
         return f"{name}: forecasts and observations are both of the {_label(kind)}."
     shift_m = kind_shift_m(kind, to, offset_m)
     how = (
-        f"{'raised' if shift_m > 0 else 'lowered'} by {both(abs(shift_m), 'height')}"
+        f"{'raised' if shift_m > 0 else 'lowered'} by {format_both(abs(shift_m), 'height')}"
         if shift_m
         else "taken as it is"
     )
@@ -139,7 +139,8 @@ def _ground_notes(name: str, table: pd.DataFrame) -> list[str]:
     if not ((runs["size"] >= 3) & (runs["max"] - runs["min"] >= GROUND_H * HOUR)).any():
         return []
     return [
-        f"Warning: {name} rests on {both(level_m.min(), 'height')} for a day or more, as a model's level "
+        f"Warning: {name} rests on {format_both(level_m.min(), 'height')} for a day or more, as a "
+        f"model's level "
         f"does on its ground. Those {lowest.sum():,} values may be only an upper bound, but are scored."
     ]
 

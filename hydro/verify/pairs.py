@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from hydro.core.units import format_both
 from hydro.errors import SnowlevelError, unknown
 from hydro.io.quantities import LEVELS, QUANTITIES
 from hydro.levels import Kind
-from hydro.units import both
 
 Subset = Literal["all", "high", "wet"]
 Period = Literal["week", "month"]
@@ -75,7 +75,7 @@ class Pairs:
         if which == "high":
             keep, what = (
                 table["observed_msl_m"] > high_msl_m,
-                f"an observed level above {both(high_msl_m, 'height')}",
+                f"an observed level above {format_both(high_msl_m, 'height')}",
             )
         elif which != "wet":
             raise unknown("subset", which, ("all", "high", "wet"))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydro.core.terrain import LAND_M
+from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
 from hydro.levels import kind_shift_m
-from hydro.terrain import LAND_M
-from hydro.units import both
 from hydro.verify import members, resample
 from hydro.verify.impact import Cost
 from hydro.verify.pairs import Pairs, Period, summarise
@@ -133,7 +133,8 @@ def scores(
     table = pairs.table.copy()
     block, table["block"] = resample.blocks(table["observed_time"], block)
     notes = [
-        f"Errors are forecast less observed; too low and too high are by over {both(large_m, 'height')}. "
+        f"Errors are forecast less observed; too low and too high are by over "
+        f"{format_both(large_m, 'height')}. "
         f"Intervals are 95 %, from resampling whole {block}s."
     ]
     if len(pairs.names) > 1:
@@ -144,12 +145,12 @@ def scores(
     if elevation_msl_m is not None:
         if not LAND_M[0] <= elevation_msl_m <= LAND_M[1]:
             raise SnowlevelError(
-                f"no land lies at {both(elevation_msl_m, 'height')}", remedy="Check the unit."
+                f"no land lies at {format_both(elevation_msl_m, 'height')}", remedy="Check the unit."
             )
         height_m = elevation_msl_m + kind_shift_m("rain-snow", pairs.kind, pairs.offset_m)
         notes.append(
-            f"A hit is snow forecast and observed down to {both(elevation_msl_m, 'height')}: "
-            f"a {pairs.label} at or below {both(height_m, 'height')}."
+            f"A hit is snow forecast and observed down to {format_both(elevation_msl_m, 'height')}: "
+            f"a {pairs.label} at or below {format_both(height_m, 'height')}."
         )
 
     def score(rows: pd.DataFrame) -> dict[str, float]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydro.forcing.snowline import HOUR
 from hydro.io import LevelForecasts, TimeSeries
 from hydro.levels import OFFSET_M, LevelSeries
-from hydro.snowline import HOUR
 
 #: The made-up error of the members' mean at each lead: (lead, bias, standard deviation). [h], [m], [m]
 ERRORS = ((12, -40, 220), (24, -60, 280), (48, -90, 370), (72, -120, 450), (120, -150, 600))

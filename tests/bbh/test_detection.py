@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bbh
+from hydro.core import stored
+from hydro.core.files import Upload
 from hydro.errors import SnowlevelError
-from hydro.io import stored
-from hydro.io.files import Upload
 from tests.bbh.builders import START, mrr2, psl_raw, storm
 
 methods = pytest.mark.parametrize("method", ["tracked", "white2002"])

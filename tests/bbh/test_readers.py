@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bbh
+from hydro.core.files import Upload
 from hydro.errors import LimitError, SnowlevelError
-from hydro.io.files import Upload
 from tests.bbh.builders import START, mrr2, netcdf, psl_raw, psl_winds, storm
 
 BEAMS = storm([900, 900], top_m=1500, site_elevation_m=230).profiles[:12]

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import bbh
+from hydro.core.files import Upload
 from hydro.errors import SnowlevelError
-from hydro.io.files import Upload
 
 HEIGHT_M = 100.0 * np.arange(1, 41)
 HEADINGS = "time,height_agl_m,velocity_down_ms,snr_corrected_db"

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from scipy.special import gammaln
 
 from hydro import sacsma, snow17
+from hydro.core.terrain import Terrain
 from hydro.routing import LagK, UnitHydrograph
-from hydro.terrain import Terrain
 
 CARRIED = Path(__file__).parent / "reference"
 SAC_CASES = "arid_1h arid_6h flathead_24h lopsided_6h sauk_1h sauk_6h storm_1h storm_6h tiny_1h tiny_6h"

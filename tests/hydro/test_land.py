@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rasterio.transform import Affine
 
-from hydro import basin, catalogue, dem, land, readable
+from hydro import basin, catalogue, dem, land
+from hydro.core import toml_text
 from hydro.errors import SnowlevelError
 from hydro.io import Upload
 
@@ -191,11 +192,11 @@ def test_real_terrain_comes_out_as_expected(data, file):
 @given(st.sampled_from(basin.BUILT_IN), st.text("a=[],1\n\r\\\"'é\x1b"), st.floats(1e-3, 1e7))
 def test_a_basin_file_reads_back_exactly(name, title, area_km2):
     one = basin.load(name).replace(name=f"x = [\n1,\n]{title}", area_km2=area_km2)
-    assert basin.load(Upload("b.toml", readable.dumps(one).encode())) == one
+    assert basin.load(Upload("b.toml", toml_text.dumps(one).encode())) == one
 
 
 def test_a_basin_file_keeps_published_numbers_as_published():
-    text = readable.dumps(basin.load("smith"))
+    text = toml_text.dumps(basin.load("smith"))
     assert "flood_flow_cfs = 117700\n" in text
     assert "area_mi2 = 614\n" in text
     assert text.count("\n") < 140

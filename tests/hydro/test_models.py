@@ -9,10 +9,10 @@ from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 from hydro import basin, sacsma, snow17
-from hydro.checks import STEPS_HOURS
+from hydro.core.checks import STEPS_HOURS
+from hydro.core.terrain import Terrain
 from hydro.errors import SnowlevelError
 from hydro.routing import LagK, UnitHydrograph
-from hydro.terrain import Terrain
 
 SMITH = basin.load("smith")
 steps = st.sampled_from(STEPS_HOURS)

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from hydro import scenario as scenarios
 from hydro import whatif
-from hydro.case import prepare
+from hydro.engine.case import prepare
 from hydro.errors import SnowlevelError
 from hydro.io import Upload
 from hydro.scenario import Scenario

@@ -6,20 +6,22 @@ from functools import partial
 
 import streamlit as st
 
-from apps import sentences
 from apps.figures import hydrograph, page
+from apps.reports import sentences
 from apps.web import cached, scenarios, show, storm, words
 from apps.web import options as o
 from apps.web.reading import understood
 from apps.web.scenarios import RADAR, READING, SLOTS, Needs
 from apps.web.settings import system
-from hydro import observed, units, whatif
-from hydro.case import Case
+from hydro import whatif
+from hydro.core import units
+from hydro.engine import observed
+from hydro.engine.case import Case
+from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
 from hydro.errors import SnowlevelError
 from hydro.io import write
 from hydro.scenario import Scenario
-from hydro.simulation import Run
 
 #: An ensemble of a longer outlook would keep the visitor waiting.
 LONGEST_ENSEMBLE_DAYS = 45

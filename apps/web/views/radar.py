@@ -12,8 +12,9 @@ from apps.web.radars import FILES, READING
 from apps.web.settings import system
 from bbh import Detection, Radar
 from bbh.radar import METHODS
-from hydro.io import stored, write
-from hydro.notes import remarks_in
+from hydro.core import stored
+from hydro.core.notes import remarks_in
+from hydro.io import write
 
 _HOURS = {
     "time": "hour_ending",

@@ -8,21 +8,21 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from apps import sentences
 from apps.figures import hydrograph
 from apps.figures import sensitivity as figures
+from apps.reports import sentences
 from apps.web import address, cached, curves, radars, show, storm, words
 from apps.web import options as o
 from apps.web.reading import Reading, understood
 from apps.web.settings import system
 from apps.web.uploads import Slot
 from hydro.basin import PAPER
+from hydro.core.units import format_quantity
+from hydro.engine.simulation import Run
 from hydro.io import Upload, write
 from hydro.levels import LevelSeries
 from hydro.scenario import Scenario
 from hydro.sensitivity import STEP_M, Sweep
-from hydro.simulation import Run
-from hydro.units import say
 
 RISE_M = 10 * STEP_M
 #: Fixed margins spare Plotly a second drawing, and keep the axes still under the slider.
@@ -87,7 +87,7 @@ def _observed() -> LevelSeries | None:
         said += "." if levels.kind == "melting" else ", raised to the melting level that goes with each."
         seen = levels.to_kind("melting").height_msl_m.dropna()
         if len(seen):  # Those beyond a chart's edge have no tick there.
-            low, high = (say(height, "height", system()) for height in (seen.min(), seen.max()))
+            low, high = (format_quantity(height, "height", system()) for height in (seen.min(), seen.max()))
             said += f" They run from {low} to {high}."
         (show.synthetic if levels.synthetic else show.small)(said)
         show.warnings(notes)
@@ -97,7 +97,7 @@ def _observed() -> LevelSeries | None:
 def _runs(scenario: Scenario) -> dict[str, Run]:
     """Run the storm at the slider's level, and at one above it."""
     return {
-        f"At {say(level, 'height', system())}": cached.run(scenario.replace(level_msl_m=level))[1]
+        f"At {format_quantity(level, 'height', system())}": cached.run(scenario.replace(level_msl_m=level))[1]
         for level in (o.LEVEL.get(), o.LEVEL.get() + RISE_M)
     }
 

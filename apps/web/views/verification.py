@@ -6,10 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from apps import verification, verification_report
-from apps import verification_tables as tables
 from apps.figures import page
 from apps.figures import verification as figures
+from apps.reports import verification_files as verification
+from apps.reports import verification_report
+from apps.reports import verification_tables as tables
 from apps.web import cached, radars, show, storm, words
 from apps.web import options as o
 from apps.web.cached import Files, remembered
@@ -17,10 +18,10 @@ from apps.web.reading import Reading, understood
 from apps.web.settings import system
 from apps.web.uploads import Slot
 from hydro import verify
+from hydro.core.notes import remarks_in
+from hydro.core.units import format_quantity
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, Upload, write
-from hydro.notes import remarks_in
-from hydro.units import say
 from hydro.verify import Cost, Pairs, Scores
 from hydro.verify.scoring import LARGE_M
 
@@ -134,7 +135,7 @@ def _results() -> None:
     show.table(tables.readable(scores.table, tables.ERRORS, shown), as_it_is=True)
     show.small(
         f"Forecast less observed {pairs.label}. Brackets and bars are 95% intervals. "
-        f"Too low or too high: by more than {say(LARGE_M, 'height', shown)}."
+        f"Too low or too high: by more than {format_quantity(LARGE_M, 'height', shown)}."
     )
     with st.grid(2, min_column_width=420):
         show.chart(figures.by_lead(pairs, scores.table, shown), "Errors by lead")

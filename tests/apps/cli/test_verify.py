@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from hydro import verify
-from hydro.uncertainty import read_errors
+from hydro.ensemble.uncertainty import read_errors
 from tests.bbh.soundings.samples import FILES
 
 

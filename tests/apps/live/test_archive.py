@@ -197,7 +197,7 @@ def test_a_file_that_the_radar_holds_is_read_when_it_lets_go(station):
         raise PermissionError(errno.EACCES, "Permission denied")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("hydro.io.files.io.FileIO", refuse)
+        patch.setattr("hydro.core.files.io.FileIO", refuse)
         station.once(7)
     assert "Permission denied" in station.log
     station.once(7)

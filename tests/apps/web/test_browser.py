@@ -13,8 +13,8 @@ from playwright.sync_api import expect
 
 from apps.web import exhibit
 from hydro import whatif
+from hydro.core.units import format_quantity
 from hydro.scenario import Scenario
-from hydro.units import say
 from tests.apps.web import driver
 
 DESK, PHONE = {"width": 1400, "height": 900}, {"width": 390, "height": 844}
@@ -57,7 +57,7 @@ def browse(site):
 
 
 def peak(**keys):
-    return say(whatif.run(Scenario(basin="truckee", **keys)).flow_m3s.max(), "flow", "us")
+    return format_quantity(whatif.run(Scenario(basin="truckee", **keys)).flow_m3s.max(), "flow", "us")
 
 
 def go(page, title):
@@ -138,7 +138,7 @@ def test_the_real_mrr2_file_reaches_a_hydrograph(browse, data, snowlevel, tmp_pa
     snowlevel("detect", file, "--units", "si", "--out", levels)
     theirs = snowlevel("run", "truckee", "--levels", levels, "--units", "si").table
     expect(page.locator(".sl-answer").first).to_contain_text(
-        f"Peak {say(theirs['flow_m3s'].max(), 'flow', 'si')}"
+        f"Peak {format_quantity(theirs['flow_m3s'].max(), 'flow', 'si')}"
     )
     driver.settle(page)
     expect(page.locator(".xtitle")).to_have_text("Time (UTC)")

@@ -7,9 +7,9 @@ import pytest
 
 from apps.web import options, reading, scenarios
 from hydro import scenario, state, whatif
+from hydro.core.units import format_quantity
 from hydro.io import ReadOptions, Upload
 from hydro.scenario import Scenario
-from hydro.units import say
 
 TIMES = pd.date_range("2024-02-04 06:00", periods=20, freq="6h")
 PRECIP = "time,precip_in\n" + "".join(f"{time},{1.2 * (n < 4)}\n" for n, time in enumerate(TIMES))
@@ -85,7 +85,10 @@ def test_an_assumed_soil_that_hides_a_flood_is_a_warning(visit):
     page = own(visit, levels="9000")
     wetter = whatif.run(Scenario(basin="truckee", level_msl_ft=9000, soil="saturated")).flow_m3s.max()
     assert "below the monitor flow" in page.said("answer")
-    assert f"saturated soil the peak is {say(wetter, 'flow', 'us')}, above the flood" in page.said("warning")
+    assert (
+        f"saturated soil the peak is {format_quantity(wetter, 'flow', 'us')}, above the flood"
+        in page.said("warning")
+    )
     assert "saturated" not in page.set("Soil", "midwinter").said("warning")
 
 

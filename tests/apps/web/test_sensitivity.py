@@ -5,12 +5,12 @@ import pytest
 
 from apps.web import options as o
 from hydro import sensitivity, whatif
+from hydro.core.units import format_quantity
 from hydro.scenario import Scenario
-from hydro.units import say
 
 
 def peak(system="us", **keys):
-    return say(whatif.run(Scenario(**keys)).flow_m3s.max(), "flow", system)
+    return format_quantity(whatif.run(Scenario(**keys)).flow_m3s.max(), "flow", system)
 
 
 def test_it_opens_with_the_command_lines_curves_and_says_what_it_is_not(visit, snowlevel):
@@ -42,7 +42,9 @@ def test_the_sentence_follows_every_control(visit):
 
 def test_it_says_where_only_saturated_soil_floods(visit):
     flood_m = sensitivity.sweep(Scenario(basin="truckee", soil="saturated")).critical_msl_m["flood"]
-    floods = f"flood flow (10,500 cfs) is passed at a melting level of {say(flood_m, 'height', 'us')}"
+    floods = (
+        f"flood flow (10,500 cfs) is passed at a melting level of {format_quantity(flood_m, 'height', 'us')}"
+    )
     page = visit(soil="midwinter")
     usual, wetter = page.said("text").split("But on saturated soil")
     assert "On midwinter soil, no melting level" in usual

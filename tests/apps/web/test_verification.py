@@ -1,6 +1,6 @@
 """The Verification page."""
 
-from apps import synthetic
+from apps.demo import synthetic
 
 OBSERVED = "time,melting_level_msl_m\n" + "".join(
     f"2026-02-10 {h:02}:00,{900 + 10 * h}\n" for h in range(1, 24)

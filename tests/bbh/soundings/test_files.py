@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbh import soundings
+from hydro.core.files import Upload
 from hydro.errors import SnowlevelError
-from hydro.io.files import Upload
-from hydro.io.options import ReadOptions
+from hydro.tables.options import ReadOptions
 from tests.bbh.soundings import samples
 from tests.bbh.soundings.samples import FILES, TEXTS
 

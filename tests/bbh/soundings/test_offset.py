@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from bbh import soundings
+from hydro.core.files import Upload
 from hydro.errors import SnowlevelError
-from hydro.io.files import Upload
 from hydro.levels import LevelSeries
 from tests.bbh.soundings import samples
 

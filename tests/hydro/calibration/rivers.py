@@ -5,8 +5,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from hydro import basin, case, observed, readable
+from hydro import basin
 from hydro.calibration import space
+from hydro.core import toml_text
+from hydro.engine import case, observed
 from hydro.io import Upload
 from hydro.scenario import Scenario
 
@@ -38,6 +40,6 @@ def record():
 def scenario(table=None, start=None, **keys):
     files = [
         Upload("river.csv", (record() if table is None else table).to_csv().encode()),
-        Upload("start.toml", readable.dumps(start or basin.load("american")).encode()),
+        Upload("start.toml", toml_text.dumps(start or basin.load("american")).encode()),
     ]
     return Scenario(basin="start.toml", forcing="river.csv", **keys).attach(*files)

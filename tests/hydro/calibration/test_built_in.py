@@ -1,8 +1,9 @@
 import pytest
 
-from hydro import basin, case, observed
+from hydro import basin
 from hydro.calibration import scoring, shapes, sources
 from hydro.calibration.built_in import FLOODS, Refit
+from hydro.engine import case, observed
 from hydro.io import Upload
 from hydro.scenario import Scenario
 

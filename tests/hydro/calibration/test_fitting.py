@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydro import basin, case, observed, parallel
+from hydro import basin, parallel
 from hydro.calibration import Plan, account, calibrate, record, soils, space
+from hydro.engine import case, observed
 from hydro.errors import SnowlevelError
 from hydro.routing import UnitHydrograph
 from hydro.scenario import Scenario

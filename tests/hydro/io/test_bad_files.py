@@ -14,9 +14,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hydro.core import files, limits, stored
+from hydro.core.files import Upload
 from hydro.errors import LimitError, SnowlevelError
-from hydro.io import files, limits, stored
-from hydro.io.files import Upload
 from tests.hydro.io.samples import SAMPLES, column, opened, pi_series, pi_xml, refused, workbook
 
 BOOK = workbook(Data=[["time", "flow_cfs"], [datetime.datetime(2024, 2, 4, 6), 1.5]])
@@ -171,5 +171,5 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 
 def test_settings_open_without_pandas():
-    code = "import sys, hydro.io.options; sys.exit('pandas' in sys.modules)"
+    code = "import sys, hydro.tables.options; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -9,7 +9,7 @@ import pytest
 
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, Upload, read
-from hydro.io.table import Column, read_table
+from hydro.tables.table import Column, read_table
 from tests.hydro.io.samples import approx, column, noted, opened, refused, stamps, workbook
 
 HEADER = "time,precip_in,temp_f,melting_level_msl_ft"

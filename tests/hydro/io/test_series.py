@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hydro.core import stored
+from hydro.core.files import Upload
 from hydro.errors import SnowlevelError
-from hydro.io import ReadOptions, stored
-from hydro.io.files import Upload
+from hydro.io import ReadOptions
 from tests.hydro.io.samples import SAMPLES, approx, column, noted, opened, refused, stamps
 
 NAN = np.nan

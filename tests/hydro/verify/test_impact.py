@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hydro import basin, verify
-from hydro.case import prepare
+from hydro.engine.case import prepare
 from hydro.errors import SnowlevelError
 from hydro.scenario import Scenario
 from tests.hydro.verify.builders import at, forecasts, observed, precip

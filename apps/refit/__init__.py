@@ -1,0 +1,1 @@
+"""The command that refits the built-in basins."""

@@ -1,0 +1,68 @@
+"""A basin in words."""
+
+import textwrap
+
+from hydro.basin import Basin
+from hydro.core.units import System, format_quantity
+
+_WIDTH = 100
+_INDENT = 19
+
+
+def extent(basin: Basin, system: System) -> str:
+    """Give the area and the range of elevation."""
+    low, *_, high = basin.terrain.elevation_m
+    heights = (format_quantity(height, "height", system) for height in (low, high, basin.terrain.mean_m))
+    return "{}, from {} to {}, mean {}".format(format_quantity(basin.area_km2, "area", system), *heights)
+
+
+def _threshold(flow_m3s: float | None, stage_m: float | None, system: System) -> str:
+    flow = format_quantity(flow_m3s, "flow", system) if flow_m3s else "flow not known"
+    return (
+        flow if stage_m is None else f"{flow}; stage {format_quantity(stage_m, 'height', system, decimals=1)}"
+    )
+
+
+def _values(values: dict[str, object]) -> str:
+    return ", ".join(f"{name}\0{value:g}" for name, value in values.items() if isinstance(value, int | float))
+
+
+def _rows(rows: dict[str, str | None]) -> list[str]:
+    return [
+        textwrap.fill(
+            text, _WIDTH, initial_indent=f"  {label} ".ljust(_INDENT), subsequent_indent=" " * _INDENT
+        )
+        for label, text in rows.items()
+        if text
+    ]
+
+
+def describe(basin: Basin, system: System) -> str:
+    """Lay out the site, the parameters and their provenance."""
+    gauge, reach, curve = basin.gauge, basin.upstream, basin.unit_hydrograph
+    ids = [f"{agency} {id}" for agency, id in (("NWS", basin.nws_id), ("USGS", basin.usgs_id)) if id]
+    east = "" if basin.longitude_deg is None else f", longitude {basin.longitude_deg:.2f}"
+    site = {
+        "Gauge": ", ".join(ids),
+        "Position": f"latitude {basin.latitude_deg:.2f}{east}; days in UTC{basin.utc_offset_h:+g}",
+        "Land": extent(basin, system),
+        "Upstream": f"a local area below {reach.gauges}; {_values(dict(reach))}" if reach else None,
+        "Monitor": _threshold(gauge.monitor_flow_m3s, gauge.monitor_stage_m, system),
+        "Flood": _threshold(gauge.flood_flow_m3s, gauge.flood_stage_m, system),
+        "Record": format_quantity(gauge.record_flow_m3s, "flow", system) if gauge.record_flow_m3s else None,
+    }
+    parameters = {
+        "unit_hydrograph": f"{_values(dict(curve))}; the 6 h ordinates peak at {curve.response_time_h} h",
+        **{table: _values(dict(getattr(basin, table))) for table in ("climate", "snow17", "sacsma")},
+        **{f"soil.{name}": _values(dict(stores)) for name, stores in basin.soil},
+        **{f"{name} data": _values(dict(factors)) for name, factors in basin.corrections.items()},
+    }
+    lines = [
+        f"{basin.name} ({basin.id})",
+        *_rows(site),
+        "\nParameters, in mm, °C and hours. They are not the river forecast centre's.",
+        *_rows({**parameters}),
+        "\nWhere the values came from",
+        *_rows({**basin.provenance} or {"": "The file does not say."}),
+    ]
+    return "\n".join(lines).replace("\0", " ")

@@ -1,0 +1,91 @@
+"""The verification report: its sections, as parts of a page."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from apps.figures import verification as figures
+from apps.figures.page import Alert, Heading, Part, marked
+from apps.reports import verification_tables as tables
+from hydro import verify
+from hydro.core import units
+from hydro.core.notes import remarks_in, warnings_in
+from hydro.core.units import System
+from hydro.errors import SnowlevelError
+from hydro.verify import Cost, Pairs
+from hydro.verify.pairs import HIGH_MSL_M, Period
+
+__all__ = ["parts"]
+
+
+def _subsets(pairs: Pairs, system: System, high_msl_m: float, scoring: dict[str, Any]) -> Iterator[Part]:
+    for which, title in (("high", "High levels"), ("wet", "Wet hours")):
+        yield Heading(title)
+        try:
+            some = pairs.subset("high" if which == "high" else "wet", high_msl_m=high_msl_m)
+        except SnowlevelError as error:
+            yield f"Not scored: {error}"
+            continue
+        yield some.notes[-1]
+        if some.table["error_m"].count() < pairs.table["error_m"].count():
+            yield tables.readable(verify.scores(some, **scoring).table, tables.ERRORS, system)
+        if which == "high":
+            yield "Choosing by a high observation makes even an unbiased forecast look somewhat too low."
+
+
+def parts(
+    pairs: Pairs,
+    system: System,
+    *,
+    cost: Cost | None = None,
+    by: Period | None = None,
+    high_msl_m: float = HIGH_MSL_M,
+    **scoring: Any,
+) -> list[Part]:
+    """Make the report. ``scoring`` holds further options of `hydro.verify.scores`."""
+    scores = verify.scores(pairs, cost=cost, **scoring)
+    table = scores.table
+    report: list[Part] = [Alert("Synthetic data: these are not real forecasts.")] * pairs.synthetic
+    report += marked(warnings_in((*pairs.notes, *scores.notes)))
+    report += [
+        Heading("Error by lead"),
+        f"Forecast less observed {pairs.label}. Brackets and bars are 95 % intervals.",
+        tables.readable(table, tables.ERRORS, system),
+        figures.by_lead(pairs, table, system),
+        figures.through_time(pairs, system),
+        figures.scatter(pairs, system),
+    ]
+    if by:
+        report += [
+            Heading(f"By {by}"),
+            tables.readable(verify.scores(pairs, by=by, **scoring).table, tables.ERRORS, system),
+        ]
+    report += _subsets(pairs, system, high_msl_m, scoring)
+    report += [
+        Heading("Skill"),
+        "Persistence is the last level observed in the 12 h before the forecast was issued. Skill is "
+        "1 less the forecast's MAE over that of persistence, on the pairs that have both: 1 is perfect, "
+        "and 0 no better.",
+        tables.readable(table, tables.SKILL, system),
+    ]
+    if "hits" in table:
+        elevation = units.format_quantity(scoring["elevation_msl_m"], "height", system)
+        report += [Heading(f"Snow down to {elevation}"), tables.readable(table, tables.EVENTS, system)]
+    if pairs.has_ensemble:
+        report += [
+            Heading("Ensemble"),
+            "A reliable ensemble's spread equals its error, and its rank histogram is flat. "
+            "A U shape means too little spread, and a slope a bias.",
+            tables.readable(table, tables.ENSEMBLE, system),
+            figures.spread(pairs, table, system),
+            figures.ranks(pairs),
+        ]
+    if cost:
+        report += [
+            Heading(f"What the error cost: {cost.basin.name}"),
+            *marked(cost.notes),
+            tables.readable(table, tables.COST, system),
+            figures.cost_by_lead(pairs, table, system),
+            figures.peaks(pairs, cost, system),
+        ]
+    rest = [note for note in (*pairs.notes, *scores.notes) if not (cost and note in cost.notes)]
+    return [*report, Heading("Data and method"), *remarks_in(rest)]

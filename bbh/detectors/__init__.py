@@ -1,0 +1,1 @@
+"""The two methods that find the bright band, and what they share."""

@@ -1,6 +1,0 @@
-"""The tracked method: find the step in fall speed from snow to rain, then follow it through time."""
-
-from bbh.tracked.profile import checks, search
-from bbh.tracked.track import hour
-
-__all__ = ["checks", "hour", "search"]

@@ -1,0 +1,1 @@
+"""Units, times, notes, checks and stored files: what every other part stands on."""

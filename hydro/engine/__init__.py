@@ -1,0 +1,1 @@
+"""Bands, kernels, routing, gauge update and water balance. Nothing here reads a file."""

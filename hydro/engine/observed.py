@@ -1,0 +1,143 @@
+"""Simulated flow beside observed flow: skill, and starting from what the gauge reads."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from hydro.basin import Basin
+from hydro.core.units import format_time
+from hydro.errors import SnowlevelError
+from hydro.forcing.snowline import HOUR, hours_since
+from hydro.io import Dataset, TimeSeries, align
+
+FLOW_QUANTITIES = frozenset({"flow", "flow_depth"})
+FLOW_FADE_H = 24.0
+
+
+def flow_series(dataset: Dataset, basin: Basin) -> TimeSeries:
+    """Take a file's flow in m³/s. A depth of runoff is turned into flow over the basin's area."""
+    if "flow" in dataset.quantities or "flow_depth" not in dataset.quantities:
+        return dataset.series("flow")
+    depth = dataset.series("flow_depth")
+    hours = ((depth.values.index - depth.starts) / HOUR).to_numpy()
+    return replace(depth, values=basin.flow_m3s(depth.values, hours))
+
+
+def period_means(hours: np.ndarray, flow: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Average a hydrograph, straight between its points, over periods.
+
+    Times are hours from any one origin. A period of no length gives its instant; one not wholly inside, NaN.
+
+    >>> period_means(*map(np.array, ([0, 6], [10, 40], [0, 2, 3, 3], [6, 2, 6, 7])))
+    array([25. , 20. , 32.5,  nan])
+    """
+    totals = np.concatenate([[0], np.cumsum((flow[1:] + flow[:-1]) / 2 * np.diff(hours))])
+
+    def total(times: np.ndarray) -> np.ndarray:
+        before = np.clip(np.searchsorted(hours, times) - 1, 0, hours.size - 1)
+        return totals[before] + (times - hours[before]) * (flow[before] + np.interp(times, hours, flow)) / 2
+
+    length = ends - starts
+    means = np.where(
+        length > 0,
+        (total(ends) - total(starts)) / np.where(length > 0, length, 1),
+        np.interp(ends, hours, flow),
+    )
+    return np.where((starts >= hours[0]) & (ends <= hours[-1]), means, np.nan)
+
+
+def daily_pairs(flow_m3s: pd.Series, observed: TimeSeries, basin: Basin) -> pd.DataFrame:
+    """Give observed and simulated mean flow for each calendar day, in local standard time, that has both."""
+    offset, origin = basin.utc_offset_h * HOUR, flow_m3s.index[0]
+    edges = (
+        pd.date_range((origin + offset).floor("D"), (flow_m3s.index[-1] + offset).ceil("D"), freq="D")
+        - offset
+    )
+    hours = hours_since(edges, origin)
+    simulated = period_means(hours_since(flow_m3s.index, origin), flow_m3s.to_numpy(), hours[:-1], hours[1:])
+    days = pd.Index((edges[:-1] + offset).tz_localize(None), name="date")
+    return pd.DataFrame(
+        {"observed_m3s": align.means(observed, edges), "simulated_m3s": simulated}, days
+    ).dropna()
+
+
+def between(pairs: pd.DataFrame, days: str | None) -> pd.DataFrame:
+    """Keep the days from one date to another, written ``2019-02-02:2019-04-15``. Either may be left out."""
+    try:
+        first, last = (
+            pd.Timestamp(date.fromisoformat(day)) if day else None for day in (days or ":").split(":")
+        )
+    except ValueError:
+        raise SnowlevelError(
+            f"{days!r} is not two dates", remedy="Write them like 2019-02-02:2019-04-15."
+        ) from None
+    return pairs.loc[first:last]
+
+
+def nse(simulated: np.ndarray, observed: np.ndarray) -> float:
+    """Give the Nash-Sutcliffe efficiency: 1 is perfect, 0 no better than the mean. NaN if nothing varies."""
+    spread = np.sum((observed - observed.mean()) ** 2)
+    return float(1 - np.sum((simulated - observed) ** 2) / spread) if spread > 0 else np.nan
+
+
+def kge(simulated: np.ndarray, observed: np.ndarray) -> float:
+    """Give the Kling-Gupta efficiency (Gupta et al. 2009): 1 is perfect. NaN if either does not vary."""
+    if not (simulated.std() > 0 and observed.std() > 0):
+        return np.nan
+    ratios = (
+        np.corrcoef(simulated, observed)[0, 1],
+        simulated.std() / observed.std(),
+        simulated.mean() / observed.mean(),
+    )
+    return float(1 - np.linalg.norm(np.subtract(ratios, 1)))
+
+
+def skill(pairs: pd.DataFrame) -> dict[str, float]:
+    """Score the days of `daily_pairs`: their number, NSE, KGE and the bias of volume."""
+    simulated, observed = pairs["simulated_m3s"].to_numpy(), pairs["observed_m3s"].to_numpy()
+    bias = float(100 * (simulated.sum() / observed.sum() - 1)) if observed.sum() > 0 else np.nan
+    return {
+        "days": len(pairs),
+        "nse": nse(simulated, observed),
+        "kge": kge(simulated, observed),
+        "bias_pct": bias,
+    }
+
+
+def readings_for(observed: TimeSeries, start: pd.Timestamp, until: pd.Timestamp, fade_h: float) -> TimeSeries:
+    """Give the observations to go on from: those in the run, or else the last before it.
+
+    Of means over periods, only the last is of use.
+    """
+    times = observed.values.index
+    usable = np.flatnonzero(
+        observed.values.notna().to_numpy() & (times <= until) & (times > start - fade_h * HOUR)
+    )
+    if not usable.size:
+        raise SnowlevelError(
+            f"no flow was observed from {format_time(start - fade_h * HOUR)} to {format_time(until)}",
+            remedy="Give newer observations, or leave out --from-observed.",
+        )
+    usable = usable[(usable == usable[-1]) | ((times[usable] >= start) & (observed.period_h == 0))]
+    return TimeSeries(observed.values.iloc[usable], observed.starts[usable])
+
+
+def correction(
+    flow_m3s: np.ndarray, edges: pd.DatetimeIndex, readings: TimeSeries, fade_h: float
+) -> np.ndarray:
+    """Give what to add to hydrographs (members, times) so that they follow the readings and go on from them.
+
+    The error is straight between readings, and after the last it shrinks in a straight line to nothing over
+    ``fade_h``. A reading from before the run is compared with the flow at its start.
+    """
+    hours, starts, ends = (
+        hours_since(times, edges[0]) for times in (edges, readings.starts, readings.values.index)
+    )
+    knots = np.append(ends, ends[-1] + fade_h)
+    added = np.empty_like(flow_m3s)
+    for member, flow in enumerate(flow_m3s):
+        errors = readings.values.to_numpy() - period_means(hours, flow, starts.clip(0), ends.clip(0))
+        added[member] = np.interp(hours, knots, np.append(errors, 0), left=0)
+    return np.maximum(added, -flow_m3s)

@@ -1,0 +1,199 @@
+"""The basin run: from a forcing and a state to flow at the gauge."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydro import sacsma, snow17
+from hydro.basin import Basin
+from hydro.core.units import format_both, format_time
+from hydro.engine import bands, budget, upstream
+from hydro.errors import SnowlevelError
+from hydro.forcing.grid import Forcing
+from hydro.forcing.snowline import SOURCE_NAMES, Source, hours_since
+from hydro.state import State
+from hydro.state import start as starting_state
+
+#: A last step that adds less than this share to the flow does not count as a rising river.
+RISING = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A hydrograph with all that explains it.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each step's end; ``docs/commands.md`` lists the columns.
+    initial_flow_m3s : float
+        The flow at the start, which has no row.
+    state : State
+        From which a later run can go on.
+    notes : tuple of str
+        What was assumed. Those that can change a decision begin with ``Warning:``.
+    reading_m3s : pandas.Series, optional
+        The one reading of the gauge from which the flow goes on.
+    """
+
+    basin: Basin
+    forcing: Forcing
+    table: pd.DataFrame
+    initial_flow_m3s: float
+    state: State
+    balance: budget.Balance
+    origins: budget.Origins
+    notes: tuple[str, ...]
+    reading_m3s: pd.Series | None = None
+
+    @property
+    def flow_m3s(self) -> pd.Series:
+        """Instantaneous flow by time, the start included."""
+        return pd.Series(np.append(self.initial_flow_m3s, self.table["flow_m3s"]), self.forcing.edges)
+
+    @property
+    def outlook_m3s(self) -> pd.Series:
+        """The flow from the end of the past on, with the gauge's reading if the run goes on from one."""
+        flow = self.flow_m3s.iloc[first_ahead(self.forcing) :]
+        return flow if self.reading_m3s is None else self.reading_m3s.combine_first(flow)
+
+    def summary(self) -> dict[str, Any]:
+        """Give the outlook's peak, stage, volume and hours above each threshold, and the run's origins."""
+        flow = self.outlook_m3s
+        hours = np.diff(hours_since(flow.index, self.forcing.start))
+        peak, values = float(flow.max()), flow.to_numpy()
+        high, low = np.maximum(values[1:], values[:-1]), np.minimum(values[1:], values[:-1])
+        above = dict.fromkeys(("monitor", "flood"), np.nan)
+        for name, threshold in self.basin.gauge.thresholds_m3s.items():
+            share = np.clip((high - threshold) / np.maximum(high - low, 1e-12), 0, 1)
+            above[name] = float(np.where(low >= threshold, 1, share) @ hours)
+        to_soil = self.origins.to_soil_mm or np.nan
+        return {
+            "peak_flow_m3s": peak,
+            "peak_time": flow.idxmax(),
+            "peak_stage_estimated_m": float(self.basin.gauge.stage_m(peak)),
+            "category": self.basin.category(peak),
+            "volume_m3": float((high + low) / 2 @ hours * 3600),
+            **{f"above_{name}_h": value for name, value in above.items()},
+            "from_rain_estimated_pct": 100 * self.origins.rain_mm / to_soil,
+            "from_old_snow_estimated_pct": 100 * self.origins.old_snow_mm / to_soil,
+            "left_as_snow_mm": self.origins.left_as_snow_mm,
+        }
+
+
+def first_ahead(forcing: Forcing) -> int:
+    """Give the first of ``forcing.edges`` that is not in the past. A run that is all past counts whole."""
+    return math.ceil(forcing.past_h / forcing.step_hours) if forcing.to_come.any() else 0
+
+
+def _fitted(state: State | None, basin: Basin, forcing: Forcing) -> State:
+    if state is None:
+        return starting_state(basin, step_hours=forcing.step_hours)
+    if state.basin != basin.id:
+        raise SnowlevelError(f"the state is of basin {state.basin!r}, not {basin.id!r}")
+    if state.time and state.time != forcing.start:
+        raise SnowlevelError(
+            f"the state is of {format_time(pd.Timestamp(state.time))}, but the run starts at "
+            f"{format_time(forcing.start)}",
+            remedy="Give precipitation from the state's time on.",
+        )
+    return state.at_step(forcing.step_hours)
+
+
+def _local_flow(basin: Basin, result: bands.Zones, state: State) -> np.ndarray:
+    return np.insert(basin.flow_m3s(result.outflow_mm, state.step_hours), 0, state.flow_m3s, axis=1)
+
+
+def flows(basin: Basin, forcing: Forcing, state: State | None = None) -> np.ndarray:
+    """Give only the flow, as (members, times) at ``forcing.edges``: for sweeps, ensembles and fitting."""
+    state = _fitted(state, basin, forcing)
+    return (
+        _local_flow(basin, bands.simulate(basin, forcing, state), state)
+        + upstream.routed(basin, forcing, state)[0]
+    )
+
+
+def _levels_by_step(forcing: Forcing) -> tuple[np.ndarray, np.ndarray]:
+    """Give each step's level, weighted by precipitation, and the source that decided most of it."""
+    weights, sources = forcing.by_step(forcing.precip_mm), forcing.by_step(forcing.source)
+    weights = np.where(weights.sum(axis=1, keepdims=True) > 0, weights, 1.0)
+    levels = np.average(forcing.by_step(forcing.rain_snow_msl_m), axis=1, weights=weights)
+    return levels, SOURCE_NAMES[np.argmax([(weights * (sources == s)).sum(axis=1) for s in Source], axis=0)]
+
+
+def hydrograph_notes(basin: Basin, flow_m3s: np.ndarray) -> tuple[str, ...]:
+    """Warn of a hydrograph, or any of several, that ends while rising or goes beyond the record."""
+    notes = []
+    if np.any(flow_m3s[..., -1] > flow_m3s[..., -2] * (1 + RISING)):
+        notes.append("Warning: the river is still rising when the run ends, so a higher peak may follow.")
+    if (record := basin.gauge.record_flow_m3s) and flow_m3s.max(initial=0) > record:
+        notes.append(
+            f"Warning: flow passes the gauge's record of {format_both(record, 'flow')}, where the "
+            f"model is untested."
+        )
+    return tuple(notes)
+
+
+def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
+    """Run a basin once.
+
+    Parameters
+    ----------
+    basin : Basin
+    forcing : Forcing
+    state : State, optional
+        From `hydro.state.start`, or an earlier run's end. By default five bands of midwinter soil, no snow.
+    """
+    first = _fitted(state, basin, forcing)
+    result = bands.simulate(basin, forcing, first)
+    if len(result.outflow_mm) != 1:
+        raise SnowlevelError("this forcing has several members", remedy="Use flows() for it.")
+    local = _local_flow(basin, result, first)[0]
+    inflow, reach = upstream.routed(basin, forcing, first)
+    flow, times = local + inflow, forcing.edges[1:]
+    last = State(
+        basin=basin.id,
+        time=times[-1].to_pydatetime(),
+        step_hours=forcing.step_hours,
+        flow_m3s=local[-1],
+        rain_snow_msl_m=forcing.last_level_msl_m,
+        synthetic=forcing.synthetic or first.synthetic,
+        channel_mm=np.maximum(result.channel_mm[0], 0).tolist(),
+        upstream=reach,
+        snow=[snow17.end_state(record) for record in result.snow_records[0]],
+        soil=[sacsma.end_state(record) for record in result.soil_records[0]],
+    )
+
+    levels, sources = _levels_by_step(forcing)
+    precip = result.precip_mm[0]
+    snowfall = precip * result.snow_fraction[0].mean(axis=0)
+    table = pd.DataFrame(
+        {
+            "time": times,
+            "flow_m3s": flow[1:],
+            "rain_snow_msl_m": levels,
+            "level_source": sources,
+            "rainfall_part_mm": precip - snowfall,
+            "snowfall_part_mm": snowfall,
+            "swe_mm": result.swe_mm[0].mean(axis=0),
+        }
+    )
+    if basin.gauge.rating_flow_m3s:
+        table["stage_estimated_m"] = basin.gauge.stage_m(flow[1:])
+    if reach:
+        table["upstream_part_m3s"] = inflow[1:]
+    if last.synthetic:
+        table["origin"] = "synthetic"
+    return Run(
+        basin=basin,
+        forcing=forcing,
+        table=table,
+        initial_flow_m3s=float(flow[0]),
+        state=last,
+        balance=budget.balance(basin, result, first, last),
+        origins=budget.origins(result, first),
+        notes=(*forcing.notes, *upstream.notes(basin, forcing), *hydrograph_notes(basin, flow)),
+    )

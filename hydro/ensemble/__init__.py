@@ -1,0 +1,206 @@
+"""Many runs of one scenario: flow percentiles, and the chance of passing each threshold."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from hydro.core.units import format_time
+from hydro.engine import simulation, upstream
+from hydro.engine.bands import members_at_once
+from hydro.engine.case import Case
+from hydro.ensemble import members as real_members
+from hydro.ensemble.uncertainty import LevelErrors, read_errors
+from hydro.errors import LimitError, SnowlevelError
+from hydro.forcing.grid import Forcing
+from hydro.forcing.snowline import HOUR, hours_since
+from hydro.scenario import Scenario
+
+__all__ = ["Ensemble", "LevelErrors", "read_errors", "run"]
+
+MEMBERS = 200
+PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
+#: Members times steps: 5,000 members over a year of hours.
+MAX_MEMBER_STEPS = 50_000_000
+MAX_MEMBERS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """What the members come to.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        ``time``, ``flow_p05_m3s`` to ``flow_p95_m3s``, and ``chance_monitor_pct`` and ``chance_flood_pct``
+        of being above the threshold at that time, where it is known.
+    peaks_m3s : pandas.Series
+        Each member's highest flow from now on.
+    level_share : float
+        The peak's variance with only the level (and temperature) varied, as a share of that plus the
+        variance with only precipitation varied.
+    """
+
+    case: Case
+    table: pd.DataFrame
+    peaks_m3s: pd.Series
+    level_share: float
+    notes: tuple[str, ...]
+
+    @property
+    def chance(self) -> dict[str, float]:
+        """For each known threshold, the share of members that reach it at any time from now on."""
+        return {
+            name: float((self.peaks_m3s >= flow).mean())
+            for name, flow in self.case.basin.gauge.thresholds_m3s.items()
+        }
+
+    def summary(self) -> dict[str, object]:
+        """Give the percentiles of the peak and the chances as one row."""
+        return {
+            "basin": self.case.basin.id,
+            "members": len(self.peaks_m3s),
+            **{f"peak_p{p:02}_m3s": self.peaks_m3s.quantile(p / 100) for p in PERCENTILES},
+            **{f"chance_{name}_pct": 100 * self.chance.get(name, math.nan) for name in ("monitor", "flood")},
+            "spread_from_level_pct": 100 * self.level_share,
+            **({"origin": "synthetic"} if self.case.forcing.synthetic else {}),
+        }
+
+
+def _batches(
+    case: Case,
+    given: Forcing | None,
+    issued: pd.Timestamp,
+    count: int,
+    seed: int,
+    errors: LevelErrors,
+    precip_error: float,
+) -> Iterator[Forcing]:
+    """Give the members a few at a time, so that memory does not grow with their number."""
+    centre = case.forcing
+    lead_h = (np.arange(centre.source.size) + 0.5) * centre.grid_hours - hours_since(
+        pd.Index([issued]), centre.start
+    )
+    level_random, precip_random = np.random.default_rng(seed).spawn(2)
+    sigma = math.sqrt(math.log1p(precip_error**2))
+    size = members_at_once(centre, case.state)
+    for first in range(0, count, size):
+        these = min(size, count - first)
+        if given:
+            batch = replace(
+                centre, **{key: getattr(given, key)[first : first + size] for key in real_members.VARYING}
+            )
+        else:
+            batch = centre.shifted(
+                errors.shifts_m(lead_h, level_random.standard_normal((these, lead_h.size)))
+            )
+        if precip_error:
+            batch = batch.scaled(precip_random.lognormal(-(sigma**2) / 2, sigma, (these, 1)))
+        yield batch
+
+
+def _check(count: int, steps: int, seed: int, precip_error: float) -> None:
+    if count < 2 or seed < 0:
+        raise SnowlevelError(
+            f"an ensemble needs at least 2 members and a seed of 0 or more, not {count} and {seed}"
+        )
+    if count > MAX_MEMBERS or count * steps > MAX_MEMBER_STEPS:
+        most = min(MAX_MEMBERS, MAX_MEMBER_STEPS // steps)
+        raise LimitError(
+            f"{count:,} members are too many for {steps:,} steps", remedy=f"Use at most {most:,}."
+        )
+    if not 0 <= precip_error <= 2:
+        raise SnowlevelError(
+            f"a precipitation error of {precip_error:g} is not from 0 to 2", remedy="For 30 %, give 0.3."
+        )
+
+
+def run(
+    scenario: Scenario,
+    *,
+    members: int | None = None,
+    seed: int = 0,
+    level_errors: LevelErrors | None = None,
+    precip_error: float = 0,
+) -> Ensemble:
+    """Run the members in a scenario's files, or else draw members with errors in the level.
+
+    Parameters
+    ----------
+    members : int, optional
+        How many to draw; 200 by default.
+    seed : int
+    level_errors : LevelErrors, optional
+        By default the assumed ones.
+    precip_error : float
+        Standard deviation of a lognormal factor, with mean 1, on all the precipitation still to come.
+    """
+    case, given = real_members.read(scenario)
+    if given and (members is not None or level_errors):
+        raise SnowlevelError(
+            "the files hold members, so none are drawn", remedy="Pick one with --member to draw around it."
+        )
+    basin, centre, errors = case.basin, case.forcing, level_errors or LevelErrors()
+    edges = centre.edges
+    count = len(given.precip_mm) if given else MEMBERS if members is None else members
+    _check(count, len(edges), seed, precip_error)
+    if case.now >= edges[-1]:
+        raise SnowlevelError(
+            f"the run ends at {format_time(edges[-1])}, and all of it has been observed",
+            remedy="Set --now to an earlier time.",
+        )
+
+    centre = replace(centre, past_h=max((case.now - centre.start) / HOUR, 0))
+    case, issued = replace(case, forcing=centre), min(case.issued or case.now, case.now)
+    precip_varies = bool(precip_error or (given and np.ptp(given.precip_mm, axis=0).any()))
+    flows, done = np.empty((count, len(edges))), 0
+    by_level: list[float] = []
+    by_precip: list[float] = []
+    for batch in _batches(case, given, issued, count, seed, errors, precip_error):
+        flow = case.flows(batch)
+        flows[done : (done := done + len(flow))] = flow
+        if precip_varies:
+            by_level += case.peaks(case.flows(replace(batch, precip_mm=centre.precip_mm))).tolist()
+            by_precip += case.peaks(case.flows(replace(centre, precip_mm=batch.precip_mm))).tolist()
+    peaks = case.peaks(flows)
+    variances = np.array([np.var(by_level), np.var(by_precip)] if precip_varies else [np.var(peaks), 0])
+
+    left_out = "" if precip_varies else "precipitation, "
+    left_out += "the model and its parameters, the starting soil and snow, and upstream inflow"
+    notes = (
+        *centre.notes,
+        *upstream.notes(basin, centre),
+        *simulation.hydrograph_notes(basin, flows[flows[:, -1] == peaks]),
+        f"The {count} members are those in the files."
+        if given
+        else f"{errors.describe()} Leads count from {format_time(issued)}.",
+        f"Members differ, and peaks count, from {format_time(case.now)} (--now moves it).",
+        *(
+            [f"Precipitation has an assumed error of {precip_error:.0%} in its total."]
+            if precip_error
+            else []
+        ),
+        f"Left out, so that the true spread is wider: errors in {left_out}.",
+    )
+    chances = {
+        f"chance_{name}_pct": 100 * (flows >= flow).mean(axis=0)
+        for name, flow in basin.gauge.thresholds_m3s.items()
+    }
+    spread = np.percentile(flows, PERCENTILES, axis=0, overwrite_input=True)
+    table = pd.DataFrame(
+        {
+            "time": edges,
+            **{f"flow_p{p:02}_m3s": row for p, row in zip(PERCENTILES, spread, strict=True)},
+            **chances,
+        }
+    )
+    table = table.iloc[1:].reset_index(drop=True)
+    return Ensemble(
+        case=case,
+        table=table.assign(origin="synthetic") if centre.synthetic else table,
+        peaks_m3s=pd.Series(peaks, name="peak_flow_m3s"),
+        level_share=float(variances[0] / variances.sum()) if variances.sum() > 1e-12 else math.nan,
+        notes=notes,
+    )

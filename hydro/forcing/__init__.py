@@ -1,0 +1,1 @@
+"""The timeline of a run's inputs, then its weather and snow line on one grid."""

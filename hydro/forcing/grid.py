@@ -1,0 +1,101 @@
+"""The weather that drives a run: complete, on one even grid of times."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hydro.basin import Corrections
+from hydro.forcing.snowline import HOUR, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Forcing:
+    """Weather with no gaps, made by `hydro.forcing.weather.Weather.forcing`.
+
+    The arrays hold one value for each ``grid_hours``, which is one hour wherever there are levels, so that
+    each hour's precipitation is split by that hour's level. Precipitation, temperature and level may have a
+    leading axis of members.
+
+    Attributes
+    ----------
+    start : pandas.Timestamp
+        The start of the first step.
+    grid_hours, step_hours : int
+        The arrays' step, and the models' step, a multiple of it.
+    temp_c : ndarray
+        At ``temperature_elevation_m``; ``temp_measured`` is False where it was estimated from the level.
+    source : ndarray
+        The `hydro.forcing.snowline.Source` of each level.
+    last_level_msl_m : float
+        The last rain-snow elevation before any shift, for a continuing run to hold.
+    upstream_m3s : ndarray, optional
+        Inflow from above at the start, and then at the end of each model step.
+    past_h : float
+        The hours at the start that have already happened, which no what-if changes and no peak counts.
+    """
+
+    start: pd.Timestamp
+    grid_hours: int
+    step_hours: int
+    precip_mm: np.ndarray
+    temp_c: np.ndarray
+    temp_measured: np.ndarray
+    temperature_elevation_m: float
+    lapse_c_per_m: float
+    pet_mm: np.ndarray
+    rain_snow_msl_m: np.ndarray
+    source: np.ndarray
+    offset_m: float
+    last_level_msl_m: float
+    upstream_m3s: np.ndarray | None = None
+    past_h: float = 0
+    notes: tuple[str, ...] = ()
+    synthetic: bool = False
+
+    @property
+    def edges(self) -> pd.DatetimeIndex:
+        """The start, and then the end of each model step."""
+        steps = self.source.size * self.grid_hours // self.step_hours
+        return pd.date_range(self.start, periods=steps + 1, freq=self.step_hours * HOUR)
+
+    @property
+    def to_come(self) -> np.ndarray:
+        """Which entries end after the past."""
+        return np.arange(1, self.source.size + 1) * self.grid_hours > self.past_h
+
+    def by_step(self, values: np.ndarray) -> np.ndarray:
+        """Split the time axis in two: model steps, and the entries within each."""
+        return values.reshape(*values.shape[:-1], -1, self.step_hours // self.grid_hours)
+
+    def totals(self, values: np.ndarray) -> np.ndarray:
+        """Add up the entries within each model step."""
+        each = self.step_hours // self.grid_hours
+        return sum((values[..., i::each] for i in range(1, each)), values[..., ::each])
+
+    def shifted(self, shift_m: ArrayLike) -> "Forcing":
+        """Raise the coming level, and warm the air to match. Each row of a 2-D shift makes a member."""
+        shift = np.asarray(shift_m, dtype=float) * (self.to_come if self.past_h else 1)
+        warmer = self.temp_c + shift * self.lapse_c_per_m
+        return replace(self, rain_snow_msl_m=self.rain_snow_msl_m + shift, temp_c=warmer)
+
+    def at_melting_level(self, level_msl_m: ArrayLike) -> "Forcing":
+        """Make one member for each constant melting level."""
+        levels = np.asarray(level_msl_m, dtype=float).reshape(-1, 1)
+        return self.shifted(levels - self.offset_m - self.rain_snow_msl_m)
+
+    def scaled(self, factor: ArrayLike) -> "Forcing":
+        """Multiply the precipitation to come."""
+        return replace(self, precip_mm=self.precip_mm * np.where(self.to_come, factor, 1))
+
+    def corrected(self, corrections: Corrections) -> "Forcing":
+        """Correct the data's precipitation and temperature, and the levels that came from temperature."""
+        rise_m = corrections.temp_bias_c / self.lapse_c_per_m * (self.source == Source.TEMPERATURE)
+        return replace(
+            self,
+            precip_mm=self.precip_mm * corrections.precip_factor,
+            temp_c=self.temp_c + corrections.temp_bias_c * self.temp_measured,
+            rain_snow_msl_m=self.rain_snow_msl_m + rise_m,
+            last_level_msl_m=self.last_level_msl_m + float(rise_m[-1]),
+        )

@@ -1,0 +1,131 @@
+"""One way in for every time-series file: the format is recognised from the content.
+
+A reader is a module here with ``read(data, draft)``, which adds what it finds to the draft. A new one needs a
+line in ``_SIGNS``.
+"""
+
+import importlib
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pandas as pd
+
+from hydro.core.files import Source, decode, expand, read_bytes
+from hydro.errors import SnowlevelError
+from hydro.io import records
+from hydro.io.dataset import Dataset
+from hydro.io.draft import Draft, listed
+from hydro.io.formats import plain
+from hydro.io.quantities import QUANTITIES
+from hydro.tables import workbook
+from hydro.tables.options import ReadOptions
+
+# Each reader's module, and what the start of its files looks like. Any other file is a plain table.
+_SIGNS = {
+    "pixml": r"\A\s*<",
+    "documents": r"\A\s*(\{|\[\s*[{\]])",
+    "shef": r"(?i)^[ \t]*\.[ABE]R? +\w+ +\d{4}",
+    "datacard": r"^DATACARD |\A\$.*IDENTIFIER",
+    "rdb": r'^"?agency_cd"?\t.*\n(\d+[sdn]\t?)+',
+    "cdec": r"(?i)^(?=.*\bSTATION.ID\b)(?=.*\bSENSOR.NUMBER\b)|\A\s*Title: .*\n\d+,P[SD]T,",
+    "cnrfc": r'(?i)^[ \t",;]*GMT[" ]*[,;\t].*\n[\s",;]*[,;\t][" ]*S?Q[A-Z]{2,3}\b',
+    "mopex": r"\A\s*\d{4}[ \d]\d[ \d]\d([ \d-]{4}\d\.\d{4}){5}[ \t]*$",
+}
+_NOT_DATA = (".md", ".pdf", ".png", ".jpg", ".html", ".toml", ".ini")
+
+
+def read(source: Source | Iterable[Source], options: ReadOptions | None = None) -> Dataset:
+    """Read precipitation, temperature, levels, forecasts or flow, in any known format.
+
+    Parameters
+    ----------
+    source : path, Upload, or several
+        A file, which may be gzipped, or a folder whose files are joined.
+    options : ReadOptions, optional
+
+    Examples
+    --------
+    >>> from hydro.io import Upload
+    >>> message = b".A SLE 20150609 Z DH18/HZ 8.0"
+    >>> read(Upload("level.shef", message)).levels().height_msl_m.round().tolist()
+    [2438.0]
+    """
+    options = options or ReadOptions()
+    sources = [source] if isinstance(source, Source) else list(source)
+    files = expand(sources)
+    files = [file for file in files if not str(file).lower().endswith(_NOT_DATA)] or files
+    draft = Draft(listed([str(one) for one in sources], 3), options)
+    formats = []
+    for file in files:
+        one = replace(draft, name=str(file), format="", parts={}, made_by="")
+        _read_file(file, one)
+        formats.append(one.format)
+        for quantity, parts in one.parts.items():
+            draft.parts.setdefault(quantity, []).extend(
+                p if len(files) == 1 else p.assign(line=0) for p in parts
+            )
+        synthetic = draft.synthetic or one.synthetic
+        name = one.name if len(files) == 1 else draft.name
+        draft = replace(one, name=name, parts=draft.parts, synthetic=synthetic)
+    draft.format = ", ".join(dict.fromkeys(formats))
+    return _finish(draft)
+
+
+def _read_file(file: Source, draft: Draft) -> None:
+    data = read_bytes(file)
+    grid = plain.cut(data, draft) if workbook.is_workbook(data) else None
+    head = f"{','.join(grid.headings)}\n{','.join(grid.units)}" if grid else decode(data[:200_000])
+    module = next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.MULTILINE)), None)
+    if module and (not grid or module in ("cdec", "cnrfc")):
+        importlib.import_module(f"hydro.io.formats.{module}").read(data, draft)
+    else:
+        plain.read_grid(grid or plain.cut(data, draft), draft)
+
+
+def _finish(draft: Draft) -> Dataset:
+    draft.list_others()
+    stations = {
+        name
+        for parts in [*draft.parts.values(), draft.others]
+        for part in parts
+        for name in part["location"].unique()
+    }
+    frame = records.tidy(draft)
+    columns = ["time", "location", "quantity", "value", "unit"]
+    others = (
+        pd.concat(draft.others, ignore_index=True)[columns] if draft.others else pd.DataFrame(columns=columns)
+    )
+    counts = frame.groupby("quantity", sort=False)["value"].count()
+    # A radar that saw no bright band has still given its answer.
+    if not counts.any() and not draft.made_by and (len(frame) or others["value"].isna().all()):
+        stations = set(frame["location"].unique()) or stations
+        at = f" for {listed(sorted(stations - {''}))}" if stations - {""} else ""
+        why = (
+            "every value is missing"
+            if len(frame) or len(others)
+            else "no values, or one reading of a running total"
+        )
+        raise SnowlevelError(
+            f"no usable value{at}: {why}", file=draft.name, remedy="Check the station and the dates."
+        )
+    for quantity in counts.index[counts == 0].drop("upper_bound", errors="ignore"):
+        draft.note(f"every value of {QUANTITIES[quantity].label} is missing")
+    issued = frame["issued"].notna().groupby(frame["quantity"]).nunique()
+    if (issued > 1).any() and not draft.options.issued and draft.format != "table":
+        draft.note(
+            "it has observations and forecasts; a single series is the observed one unless --issued is given"
+        )
+    return Dataset(
+        draft.name,
+        draft.format,
+        frame,
+        tuple(dict.fromkeys(draft.notes)),
+        draft.synthetic,
+        draft.zone,
+        draft.units,
+        draft.skipped,
+        draft.impossible,
+        others,
+        draft.options,
+    )

@@ -1,0 +1,80 @@
+"""What the agencies' formats share: series that are named by a code, with values held as text."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hydro.errors import SnowlevelError
+from hydro.io.draft import Draft
+from hydro.tables import numbers
+from hydro.tables.grid import Cells, Grid
+from hydro.tables.headings import Column, Pick
+from hydro.tables.table import Table, tabulate
+
+_SERIES_HEADINGS = ("STATION_ID", "SENSOR_NUMBER", "DURATION", "SITE_NO")
+
+
+def add(
+    draft: Draft,
+    code: str,
+    unit: str,
+    time: Any,
+    written: Sequence[Any] | np.ndarray,
+    *,
+    quantity: str | None = None,
+    missing: Sequence[str] = (),
+    sensor: str = "",
+    **labels: Any,
+) -> None:
+    """Add one series, in SI if its code is known and as it is if not.
+
+    Parameters
+    ----------
+    quantity : str, optional
+        What the format says that the code means.
+    missing : sequence of str
+        The file's own marks for a missing value.
+    sensor : str, optional
+        Tells apart series of one code at one location.
+    **labels
+        Passed to :meth:`Draft.add`.
+    """
+    quantity, pick = draft.identify(code, unit, quantity)
+    cells = Cells.of(str(text).strip() for text in written)
+    counts = numbers.decimal_marks(text for text in cells.texts[:5000] if "," in text)
+    mark = "comma" if counts["comma"] else "point"  # Saved again by a spreadsheet.
+    values, bad = numbers.parse(cells.texts, pick or Pick(0, Column("value")), mark)
+    if unsure := mark == "point" and numbers.either_way(cells.texts, ","):
+        bad |= (cells.texts == unsure) & (unit.lower() != "cfs")
+    if missing:
+        marks = numbers.parse(np.array(missing, object), pick or Pick(0, Column("value")))[0]
+        absent = np.isin(values, marks) | np.isin(cells.texts, missing)
+        values[absent], bad[absent] = np.nan, False
+    if pick and bad.any():
+        row = int(bad[cells.codes].argmax())
+        line = int(np.asarray(labels["line"])[row]) if "line" in labels else None
+        problem = f"{cells.at(row)[:60]!r} in {code} is not a number"
+        raise SnowlevelError(
+            problem, file=draft.name, line=line, remedy="Correct it, or save the file again."
+        )
+    labels["code"] = sensor or code
+    draft.add(
+        quantity, time, values[cells.codes], unit=pick.unit.label if pick and pick.unit else unit, **labels
+    )
+
+
+def timed(grid: Grid, parts: dict[str, int], draft: Draft, zone: str | None = None) -> Table:
+    """Read the times of an agency's table, and check its rows. The frame keeps every row."""
+    labels = [place for place, heading in enumerate(grid.headings) if heading.upper() in _SERIES_HEADINGS]
+    picks = [Pick(place, Column(f"key{place}", key=True, kind="text")) for place in labels]
+    options = draft.options.replace(timezone=zone or draft.options.timezone)
+    table = tabulate(grid, parts, picks, options, repeats="keep")
+    draft.notes += table.notes
+    draft.zone = table.zone.replace("as given", "as the format says") if zone else table.zone
+    return table
+
+
+def texts(grid: Grid, place: int) -> np.ndarray:
+    """Give each row's cell in a column."""
+    return grid.columns[place].texts[grid.columns[place].codes]

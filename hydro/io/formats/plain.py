@@ -1,0 +1,302 @@
+"""The plain tables: forcing, levels and forecasts, with a column for each quantity, lead or member."""
+
+import re
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydro.core import stored
+from hydro.errors import SnowlevelError, unknown
+from hydro.io.draft import STEP, Draft, listed
+from hydro.io.quantities import AMOUNTS, LEVELS, PERCENTILE, QUANTITIES
+from hydro.io.records import usual_step_h
+from hydro.levels import Kind
+from hydro.tables import clock
+from hydro.tables.grid import Grid
+from hydro.tables.headings import Column, Pick, choose, given_name, understand, words
+from hydro.tables.table import ORIGIN, Table, lacking, open_grid, tabulate, time_columns, unused
+
+_ISSUED = (
+    "issue issue_time issued_at issue_date issuance init init_time initialized reference_time forecast_date"
+)
+_LABELS = (
+    Column("location", ("station", "station_id", "site", "site_no", "site_id", "basin", "lid"), kind="text"),
+    Column("member", ("ensemble_member", "ens"), kind="text"),
+    Column("issued", tuple(_ISSUED.split()), kind="time"),
+    Column("lead_h", ("lead_time",)),
+    Column("period_h"),
+    ORIGIN,
+)
+_VALUES = {about.column: quantity for quantity, about in QUANTITIES.items()}
+_NAMES = [name for column in _VALUES for name in column.spellings()]
+_LONG = (Column("quantity", kind="text"), Column("value"), Column("unit", kind="text"))
+# A column that shows which of this package's commands wrote a table.
+_MAKERS = {"level_source": "run", "crossings": "sounding", "count": "detect"}
+_HEIGHT = Column("height_msl_m")
+_LEAD = re.compile(r"(\d{1,4})(?:h|hr|hrs|hour|hours)|f(\d{2,3})")
+_MEMBER = re.compile(r"\b(?:member|mem|ens|m) ?(\d{1,4})\b")
+_KIND_WORDS: dict[Kind, str] = {
+    "melting": "freezing|melting",
+    "bright-band": "bright ?band",
+    "rain-snow": "snow ?l(evel|ine)|rain snow",
+}
+_OBSERVED = {"obs", "observed", "observation", "radiosonde", "sonde", "sounding"}
+
+
+def cut(data: bytes, draft: Draft) -> Grid:
+    """Cut a file into cells under the headings of a plain table."""
+    return open_grid(data, draft.name, [*_VALUES, *_LABELS, *_LONG], draft.options)
+
+
+def read_grid(grid: Grid, draft: Draft) -> None:
+    """Read cells that have been cut."""
+    options, draft.format = draft.options, draft.format or "table"
+    if "format_version" in grid.headings:
+        for text in grid.columns[grid.headings.index("format_version")].texts:
+            stored.check_version(int(text) if re.fullmatch(r"\d{1,9}", text) else 1, grid.name)
+    own = {"status", "level_source"} & set(grid.headings)
+    draft.made_by = next(
+        (maker for heading, maker in _MAKERS.items() if own and heading in grid.headings), ""
+    )
+    parts = _times(grid, draft)
+    labels = [replace(column, key=column.name not in ("period_h", "origin")) for column in _LABELS]
+    picks = choose(grid, labels, options, list(parts.values()))
+    taken = [*parts.values(), *(pick.place for pick in picks)]
+    wide = _wide(grid, draft, taken)
+    is_long = {column.name for column in _LONG} <= {heading.lower() for heading in grid.headings}
+    if is_long:
+        values = choose(
+            grid, [replace(column, key=column.name == "quantity") for column in _LONG], options, taken
+        )
+    else:
+        values = choose(grid, list(_VALUES), options, [*taken, *(pick.place for pick in wide)])
+    if draft.made_by == "run" and QUANTITIES["rain_snow"].column in (pick.column for pick in values):
+        values = [pick for pick in values if _VALUES[pick.column] not in ("melting_level", "bright_band")]
+    percentiles = _percentiles(grid)
+    picks += percentiles
+    draft.made_by = "ensemble" if percentiles else draft.made_by
+    _check_names(grid, draft, [*parts.values(), *(pick.place for pick in [*picks, *values, *wide])])
+    if not values and not wide and not percentiles:
+        raise lacking(grid, parts, picks, "no column names both a quantity and its unit", _NAMES)
+    table = tabulate(grid, parts, [*picks, *values, *wide], options, repeats="keep")
+    draft.notes += table.notes
+    draft.zone, draft.synthetic = table.zone, table.synthetic
+    ignored = [
+        grid.headings[place] or str(place + 1) for place in unused(grid, parts, [*picks, *values, *wide])
+    ]
+    ignored = [repr(heading[:40]) for heading in ignored if given_name(heading, options) != "ignore"]
+    if ignored and not draft.made_by:
+        draft.note(f"columns not used: {listed(ignored, 8)}")
+    if is_long:
+        _add_long(table, draft)
+    for pick in [] if is_long else values:
+        quantity, name = _VALUES[pick.column], pick.column.name
+        rows = _as_headed(table, pick, draft) if quantity == "precip" else table.frame
+        _add(table, rows, draft, quantity, rows[name], table.units[name])
+    for pick in percentiles:
+        name = pick.column.name
+        _add(
+            table, table.frame, draft, "flow", table.frame[name], table.units[name], member=name.split("_")[1]
+        )
+    for pick, labelled in wide.items():
+        _add_wide(table, draft, pick, *labelled)
+
+
+def _as_headed(table: Table, pick: Pick, draft: Draft) -> pd.DataFrame:
+    """Heed what precipitation's heading says of its period: "6-hr QPF", or "Accumulated precip"."""
+    heading = table.headings[pick.column.name]
+    said = " ".join(words(heading))
+    if draft.options.cumulative or "period_h" in table.frame:
+        return table.frame
+    if hours := re.search(r"\b(\d{1,3})h(r|our)?\b", said):
+        period_h = float(hours[1])
+        return _without_spacers(table.frame, pick.column.name, period_h, draft).assign(period_h=period_h)
+    if "cum" in said and not given_name(heading, draft.options):
+        raise SnowlevelError(
+            f"column {heading!r} may be a running total",
+            file=draft.name,
+            remedy="Give --cumulative if it is. If it holds each step's amount, name it with --column.",
+            option="cumulative",
+        )
+    return _on_its_own_step(table.frame, pick.column.name, draft)
+
+
+def _on_its_own_step(rows: pd.DataFrame, name: str, draft: Draft) -> pd.DataFrame:
+    """Take amounts that stand only in every so-manyth row, such as QPF beside hourly levels, as totals."""
+    filled = rows[rows[name].notna()]
+    if len(filled) < 3 or 2 * len(filled) > len(rows) + 1 or "time" not in rows or not rows["time"].is_unique:
+        return rows
+    steps_h = (filled["time"].sort_values().diff().dropna() / pd.Timedelta(hours=1)).unique()
+    if len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
+        return rows
+    if len(kept := _without_spacers(rows, name, steps_h[0], draft)) < len(rows):
+        draft.note(f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time")
+    return kept
+
+
+def _without_spacers(rows: pd.DataFrame, name: str, period_h: float, draft: Draft) -> pd.DataFrame:
+    """Drop the blank rows between amounts. One where an amount is due stays, as a missing amount."""
+    filled = rows[name].notna()
+    if "time" not in rows or not filled.any() or not period_h:
+        return rows
+    time = rows["time"]
+    due = (time - time[filled].min()) % pd.Timedelta(hours=period_h) == pd.Timedelta(0)
+    if due.all():
+        return rows
+    edge = time.max() if draft.options.stamped_at_start else time.min()  # its period is outside the table
+    return rows[filled | (due & (time != edge))]
+
+
+def _percentiles(grid: Grid) -> list[Pick]:
+    """Find the flows of the ``ensemble`` command, which are read as members."""
+    found = {place: PERCENTILE.fullmatch(heading) for place, heading in enumerate(grid.headings)}
+    columns = {place: Column(f"flow_{match[1]}_m3s") for place, match in found.items() if match}
+    picks = (
+        Pick(place, column, column.unit(grid.headings[place].split("_")[2]))
+        for place, column in columns.items()
+    )
+    return [pick for pick in picks if pick.unit]
+
+
+def _check_names(grid: Grid, draft: Draft, taken: list[int]) -> None:
+    """Refuse a name from the user that is no name, for a column that this file has."""
+    for place, heading in enumerate(grid.headings):
+        name = given_name(heading, draft.options)
+        known = (understand(name or "", column) for column in [*_VALUES, *_LABELS, _HEIGHT])
+        if name and name != "ignore" and place not in taken and not clock.role(name) and not any(known):
+            error = unknown("column name", name, [*_NAMES, "ignore"])
+            raise SnowlevelError(error.problem, file=grid.name, remedy=error.remedy)
+
+
+def _times(grid: Grid, draft: Draft) -> dict[str, int]:
+    """Find the time. A table of forecasts may have only a time of issue and a lead."""
+    if not clock.find(grid, draft.options):
+        found = {pick.column.name: pick for pick in choose(grid, _LABELS, draft.options)}
+        if {"issued", "lead_h"} <= found.keys():
+            return {}
+    return time_columns(grid, draft.options)
+
+
+def _add(
+    table: Table, rows: pd.DataFrame, draft: Draft, quantity: str, value: Any, unit: str, **given: Any
+) -> None:
+    options = draft.options
+    labels = {name: rows[name] for name in ("location", "member", "issued", "line") if name in rows}
+    time = rows.get("time")
+    if "lead_h" in rows:
+        lead_h = rows["lead_h"]
+        if (far := lead_h.abs() > 24 * 1000).any():
+            line = int(rows["line"][far].iloc[0])
+            raise SnowlevelError(
+                f"a lead of {lead_h[far].iloc[0]:g} h cannot be right", file=draft.name, line=line
+            )
+        lead = pd.to_timedelta((lead_h * 3600).round(), "s")
+        time = rows["issued"] + lead if time is None else time
+        labels.setdefault("issued", time - lead)
+    if time.isna().any():
+        line = int(rows["line"][time.isna()].iloc[0])
+        raise SnowlevelError("the time of issue or the lead is missing", file=draft.name, line=line)
+    instant = quantity in ("flow", "stage", "swe") or draft.made_by == "sounding"
+    period_h = 24.0 if table.dated else 0.0 if instant else 1.0 if draft.made_by == "detect" else STEP
+    if "period_h" in rows and (not instant or "quantity" in rows):
+        stated = rows["period_h"]
+        if (bad := (stated < 0) | (stated > 24 * 366) | ((stated == 0) & (quantity in AMOUNTS))).any():
+            line = int(rows["line"][bad].iloc[0])
+            raise SnowlevelError(
+                f"a period of {stated[bad].iloc[0]:g} h cannot be right", file=draft.name, line=line
+            )
+        period_h = stated.fillna(period_h)
+    amount = quantity in ("precip", "pet") and not draft.made_by and "quantity" not in rows
+    running_total = amount and options.cumulative and quantity == "precip"
+    at_start = amount and options.stamped_at_start and not table.dated and not running_total
+    labels |= {"period_h": period_h, "running_total": running_total, "stamped_at_start": at_start}
+    draft.add(quantity, time, value, unit=unit, **(labels | given))
+
+
+def _add_long(table: Table, draft: Draft) -> None:
+    """Add a table with one value a row, as the ``read`` command writes it."""
+    for (code, written), rows in table.frame.groupby(["quantity", "unit"], sort=False):
+        quantity, pick = draft.identify(code, written, code if code in QUANTITIES else None)
+        label, factor, offset = pick.unit if pick and pick.unit else (written, 1, 0)
+        _add(table, rows, draft, quantity, (rows["value"] + offset) * factor, label)
+
+
+def _kind_in(text: str) -> Kind | None:
+    kinds = [kind for kind, pattern in _KIND_WORDS.items() if re.search(pattern, " ".join(words(text)))]
+    return kinds[0] if len(kinds) == 1 else None
+
+
+def _wide(grid: Grid, draft: Draft, taken: list[int]) -> dict[Pick, tuple[Kind, str, float | None, str]]:
+    """Find levels kept in a column for each lead or member. Gives each one's kind, model, lead and member."""
+    found = []
+    for place, heading in enumerate(grid.headings):
+        name = given_name(heading, draft.options)
+        parts = [
+            word for word in words(name or f"{heading} {grid.units[place]}") if word not in ("msl", "asl")
+        ]
+        unit = _HEIGHT.unit(parts[-1]) if parts and place not in taken and "agl" not in parts else None
+        if unit is None or any(
+            understand(" ".join(parts), about.column)
+            for about in QUANTITIES.values()
+            if about.dimension != "height"
+        ):
+            continue
+        # A name from the user gives the kind and unit; the heading may still give the lead.
+        stem = parts[:-1] + list(words(heading) if name else ())
+        lead = next(filter(None, map(_LEAD.fullmatch, stem)), None)
+        member = _MEMBER.search(" ".join(stem))
+        if lead or member or _OBSERVED & set(stem):
+            model = _MEMBER.sub("", " ".join(word for word in stem if not _LEAD.fullmatch(word))).strip()
+            lead_h = float(lead[1] or lead[2]) if lead else None
+            found.append((place, unit, " ".join(stem), model, lead_h, member[1] if member else ""))
+    if not any(lead_h is not None or member for *_, lead_h, member in found):
+        return {}
+    kinds = [_kind_in(stem) for _, _, stem, *_ in found]
+    common = draft.options.level_kind or next(filter(None, kinds), None)
+    if common is None and (common := _kind_in(" ".join(grid.titles)) or _kind_in(PurePath(grid.name).name)):
+        draft.note(
+            f"the heights are taken as the {QUANTITIES[LEVELS[common]].label}, from the file's name or title"
+        )
+    if common is None and choose(grid, list(_VALUES), draft.options, taken):
+        return {}  # Some other height, beside what the table is for.
+    if common is None:
+        raise SnowlevelError(
+            f"column {grid.headings[found[0][0]]!r} does not say which kind of level it holds",
+            file=grid.name,
+            line=grid.header_line,
+            remedy="Give --level-kind melting (freezing level), bright-band or rain-snow (snow level).",
+            option="level_kind",
+            choices=list(LEVELS),
+        )
+    leads = [(lead_h, member) for *_, lead_h, member in found]
+    several = len(set(leads)) < len(leads)
+    return {
+        Pick(place, Column(f"column{place}_m"), unit): (
+            kind or common,
+            model if several and (lead_h is not None or member) else "",
+            lead_h,
+            member,
+        )
+        for kind, (place, unit, _, model, lead_h, member) in zip(kinds, found, strict=True)
+    }
+
+
+def _add_wide(
+    table: Table, draft: Draft, pick: Pick, kind: Kind, model: str, lead_h: float | None, member: str
+) -> None:
+    rows = table.frame if lead_h is None else table.frame.assign(lead_h=lead_h)
+    if lead_h is None and not member:
+        rows = rows.drop(columns=["issued", "lead_h", "member"], errors="ignore")
+    given: dict[str, Any] = {"code": model} if "location" in rows else {"location": model}
+    if "time" not in rows:
+        rows = rows.assign(
+            time=table.frame["issued"] + pd.to_timedelta(table.frame["lead_h"].clip(-1e5, 1e5), "h")
+        )
+    if lead_h is not None:
+        gap_h = rows["time"].drop_duplicates().sort_values().diff() / pd.Timedelta(hours=1)
+        given["period_h"] = np.nan_to_num(usual_step_h(gap_h, gap_h.isna() * 0).iloc[0], nan=1.0)
+    given |= {"member": member} if member else {}
+    _add(table, rows, draft, LEVELS[kind], rows[pick.column.name], table.units[pick.column.name], **given)

@@ -1,0 +1,48 @@
+"""US Geological Survey RDB: comments, headings, a row of field widths, then tab-separated values."""
+
+import re
+
+from hydro.io.draft import Draft, expecting
+from hydro.io.formats import coded, usgs
+from hydro.tables import clock
+from hydro.tables.grid import load, text_lines
+
+_VALUE = re.compile(r"(\d+)_(\d{5})(?:_(\d{5}))?")
+
+
+def read(data: bytes, draft: Draft) -> None:
+    """Read each site's table; a file of several repeats the headings."""
+    draft.format = "usgs-rdb"
+    tables: dict[int, list[str]] = {}
+    lines: list[str] = []
+    for number, line in enumerate(text_lines(data, draft.name)):
+        if line.lstrip('"').startswith("agency_cd"):
+            lines = tables[number] = []
+        lines.append(line)
+    for above, lines in tables.items():
+        grid = load(
+            ("\n" * min(above, 1) + "".join(lines)).encode(), draft.name, lambda row: 2 * ("site_no" in row)
+        )
+        grid.lines += max(above - 1, 0)
+        if not len(grid.lines):
+            continue
+        with expecting("RDB", draft.name):
+            site, parts = grid.headings.index("site_no"), {"time": grid.headings.index("datetime")}
+        table = coded.timed(grid, parts | clock.find(grid, draft.options), draft)
+        sites = coded.texts(grid, site)
+        for place, heading in enumerate(grid.headings):
+            if not (match := _VALUE.fullmatch(heading)):
+                continue
+            for name in grid.columns[site].texts:
+                rows, values = table.frame[sites == name], coded.texts(grid, place)[sites == name]
+                usgs.add(
+                    draft,
+                    name,
+                    match[2],
+                    match[3] or "",
+                    rows["time"],
+                    values,
+                    dated=table.dated,
+                    sensor=heading,
+                    line=rows["line"],
+                )

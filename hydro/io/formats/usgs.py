@@ -1,0 +1,101 @@
+"""US Geological Survey series: what their codes mean, and their two layouts of JSON."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydro.io.draft import STEP, Draft
+from hydro.io.formats import coded
+from hydro.tables import dates
+
+_PARAMETERS = {
+    "00060": ("flow", "cfs"),
+    "30208": ("flow", "m3s"),
+    "00065": ("stage", "ft"),
+    "30207": ("stage", "m"),
+    "00045": ("precip", "in"),
+    "00020": ("temp", "c"),
+    "00021": ("temp", "f"),
+}
+_MAXIMUM, _MINIMUM = "00001", "00002"
+# Written in place of a value: ice, a broken instrument, a seasonal gauge and the like.
+_REASONS = ("Ice", "Eqp", "Ssn", "Dis", "Bkw", "Rat", "Mnt", "Fld", "Dry", "Zfl", "ZFl", "Pr", "Tst", "Pmp")
+
+
+def add(
+    draft: Draft,
+    site: str,
+    parameter: str,
+    statistic: str,
+    time: Any,
+    values: Any,
+    *,
+    dated: bool,
+    unit: str = "",
+    missing: str = "",
+    **labels: Any,
+) -> None:
+    """Add one series, by its five-digit parameter and statistic."""
+    quantity, usual_unit = _PARAMETERS.get(parameter, (None, ""))
+    if statistic in (_MAXIMUM, _MINIMUM):
+        quantity = ("tmax" if statistic == _MAXIMUM else "tmin") if quantity == "temp" else None
+    coded.add(
+        draft,
+        f"{parameter}_{statistic}" if dated else parameter,
+        usual_unit or unit,
+        time,
+        values,
+        quantity=quantity,
+        missing=(*_REASONS, missing),
+        period_h=24.0 if dated else STEP if quantity == "precip" else 0.0,
+        location=site.removeprefix("USGS-"),
+        **labels,
+    )
+
+
+def _times(texts: list[str], draft: Draft) -> tuple[pd.DatetimeIndex, bool]:
+    """Read instants, which carry an offset, or the dates of daily values, which do not."""
+    if all(":" not in text or text.endswith(("T00:00:00.000", "T00:00:00")) for text in texts):
+        draft.zone = f"calendar days at UTC{draft.options.utc_offset_h:+g}"
+        return dates.instants(texts, draft.name, draft.options.utc_offset_h) + pd.Timedelta(days=1), True
+    return dates.instants(texts, draft.name), False
+
+
+def read_waterml(document: dict[str, Any], draft: Draft) -> None:
+    """Read a reply of the Water Services, in WaterML 1.1 as JSON."""
+    draft.format = "usgs-waterml"
+    for series in document["value"]["timeSeries"]:
+        variable = series["variable"]
+        statistics = [
+            option.get("optionCode", "") for option in variable.get("options", {}).get("option", [])
+        ]
+        for number, method in enumerate(series["values"], 1):
+            time, dated = _times([point["dateTime"] for point in method["value"]], draft)
+            add(
+                draft,
+                series["sourceInfo"]["siteCode"][0]["value"],
+                variable["variableCode"][0]["value"],
+                statistics[0] if statistics else "",
+                time,
+                [point["value"] for point in method["value"]],
+                dated=dated,
+                unit=variable["unit"]["unitCode"],
+                missing=str(variable.get("noDataValue", "")),
+                sensor=f"{'daily' if dated else 'method'}{number}",
+            )
+
+
+def read_ogc(document: dict[str, Any], draft: Draft) -> None:
+    """Read a page of the Water Data OGC API's ``continuous`` or ``daily`` collection."""
+    draft.format = "usgs-ogc"
+    keys = ("monitoring_location_id", "parameter_code", "statistic_id", "unit_of_measure", "time_series_id")
+    series: dict[tuple[str, ...], list[tuple[str, Any]]] = {}
+    for feature in document["features"]:
+        point = feature["properties"]
+        key = (point[keys[0]], point[keys[1]], *(point.get(name) or "" for name in keys[2:]))
+        series.setdefault(key, []).append((point["time"], point["value"]))
+    for (site, parameter, statistic, unit, identifier), points in series.items():
+        time, dated = _times([time for time, _ in points], draft)
+        values = np.fromiter((value for _, value in points), object)
+        add(draft, site, parameter, statistic, time, values, dated=dated, unit=unit, sensor=identifier[:8])

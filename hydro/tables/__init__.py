@@ -1,0 +1,1 @@
+"""Text and workbooks to typed columns. Nothing here knows any hydrology."""

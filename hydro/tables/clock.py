@@ -1,0 +1,247 @@
+"""A table's time columns: which they are, and the UTC times that they give together."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, tzinfo
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hydro.core.zones import find_zone
+from hydro.errors import SnowlevelError
+from hydro.tables import dates
+from hydro.tables.grid import Cells, Grid
+from hydro.tables.headings import given_name, words
+from hydro.tables.options import ReadOptions
+
+_ROLES = {
+    "time": "time datetime dateandtime timestamp valid validtime validdatetime timevalid obstime endtime"
+    " periodend periodending ending timeend observationtime launchtime",
+    "date": "date validdate obsdate enddate",
+    "year": "year yr yyyy yy",
+    "month": "month mon mo",
+    "day": "day dd dy",
+    "hour": "hour hr hh hhmm timeofday hourending",
+    "minute": "minute min mi mn",
+    "second": "second sec ss",
+    "zone": "zone tz tzcd timezone",
+}
+_ROLE_OF = {word: role for role, spellings in _ROLES.items() for word in spellings.split()}
+_ZONE = re.compile(r"(?:UTC|GMT) ?[-+−]\d[\d:]*|[A-Z]+/[A-Z_]{3,}|[A-Z]+", re.IGNORECASE)
+_LOCAL = {"local", "lst", "ldt", "lt"}
+_PATTERN = re.compile(r"(?:y+|m+|d+|h+|s+|t){2,}|iso|8601|standard|daylight|time|\d+")
+ZONE_CHOICES = ("America/Los_Angeles", "PST", "UTC")
+
+
+class Clock(NamedTuple):
+    """The times of a table's rows."""
+
+    utc: pd.DatetimeIndex  #: NaT where a row has none.
+    dated: bool  #: Whether they are bare dates, stamped at the end of the local day.
+    zone: str  #: How the zone was known, for people.
+    cells: Cells
+
+
+def _zone_in(text: str) -> tzinfo | None:
+    for word in _ZONE.findall(text[:200]):
+        for part in (word, *word.split("/")):
+            if zone := find_zone(part):
+                fixed = re.search(r"standard", text, re.IGNORECASE) and part.isalpha() and len(part) > 4
+                return find_zone(f"{part[0]}st") if fixed else zone
+    return None
+
+
+def without_zone(heading: str) -> str:
+    """Leave out of a heading what it says of zone and layout, as in ``Date (MM/DD/YYYY, PST)``."""
+    parts = words(re.sub(r"\([A-Za-z]+/[A-Za-z_]+\)", "", heading))
+    kept = [w for w in parts if not find_zone(w) and w not in _LOCAL]
+    while len(kept) > 1 and _PATTERN.fullmatch(kept[-1]) and "".join(kept) not in _ROLE_OF:
+        kept.pop()
+    return " ".join(kept)
+
+
+def role(heading: str) -> str | None:
+    """Tell which part of a time a heading names, if any."""
+    stem = without_zone(heading).replace(" ", "")
+    return _ROLE_OF.get(stem) or ("time" if not stem and words(heading) in [("utc",), ("gmt",)] else None)
+
+
+def find(grid: Grid, options: ReadOptions) -> dict[str, int]:
+    """Find the columns that make up the time, by role."""
+    offers: dict[str, list[tuple[bool, bool, bool, int]]] = {}
+    for place, heading in enumerate(grid.headings):
+        name = given_name(heading, options)
+        if part := role(name or heading):
+            in_utc = _zone_in(heading) == UTC
+            offers.setdefault(part, []).append((not name, heading.lower() != part, not in_utc, place))
+    found = {part: min(places)[-1] for part, places in offers.items()}
+    if (
+        "date" not in found
+        and "day" in found
+        and "month" not in found
+        and _are_dates(grid.columns[found["day"]])
+    ):
+        found["date"] = found["day"]
+    if "time" in found and not _are_dates(grid.columns[found["time"]]) and found.keys() & {"date", "day"}:
+        found["hour"] = found.pop("time")
+    if "date" in found and "hour" in found and ":" in "".join(grid.columns[found["date"]].texts[:50]):
+        midnights = grid.columns[found["date"]].where(
+            lambda text: not re.search(r"[1-9]\d?:|:\d?[1-9]", text)
+        )
+        found = found if midnights.all() else {"date": found["date"]}
+    for needed, parts in (
+        ({"time"}, ("time", "zone")),
+        ({"date"}, ("date", "hour", "minute", "second", "zone")),
+        ({"year", "month", "day"}, ("year", "month", "day", "hour", "minute", "second", "zone")),
+    ):
+        if needed <= found.keys():
+            return {part: found[part] for part in parts if part in found}
+    # A time needs no heading: pandas writes none over its index.
+    nameless = (
+        place for place, heading in enumerate(grid.headings) if not heading or grid.header_line is None
+    )
+    return next(({"time": place} for place in nameless if _are_dates(grid.columns[place])), {})
+
+
+def is_date(text: str) -> bool:
+    """Tell whether a text is a date, in either order."""
+    return _are_dates(Cells.of([text]))
+
+
+def _are_dates(cells: Cells) -> bool:
+    wall = dates.parse(cells.texts[:20], "mdy", "", lambda place: None).wall
+    return bool(2 * (~np.isnat(wall)).sum() >= max(len(wall), 1))
+
+
+def _joined(grid: Grid, parts: dict[str, int]) -> Cells:
+    """Write the parts of each row's time as one text."""
+    joined = Cells(np.array([""], object), np.zeros(len(grid.lines), np.int32))
+    for part, place in parts.items():
+        texts, codes = grid.columns[place]
+        if part in ("time", "date") and all(re.fullmatch(r"\d{5}([.,]\d+)?", text) for text in texts[:20]):
+            texts = np.array([_from_serial(text) for text in texts], object)
+        elif part == "date" and "hour" in parts:
+            texts = np.array([re.sub(r"[ T]0?0:00(:00)?$", "", text) for text in texts], object)
+        elif part != "time":
+            texts = np.array([re.sub(r"^(\d+)[.,]0+$", r"\1", text) for text in texts], object)
+        if part in ("hour", "minute", "second"):
+            packed = part == "hour" and any(len(text) > 2 and text.isdigit() for text in texts)
+            texts = np.array(
+                [text.zfill(4 if packed else 2) if text.isdigit() else text or "?" for text in texts], object
+            )
+        if part == "year":
+            texts = np.array([_full_year(text) for text in texts], object)
+        if len(parts) == 1:
+            return Cells(texts, codes)
+        before = {"month": "-", "day": "-", "hour": " ", "minute": ":", "second": ":", "zone": " "}.get(
+            part, ""
+        )
+        pairs, used = pd.factorize(joined.codes.astype(np.int64) * len(texts) + codes)
+        joined = Cells(joined.texts[used // len(texts)] + before + texts[used % len(texts)], pairs)
+    return Cells(np.array([text.strip() for text in joined.texts], object), joined.codes)
+
+
+def _full_year(text: str) -> str:
+    return str(dates.full_year(int(text))) if re.fullmatch(r"\d\d?", text) else text
+
+
+def _from_serial(text: str) -> str:
+    """Write a spreadsheet's count of days as a date, with its time of day if it has one."""
+    if not re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return text
+    time = pd.Timestamp("1899-12-30") + pd.Timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+    return f"{time:%Y-%m-%d}" if text.isdigit() else str(time)
+
+
+def _zone(grid: Grid, parts: dict[str, int], options: ReadOptions) -> tuple[tzinfo, str]:
+    """Give the zone of times that name none, and how it is known."""
+    labels = " ".join(f"{grid.headings[place]} {grid.units[place]}" for place in parts.values())
+    if zone := _zone_in(labels):
+        return zone, f"{zone}, from the heading"
+    if options.timezone and (zone := find_zone(options.timezone)):
+        return zone, f"{options.timezone}, as given"
+    for title in grid.titles:
+        said = re.search(r"(?:\btimes\b|\btime ?zone\b|\ball data\b)\D*", title, re.IGNORECASE)
+        if said and (zone := _zone_in(title[said.start() :])):
+            grid.notes.append(f"{grid.name}: times are read as {zone}, as a title line says.")
+            return zone, f"{zone}, from the title"
+    if _LOCAL & set(words(labels)):
+        raise SnowlevelError(
+            "the times are local, in a zone that the file does not name",
+            file=grid.name,
+            line=grid.header_line,
+            remedy="Give --timezone, such as America/Los_Angeles, or PST for standard time all year.",
+            option="timezone",
+            choices=ZONE_CHOICES,
+        )
+    return UTC, "UTC, since the file names none"
+
+
+def localize(wall: np.ndarray, zone: tzinfo, grid: Grid, keys: Sequence[Cells] = ()) -> pd.DatetimeIndex:
+    """Turn each row's clock time into UTC. An hour that comes twice is settled by the order of the rows."""
+    index = pd.DatetimeIndex(wall)
+    summer, winter = (
+        index.tz_localize(zone, ambiguous=np.full(len(index), flag), nonexistent="NaT")
+        for flag in (True, False)
+    )
+    if (skipped := summer.isna() & index.notna()).any():
+        raise SnowlevelError(
+            f"{index[skipped][0]} does not exist in {zone}, where the clocks skip that hour",
+            file=grid.name,
+            line=int(grid.lines[skipped][0]),
+            remedy="If the clock keeps standard time all year, give that: --timezone PST.",
+            option="timezone",
+            choices=ZONE_CHOICES,
+        )
+    twice = np.flatnonzero((summer != winter) & index.notna())
+    second = np.zeros(len(index), bool)
+    if twice.size:
+        known = index.dropna()
+        rows = pd.DataFrame(dict(enumerate([wall[twice], *(cells.codes[twice] for cells in keys)])))
+        second[twice] = rows.duplicated(keep="first" if known[0] <= known[-1] else "last")
+        if not second.any():
+            grid.notes.append(
+                f"{grid.name}, line {grid.lines[twice[0]]}: {index[twice[0]]} comes twice when the clocks "
+                "go back, and is taken as the first."
+            )
+    return summer.where(~second, winter).tz_convert("UTC").as_unit("us")
+
+
+def read(
+    grid: Grid, parts: dict[str, int], options: ReadOptions, keys: Sequence[Cells] = (), *, days: bool = True
+) -> Clock:
+    """Read each row's time. With ``days``, a bare date is a local day; without, it is that day's 00:00."""
+    cells = _joined(grid, parts)
+    wall, offset_min, has_clock, note = dates.parse(
+        cells.texts,
+        options.date_order,
+        grid.name,
+        lambda place: int(grid.lines[(cells.codes == place).argmax()]),
+    )
+    grid.notes += [note] if note else []
+    valid = ~np.isnat(wall)
+    zoneless = valid & np.isnan(offset_min)
+    midnights = (zoneless == valid).all() and (wall[valid] == wall[valid].astype("datetime64[D]")).all()
+    as_dates = list(parts) == ["date"] and valid.sum() > 1  # Programs write a date as its midnight.
+    if days and valid.any() and midnights and (as_dates or not has_clock[valid].any()):
+        ends = dates.to_utc(wall + np.timedelta64(1, "D"), options.utc_offset_h * 60)
+        return Clock(ends[cells.codes], True, f"calendar days at UTC{options.utc_offset_h:+g}", cells)
+    utc = dates.to_utc(wall, offset_min)[cells.codes]
+    if not zoneless.any():
+        return Clock(utc, False, "as the times state", cells)
+    zone, how = _zone(grid, parts, options)
+    if zone == UTC and "names none" in how and (np.nan_to_num(offset_min[valid]) != 0).any():
+        row = int(zoneless[cells.codes].argmax())
+        raise SnowlevelError(
+            f"{cells.at(row)!r} names no zone, while other times do",
+            file=grid.name,
+            line=int(grid.lines[row]),
+            remedy="Add its zone, or give --timezone.",
+            option="timezone",
+            choices=ZONE_CHOICES,
+        )
+    if zone != UTC:
+        local = localize(np.where(zoneless, wall, dates.NAT)[cells.codes], zone, grid, keys)
+        utc = utc.where(~zoneless[cells.codes], local)
+    return Clock(utc, False, how, cells)

@@ -1,0 +1,283 @@
+"""A text file or workbook cut into titles, headings and cells, with no meaning given to any."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hydro.core import limits
+from hydro.core.files import open_text
+from hydro.errors import SnowlevelError
+from hydro.tables import workbook
+
+#: How many of a row's cells are headings that the caller knows.
+Score = Callable[[Sequence[str]], int]
+
+_HEAD_ROWS = 200
+_BLOCK_CELLS = 100_000
+_SEPARATORS = ",\t;| "
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATA = re.compile(
+    r"[-+−]?[.,]?\d[-+:/.,\dTZ ]*|([a-z]+,? )?\d+[-/:.]\d.*|\d+T\d.*"
+    rf"|.*\d[-/. ]*{_MONTH}[-/., ]*\d.*|([a-z]+,? )?{_MONTH}[-/. ]*\d.*",
+    re.IGNORECASE,
+)
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a \t\n\xa0\u202f\u2009\u3000"
+
+
+class Cells(NamedTuple):
+    """A column of text, as its distinct values and each row's place among them."""
+
+    texts: np.ndarray
+    codes: np.ndarray
+
+    @classmethod
+    def of(cls, values: Iterable[str]) -> "Cells":
+        codes, texts = pd.factorize(np.fromiter(values, dtype=object))
+        return cls(texts, codes.astype(np.int32))
+
+    def at(self, row: int) -> str:
+        return str(self.texts[self.codes[row]])
+
+    def where(self, test: Callable[[str], object]) -> np.ndarray:
+        return np.fromiter(map(test, self.texts), bool, len(self.texts))[self.codes]
+
+    def has_data(self) -> bool:
+        return any(map(looks_like_data, self.texts[:50]))
+
+    def take(self, rows: np.ndarray) -> "Cells":
+        codes, used = pd.factorize(self.codes[rows])
+        return Cells(self.texts[used], codes.astype(np.int32))
+
+
+@dataclass
+class Grid:
+    """The cells under a row of headings. Without such a row, the headings are the columns' numbers."""
+
+    name: str
+    separator: str  #: Empty for a workbook.
+    titles: list[str]
+    headings: list[str]
+    header_line: int | None
+    units: list[str]  #: The row under the headings, where it holds no data.
+    columns: list[Cells]
+    lines: np.ndarray
+    widths: np.ndarray  #: Fields in each row, not counting empty ones beyond the headings.
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, name: str, columns: Mapping[str, Sequence[str]], lines: Sequence[int] | np.ndarray) -> "Grid":
+        """Hold cells that another format's reader has cut. A line of 0 is not known."""
+        cells, width = [Cells.of(texts) for texts in columns.values()], len(columns)
+        widths = np.full(len(lines), width)
+        return cls(name, ",", [], list(columns), 0, [""] * width, cells, np.asarray(lines), widths)
+
+    def keep(self, rows: np.ndarray) -> None:
+        """Drop the rows where the mask is false."""
+        if not rows.all():
+            self.columns = [cells.take(rows) for cells in self.columns]
+            self.lines, self.widths = self.lines[rows], self.widths[rows]
+
+
+def looks_like_data(cell: str) -> bool:
+    """Tell a number, date or time from a word."""
+    return len(cell) < 60 and bool(_DATA.fullmatch(cell))
+
+
+def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid:
+    """Find the separator or sheet, and the row, that have the most known headings; cut the rest to fit."""
+    if workbook.is_workbook(data):
+        return _from_workbook(data, name, score, sheet)
+    line_ends = max(data.count(b"\n"), data.count(b"\r"))
+    limits.within(line_ends, limits.MAX_ROWS, "rows", name)
+    head = list(islice(text_lines(data, name), _HEAD_ROWS))
+    if sum(line.count("\0") for line in head[:3]) > 3:
+        raise SnowlevelError("not a text file or a workbook", file=name, remedy="Save it as CSV or .xlsx.")
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [next(_split([line], separator, name), []) for line in head]
+        known = _find_header(rows, score)[0]
+        counts = [len(row) for row in rows if len(row) > 1 and any(map(looks_like_data, row))]
+        usual = max(set(counts), key=counts.count, default=0)
+        if separator == " ":  # Spaces also part words, so they count only if the headings fit the data.
+            fits = known > 1 and len(rows[_find_header(rows, score)[1]]) == usual
+            return known - 1 if fits else 0, 0
+        return known, counts.count(usual) + (separator != ",") * bool(counts)
+
+    separator = max(_SEPARATORS, key=merit)
+    # Where nothing is quoted, one stray quote is a damaged cell and must not swallow the lines after it.
+    quoted = data.count(b'"') > 1
+    return _assemble(
+        _split(text_lines(data, name), separator, name, quoted), name, separator, score, line_ends
+    )
+
+
+def text_lines(data: bytes, name: str) -> Iterator[str]:
+    """Decode a file a line at a time, refusing a line past the limit before all of it is held."""
+    text, rest = open_text(data), ""
+    while block := text.read(1 << 18):
+        lines = (rest + block).split("\n")
+        limits.within(max(map(len, lines)), limits.MAX_LINE, "characters on a line", name)
+        rest = lines.pop()
+        yield from [line + "\n" for line in lines]
+    yield rest
+
+
+def _split(lines: Iterable[str], separator: str, name: str, quoted: bool = True) -> Iterator[list[str]]:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(
+        lines,
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
+    )
+    try:
+        yield from reader
+    except csv.Error:
+        raise SnowlevelError(
+            "a quotation mark above is never closed", file=name, line=reader.line_num
+        ) from None
+
+
+def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> Grid:
+    known: dict[str, int] = {}
+    rows_of: dict[str, Iterator[list[str]]] = {}
+    for title, rows in workbook.sheets(data, name):
+        head = list(islice(rows, _HEAD_ROWS))
+        known[title] = _find_header(head, score)[0]
+        # Only one sheet is kept in memory: the one asked for, else the likeliest so far.
+        asked = wanted and any(kept.casefold() == wanted.casefold() for kept in rows_of)
+        if not asked and (
+            title.casefold() == (wanted or "").casefold() or known[title] == max(known.values())
+        ):
+            rows_of = {title: chain(head, rows)}
+    chosen = [title for title in known if title.casefold() == (wanted or "").casefold()]
+    if not chosen:
+        enough = min(2, max(known.values(), default=0))
+        chosen = [title for title in known if known[title] >= enough and (not wanted or len(known) == 1)]
+    if len(chosen) != 1:
+        raise SnowlevelError(
+            f"no sheet is named {wanted!r}" if wanted else "several sheets could hold the table",
+            file=name,
+            remedy=f"Choose with --sheet: {', '.join(chosen or known)}.",
+            option="sheet",
+            choices=chosen or list(known),
+        )
+    grid = _assemble(rows_of[chosen[0]], name, "", score, 0)
+    if len(known) > 1:
+        grid.notes.append(f"{name}: sheet {chosen[0]!r} was read.")
+    return grid
+
+
+def _find_header(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, int]:
+    """Give the best row's count of known headings, and its place: -1 if data come first."""
+    best, place, data_rows = (0, 0), -1, 0
+    for index, row in enumerate(rows):
+        cells = [cell.strip(_INVISIBLE) for cell in row[: limits.MAX_COLUMNS]]
+        filled = [cell for cell in cells if cell]
+        has_data = any(map(looks_like_data, filled))
+        data_rows = data_rows + 1 if has_data and not filled[0].startswith("#") else 0
+        if data_rows > 30:
+            break
+        if len(filled) > 1 and not all(map(looks_like_data, filled)):
+            merit = (score(cells), len(filled))
+            if merit > best and (merit[0] > 1 or not has_data):
+                best, place = merit, index
+    return best[0], place
+
+
+def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score, row_count: int) -> Grid:
+    raw = list(islice(rows, _HEAD_ROWS))
+    limits.within(max(map(len, raw), default=0), limits.MAX_COLUMNS, "columns", name)
+    head = [[" ".join(cell.strip(_INVISIBLE).split()) for cell in row] for row in raw]
+    if not any(map(any, head)):
+        raise SnowlevelError("the file is empty", file=name)
+    place = _find_header(head, score)[1]
+    if place >= 0:
+        headings, start = head[place], place + 1
+    else:
+        first = (index for index, row in enumerate(head) if len(row) > 1 and any(map(looks_like_data, row)))
+        start = next(first, next(index for index, row in enumerate(head) if any(row)))
+        headings = [str(number + 1) for number in range(len(head[start]))]
+    width = len(headings)
+    limits.within(row_count * width, limits.MAX_CELLS, "cells", name)
+    titles = [" ".join(filter(None, row)) for row in head[: place if place >= 0 else start] if any(row)]
+    units = [""] * width
+    below = next((index for index in range(start, len(head)) if any(head[index])), None)
+    if place >= 0 and below is not None and not any(map(looks_like_data, head[below])):
+        units, start = (head[below] + units)[:width], below + 1
+
+    def line_after(count: int) -> int:
+        return count + 1 + sum(cell.count("\n") for row in raw[:count] for cell in row if separator)
+
+    columns, lines, widths = _cut(chain(raw[start:], rows), width, line_after(start), name, separator)
+    header_line = line_after(place) if place >= 0 else None
+    grid = Grid(name, separator, titles, headings, header_line, units, columns, lines, widths)
+    blank = np.logical_and.reduce([(cells.texts == "")[cells.codes] for cells in columns]) & (widths <= width)
+    remark = columns[0].where(lambda text: text[:1] == "#" and not text[1:2].isupper())
+    if (commented := remark & (widths == width)).any():
+        grid.notes.append(f"{name}, line {lines[commented][0]}: rows that start with # are left out.")
+    repeated = [
+        np.logical_and.reduce(
+            [(cells.texts == text)[cells.codes] for cells, text in zip(columns, row, strict=True)]
+        )
+        for row in ([headings, units] if place >= 0 and any(units) else [headings] * (place >= 0))
+    ]
+    grid.keep(~np.logical_or.reduce([blank, remark, *repeated]))
+    return grid
+
+
+def _blocks(rows: Iterator[list[str]], width: int, separator: str) -> Iterator[tuple[list[str], list[int]]]:
+    """Give some rows' cells in one list, each row padded or cut to the width, and how many each had."""
+    first = 0
+    while True:
+        flat, counts = [], []
+        for row in islice(rows, _BLOCK_CELLS // width):
+            count = len(row)
+            first = first or count
+            if count != width:
+                # An unquoted 6,500 pushes an empty last field out of the row, which must not hide it.
+                pushed = separator == "," and count > first and re.search(r",\d{1,3},\d{3}\b", ",".join(row))
+                if count > width and not pushed and not "".join(row[width:]).strip():
+                    count = width
+                row = row[:width] + [""] * (width - count)
+            flat += row
+            counts.append(count)
+        if not counts:
+            return
+        yield flat, counts
+
+
+def _cut(
+    rows: Iterator[list[str]], width: int, line: int, name: str, separator: str
+) -> tuple[list[Cells], np.ndarray, np.ndarray]:
+    """Turn rows into columns a block at a time, so that only distinct texts stay in memory."""
+    pieces: list[list[Cells]] = [[] for _ in range(width)]
+    lines, widths = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
+    for flat, counts in _blocks(rows, width, separator):
+        spans = np.ones(len(counts), np.int32)
+        for place, piece in enumerate(pieces):
+            piece.append(cells := Cells.of(flat[place::width]))
+            if separator and "\n" in "".join(cells.texts):
+                spans += np.array([text.count("\n") for text in cells.texts], np.int32)[cells.codes]
+                swallowed = cells.where(lambda text: text.partition("\n")[2].count(separator) >= width - 1)
+                if (swallowed & (spans > 1)).any():
+                    at = line + int(spans[: swallowed.argmax()].sum())
+                    raise SnowlevelError("a quotation mark is never closed", file=name, line=at)
+        lines.append((line + np.cumsum(spans) - spans).astype(np.int32))
+        widths.append(np.array(counts, np.int32))
+        line += int(spans.sum())
+    return [_join(pieces.pop(0)) for _ in range(width)], np.concatenate(lines), np.concatenate(widths)
+
+
+def _join(pieces: list[Cells]) -> Cells:
+    whole = Cells.of(text.strip(_INVISIBLE) for text in chain.from_iterable(piece.texts for piece in pieces))
+    starts = np.cumsum([0, *(len(piece.texts) for piece in pieces)])
+    codes = [whole.codes[start + piece.codes] for start, piece in zip(starts, pieces, strict=False)]
+    return Cells(whole.texts, np.concatenate([np.zeros(0, np.int32), *codes]))

@@ -1,0 +1,227 @@
+"""What a heading says: its quantity, its unit and its datum."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from hydro.core import units
+from hydro.core.units import Unit
+from hydro.errors import SnowlevelError
+from hydro.tables.grid import Grid
+from hydro.tables.options import ReadOptions
+
+# Dimensions that only tables have, by the ending of their SI name. An empty spelling needs no unit.
+_OTHER_UNITS = {
+    "ms": {"ms ms1 msec mps": 1.0, "cms": 0.01, "fts fps": units.FOOT_M},
+    "db": {"db": 1.0, "": 1.0},
+    "dbz": {"dbz": 1.0, "": 1.0},
+    "deg": {"deg degree degrees": 1.0, "": 1.0},
+    "pct": {"pct percent": 1.0},
+    "hpa": {"hpa mb mbar": 1.0, "pa": 0.01, "kpa": 10.0},
+}
+_DIMENSIONS = {units.shown(dimension, "si"): dimension for dimension in units.UNITS}
+_DATUMS = {"msl": "msl", "asl": "msl", "amsl": "msl", "agl": "agl"}
+# Words that say nothing about which quantity a column holds.
+_FILLER = re.compile(
+    r"obs|observed|forecast|fcst|mean|avg|average|total|basin|areal|hourly|daily|air|amount|value|in|of|sh"
+    r"|increment(al)?|\d+(h|hr|hour)"
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column to look for.
+
+    Attributes
+    ----------
+    name : str
+        Its plain-table name. An ending among ``m mm m3s c km2 m3 h ms db dbz deg pct hpa`` gives the
+        dimension, and any unit of that dimension is converted to it. With none, it is a plain number.
+    aliases : tuple of str
+        Other words for it, without a unit.
+    required : bool
+        Whether a table without it is refused.
+    key : bool
+        Whether it tells apart rows of one time.
+    kind : {"number", "text", "time"}
+    """
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+    key: bool = False
+    kind: Literal["number", "text", "time"] = "number"
+
+    @property
+    def ending(self) -> str:
+        ending = self.name.rpartition("_")[2]
+        return ending if self.kind == "number" and (ending in _DIMENSIONS or ending in _OTHER_UNITS) else ""
+
+    def unit(self, text: str) -> Unit | None:
+        """Give the unit that the text spells, if it is one of this column's dimension."""
+        word = "".join(words(text))
+        if dimension := _DIMENSIONS.get(self.ending):
+            found = units.find(word, dimension)
+            return units.UNITS[dimension][found] if found else None
+        for spellings, factor in _OTHER_UNITS.get(self.ending, {"": 1.0}).items():
+            if word in spellings.split(" "):
+                return Unit(spellings.split(" ")[0], factor)
+        return None
+
+    def spellings(self) -> list[str]:
+        """List its name in each unit."""
+        if dimension := _DIMENSIONS.get(self.ending):
+            return [self.name.removesuffix(self.ending) + unit for unit in units.UNITS[dimension]]
+        return [self.name]
+
+
+class Pick(NamedTuple):
+    """A file's column, and what it was taken for. The unit is None where the heading gives none."""
+
+    place: int
+    column: Column
+    unit: Unit | None = Unit("", 1)
+    rank: int = 0  #: 2 if the user named it, 1 for the plain-table name, 0 for other words.
+
+
+@functools.lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
+    """Cut a heading into lower-case words.
+
+    >>> words("Flow (m³/s)"), words('Rain "'), words("6-hr QPF"), words("Level, ft above sea level")
+    (('flow', 'm3', 's'), ('rain', 'in'), ('6hr', 'qpf'), ('level', 'ft', 'msl'))
+    """
+    text = unicodedata.normalize("NFKC", heading[:200].replace("º", " ").replace("Â", "")).lower()
+    text = text.replace("%", " pct ").replace("_", " ")
+    text = re.sub(r"""^([^"']*)(["'])\)?$""", lambda m: m[1] + (" in" if m[2] == '"' else " ft"), text)
+    text = re.sub(r"above (mean )?sea level|\ba\.s\.l\b|\bm\.s\.l\b", "msl", text)
+    text = re.sub(r"above (the )?(ground|radar)( level)?", "agl", text)
+    text = re.sub(r"(?<=\d)[- ](?=(h|hr|hour)\b)", "", text)
+    return tuple(re.findall(r"[^\W_]+", text))
+
+
+@functools.lru_cache(maxsize=256)
+def _stems(column: Column) -> tuple[str, set[str], str | None]:
+    """Give a column's own stem, every stem it answers to, and its datum."""
+    parts = words(column.name.removesuffix(f"_{column.ending}"))
+    own = "".join(word for word in parts if word not in _DATUMS)
+    others = ("".join(word for word in words(alias) if word not in _DATUMS) for alias in column.aliases)
+    return own, {own, *others}, next((word for word in parts if word in _DATUMS), None)
+
+
+@functools.lru_cache(maxsize=65536)
+def understand(heading: str, column: Column) -> Pick | None:
+    """Match a heading to a column. A heading that names the quantity but no usable unit has unit None."""
+    own, stems, datum = _stems(column)
+    parts = [word for word in words(heading) if word not in _DATUMS]
+    stated = next((_DATUMS[word] for word in words(heading) if word in _DATUMS), None)
+    found = None
+    for cut in range(len(parts), max(len(parts) - 4, -1), -1):
+        stem = "".join(parts[:cut])
+        if stem not in stems and (
+            not cut or "".join(w for w in parts[:cut] if not _FILLER.fullmatch(w)) not in stems
+        ):
+            continue
+        unit = column.unit(" ".join(parts[cut:]))
+        if stated and datum and stated != datum:
+            return Pick(0, column, None, -1)
+        if unit:
+            return Pick(0, column, unit, int(stem == own and stated == datum))
+        if cut == len(parts) or column.unit(parts[cut]):  # No unit, or a rate such as mm/h.
+            found = Pick(0, column, None)
+    if column.ending == "m3s" and (unit := column.unit(heading)):
+        return Pick(0, column, unit)  # "cfs" alone can only be flow.
+    return found
+
+
+def given_name(heading: str, options: ReadOptions) -> str | None:
+    """Give the name that the user has for a heading."""
+    if heading in options.columns:
+        return options.columns[heading]
+    names = (name for key, name in options.columns.items() if words(key) == words(heading) != ())
+    return next(names, None)
+
+
+def _in_short(names: Sequence[str]) -> str:
+    """List names, with each quantity's units after it: ``flow_m3s|cfs``."""
+    endings: dict[str, list[str]] = {}
+    for name in names:
+        stem, joint, ending = name.rpartition("_")
+        endings.setdefault(stem + joint, []).append(ending)
+    listing = ", ".join(stem + ("|" if stem else ", ").join(units) for stem, units in endings.items())
+    return f"NAME is one of {listing}." if len(names) > 1 else "That leaves it out."
+
+
+def ask_name(grid: Grid, heading: str, problem: str, names: Sequence[str]) -> SnowlevelError:
+    """Make the error that asks what a column holds. Its choices are ``HEADING=NAME``."""
+    example = f"{heading}={names[0] if len(names) == 1 else 'NAME'}"
+    example = example if re.fullmatch(r"[\w=.-]+", example) else repr(example)
+    return SnowlevelError(
+        problem,
+        file=grid.name,
+        line=grid.header_line,
+        remedy=f"Give --column {example}. {_in_short(names)}",
+        option="columns",
+        choices=[f"{heading}={name}" for name in names],
+    )
+
+
+def _candidates(grid: Grid, place: int, columns: Sequence[Column], options: ReadOptions) -> list[Pick]:
+    heading, below = grid.headings[place], grid.units[place]
+    name = given_name(heading, options)
+    picks = []
+    for column in columns:
+        pick = understand(name or heading, column)
+        if pick and not name and column.ending and below:
+            stated = column.unit(" ".join(word for word in words(below) if word not in _DATUMS))
+            if stated and pick.unit and stated[1:] != pick.unit[1:]:
+                problem = f"column {heading!r} has {below!r} under it, which is another unit"
+                raise ask_name(grid, heading, problem, column.spellings())
+            if not pick.unit or "agl" in words(below) or "msl" in words(below):
+                pick = understand(f"{heading} {below}", column) or pick
+        if pick:
+            picks.append(pick._replace(place=place, rank=2 if name and pick.rank >= 0 else pick.rank))
+    best = max((pick.rank for pick in picks), default=0)
+    return [pick for pick in picks if pick.rank == best]
+
+
+def choose(
+    grid: Grid, columns: Sequence[Column], options: ReadOptions, taken: Sequence[int] = ()
+) -> list[Pick]:
+    """Find each wanted column among the headings that are not taken. Nothing is guessed."""
+    offers: dict[str, list[Pick]] = {}
+    for place, heading in enumerate(grid.headings):
+        picks = [] if place in taken else _candidates(grid, place, columns, options)
+        if len(picks) > 1 and not any(pick.unit for pick in picks):
+            picks = picks[:1]
+        if len(picks) > 1:
+            names = [name for pick in picks for name in pick.column.spellings()]
+            raise ask_name(grid, heading, f"column {heading!r} could be more than one thing", names)
+        for pick in picks:
+            offers.setdefault(pick.column.name, []).append(pick)
+    chosen = []
+    for picks in offers.values():
+        picks.sort(key=lambda pick: (pick.unit is None, -pick.rank))
+        best, heading = picks[0], grid.headings[picks[0].place]
+        if best.unit is None and not any(
+            re.search(r"\d", text) for text in grid.columns[best.place].texts[:50]
+        ):
+            continue
+        if best.rank < 0:
+            problem = f"column {heading!r} is not measured from the datum of {best.column.name}"
+            remedy = "Convert it, or leave it out with --column HEADING=ignore."
+            raise SnowlevelError(problem, file=grid.name, line=grid.header_line, remedy=remedy)
+        if best.unit is None:
+            problem = f"column {heading!r} has no unit that can be used"
+            raise ask_name(grid, heading, problem, [*best.column.spellings(), "ignore"])
+        if len(picks) > 1 and picks[1].unit and picks[1].rank == best.rank:
+            other = grid.headings[picks[1].place]
+            problem = f"columns {heading!r} and {other!r} both hold {best.column.name}"
+            if other == heading:
+                raise SnowlevelError(problem, file=grid.name, line=grid.header_line, remedy="Rename one.")
+            raise ask_name(grid, other, problem, ["ignore"])
+        chosen.append(best)
+    return chosen

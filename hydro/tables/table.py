@@ -1,0 +1,288 @@
+"""The one reader of tables as people save them: CSV, TSV or a workbook, into SI columns and UTC times."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from hydro.core.files import Source, read_bytes
+from hydro.errors import SnowlevelError
+from hydro.tables import clock, numbers
+from hydro.tables.grid import Grid, load
+from hydro.tables.headings import Column, Pick, ask_name, choose, given_name, understand
+from hydro.tables.options import ReadOptions
+
+__all__ = ["Column", "Table", "read_table"]
+
+ORIGIN = Column("origin", kind="text")
+_FOOTER_ROWS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What a table holds.
+
+    Attributes
+    ----------
+    frame : pandas.DataFrame
+        ``line``, ``time`` (UTC) if there is one, and those wanted columns that were found, in SI and in the
+        file's order. Missing is NaN, or "" for text. Rows that repeat exactly appear once.
+    headings : dict
+        The file's heading over each column of the frame.
+    units : dict
+        The unit that each was written in.
+    ignored : tuple of str
+        Headings of the other columns that hold something.
+    notes : tuple of str
+    skipped : int
+        Damaged rows that were dropped.
+    synthetic : bool
+        Whether a column ``origin`` says so.
+    dated : bool
+        Whether the times are bare dates, each stamped at the end of its local day.
+    zone : str
+        The zone of the times, and how it is known.
+    """
+
+    frame: pd.DataFrame
+    headings: dict[str, str]
+    units: dict[str, str]
+    ignored: tuple[str, ...]
+    notes: tuple[str, ...]
+    skipped: int
+    synthetic: bool
+    dated: bool
+    zone: str
+
+
+def read_table(
+    source: Source,
+    columns: Sequence[Column],
+    options: ReadOptions | None = None,
+    *,
+    time: Literal["required", "optional", "none"] = "required",
+    drop_damaged: bool = False,
+) -> Table:
+    """Read the wanted columns of a table.
+
+    Parameters
+    ----------
+    source : path or Upload
+    columns : sequence of Column
+        If any is a ``key``, rows that agree in time and keys must agree in the rest.
+    options : ReadOptions, optional
+    time : {"required", "optional", "none"}
+    drop_damaged : bool
+        Drop and count a row that cannot be read, in place of refusing the file.
+
+    Examples
+    --------
+    >>> from hydro.core.files import Upload
+    >>> file = Upload("storm.csv", b"Date;Time;QPF (in)\\n13.02.2019;24:00;0,5")
+    >>> frame = read_table(file, [Column("precip_mm", aliases=("qpf",))]).frame
+    >>> str(frame.time[0]), float(frame.precip_mm[0])
+    ('2019-02-14 00:00:00+00:00', 12.7)
+    """
+    options = options or ReadOptions()
+    grid = open_grid(read_bytes(source), str(source), columns, options)
+    parts = {} if time == "none" else time_columns(grid, options, required=time == "required")
+    picks = choose(grid, [*columns, *[ORIGIN] * (ORIGIN not in columns)], options, list(parts.values()))
+    for column in columns:
+        if column.required and column not in (pick.column for pick in picks):
+            raise lacking(grid, parts, picks, f"no column holds {column.name}", column.spellings())
+    return tabulate(grid, parts, picks, options, drop_damaged=drop_damaged)
+
+
+def open_grid(data: bytes, name: str, columns: Sequence[Column], options: ReadOptions) -> Grid:
+    """Cut a file into cells, under the row that has the most of the wanted headings."""
+
+    def known(heading: str) -> bool:
+        named = given_name(heading, options) or clock.role(heading)
+        return bool(named or any(understand(heading, column) for column in columns))
+
+    return load(data, name, lambda row: sum(map(known, filter(None, row[:100]))), options.sheet)
+
+
+def time_columns(grid: Grid, options: ReadOptions, *, required: bool = True) -> dict[str, int]:
+    """Find the columns that make up the time."""
+    parts = clock.find(grid, options)
+    if required and not parts:
+        found = ", ".join(repr(heading[:40]) for heading in grid.headings[:12])
+        problem = f"no column holds the time (the headings are {found})"
+        if grid.header_line is None:
+            remedy = "A table needs a row of headings, such as time,precip_mm."
+            raise SnowlevelError(
+                "not a table with times, nor another known format", file=grid.name, remedy=remedy
+            )
+        raise ask_name(grid, grid.headings[0], problem, ["time", "date"])
+    return parts
+
+
+def unused(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> list[int]:
+    """List the columns that hold something and were not taken."""
+    taken = {*parts.values(), *(pick.place for pick in picks)}
+    return [place for place, cells in enumerate(grid.columns) if place not in taken and any(cells.texts)]
+
+
+def lacking(
+    grid: Grid, parts: dict[str, int], picks: Sequence[Pick], problem: str, names: Sequence[str]
+) -> SnowlevelError:
+    """Make the error for a wanted column that is not there, offering to name one that is."""
+    spare = [p for p in unused(grid, parts, picks) if grid.columns[p].has_data()]
+    if not spare:
+        return SnowlevelError(
+            problem, file=grid.name, line=grid.header_line, remedy=f"Add one, such as {names[0]}."
+        )
+    listed = ", ".join(repr(grid.headings[place][:40]) for place in spare[:12])
+    what = (
+        "the headings that say too little are"
+        if grid.header_line is not None
+        else "with no headings, numbers are in column"
+    )
+    return ask_name(grid, grid.headings[spare[0]], f"{problem} ({what} {listed})", names)
+
+
+def tabulate(
+    grid: Grid,
+    parts: dict[str, int],
+    picks: Sequence[Pick],
+    options: ReadOptions,
+    *,
+    drop_damaged: bool = False,
+    repeats: Literal["settle", "keep"] = "settle",
+) -> Table:
+    """Read the chosen columns of a grid. A caller that keeps repeated rows settles them itself."""
+    _drop_footer(grid, parts, picks)
+    if not len(grid.lines):
+        raise SnowlevelError("there are headings but no rows", file=grid.name)
+    damaged = np.zeros(len(grid.lines), bool)
+    faults: list[SnowlevelError] = []
+
+    def reject(rows: np.ndarray, problem: Callable[[int], str], remedy: str) -> None:
+        if rows.any():
+            row = int(rows.argmax())
+            faults.append(
+                SnowlevelError(problem(row), file=grid.name, line=int(grid.lines[row]), remedy=remedy)
+            )
+            damaged[rows] = True
+
+    reject(
+        _misfits(grid, parts, picks),
+        lambda row: f"{grid.widths[row]} fields under {len(grid.headings)} headings",
+        "Give each row one field for each heading, and put quotes round a value that holds the separator.",
+    )
+    values: dict[str, object] = {"line": grid.lines}
+    keys = [grid.columns[pick.place] for pick in picks if pick.column.key]
+    example = "Write it like 2024-02-04 12:00."
+    stamps = clock.read(grid, parts, options, keys) if parts else None
+    if stamps:
+        values["time"] = stamps.utc
+        reject(
+            stamps.utc.isna(), lambda row: f"{stamps.cells.at(row)[:60]!r} is not a date and time", example
+        )
+    marks = numbers.choose_marks(grid, [pick for pick in picks if pick.column.kind == "number"], options)
+    for pick in picks:
+        cells, name, heading = grid.columns[pick.place], pick.column.name, grid.headings[pick.place]
+        bad, what, remedy = np.zeros(0, bool), "a number", "Correct it, or write M if it is missing."
+        if pick.column.kind == "text":
+            values[name] = pd.array([_label(text) for text in cells.texts], "str").take(cells.codes)
+        elif pick.column.kind == "time":
+            values[name] = utc = clock.read(grid, {"time": pick.place}, options, days=False).utc
+            bad, what, remedy = utc.isna() & ~cells.where(numbers.is_missing), "a date and time", example
+        else:
+            distinct, bad = numbers.parse(cells.texts, pick, marks[pick.place])
+            values[name], bad = distinct[cells.codes], bad[cells.codes]
+        reject(bad, lambda row: f"{cells.at(row)[:60]!r} under {heading!r} is not {what}", remedy)  # noqa: B023
+    if faults:
+        first = min(faults, key=lambda fault: fault.line or 0)
+        if not drop_damaged or damaged.all():
+            raise first
+        grid.notes.append(
+            f"{grid.name}: damaged rows left out: {damaged.sum():,}, "
+            f"first at line {first.line} ({first.problem})."
+        )
+    frame = pd.DataFrame(values, copy=False)
+    frame = frame[~damaged] if faults else frame
+    frame = frame[~frame.duplicated(list(frame.columns[1:]))] if repeats == "settle" and picks else frame
+    if keys and repeats == "settle":
+        names = [*["time"] * bool(parts), *(pick.column.name for pick in picks if pick.column.key)]
+        frame = settle_duplicates(frame, names, options, grid.name, grid.notes)
+    return Table(
+        frame.reset_index(drop=True),
+        {pick.column.name: grid.headings[pick.place] for pick in picks},
+        {pick.column.name: pick.unit.label for pick in picks if pick.unit},
+        tuple(grid.headings[place] or f"column {place + 1}" for place in unused(grid, parts, picks)),
+        tuple(dict.fromkeys(grid.notes)),
+        int(damaged.sum()),
+        "origin" in frame and any("synthetic" in text.lower() for text in frame["origin"].unique()),
+        bool(stamps and stamps.dated),
+        stamps.zone if stamps else "",
+    )
+
+
+def settle_duplicates(
+    frame: pd.DataFrame, keys: list[str], options: ReadOptions, file: str, notes: list[str]
+) -> pd.DataFrame:
+    """Keep one of the rows that share their keys, as the options say. Exact repeats must be gone already."""
+    later = frame.duplicated(keys)
+    if not later.any():
+        return frame
+    pair = frame[
+        frame.groupby(keys, dropna=False, sort=False).ngroup().pipe(lambda ids: ids == ids[later].iloc[0])
+    ]
+    when = f" for {pair['time'].iloc[0]:%Y-%m-%d %H:%M} UTC" if "time" in keys else ""
+    first, second = (int(line) for line in pair["line"].iloc[:2])
+    if options.duplicates is None:
+        raise SnowlevelError(
+            f"duplicate rows{when} disagree" + (f" (the other is line {first})" if first else ""),
+            file=file,
+            line=second or None,
+            remedy="Remove one, or give --duplicates first or --duplicates last. If they are the hour when "
+            "the clocks go back, give --timezone.",
+            option="duplicates",
+            choices=("first", "last"),
+        )
+    notes.append(
+        f"{file}: duplicates that disagree: {later.sum():,}, first{when}; the {options.duplicates} is kept."
+    )
+    return frame[~frame.duplicated(keys, keep=options.duplicates)]
+
+
+def _label(text: str) -> str:
+    """Take off the mark that kept a name from being a formula, and spell its accents one way."""
+    return unicodedata.normalize("NFC", re.sub(r"^'(?=[-+=@])", "", text))
+
+
+def _drop_footer(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> None:
+    """Leave out totals and remarks below the last row of data."""
+    places = list(parts.values()) or [pick.place for pick in picks if pick.column.kind == "number"]
+    count, end = len(grid.lines), len(grid.lines)
+    while places and end > max(1, count - _FOOTER_ROWS):
+        text = grid.columns[places[0]].at(end - 1)
+        words_first = re.match(r"[^\d+.,-]", text) and not clock.is_date(text)
+        timeless = parts and not any(grid.columns[place].at(end - 1) for place in places)
+        if not words_first and not timeless:
+            break
+        end -= 1
+    if end < count:
+        text = " ".join(cells.at(end) for cells in grid.columns).strip()[:40]
+        grid.notes.append(
+            f"{grid.name}, line {grid.lines[end]}: {text!r} and all below it is left out as a footer."
+        )
+        grid.keep(np.arange(count) < end)
+
+
+def _misfits(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> np.ndarray:
+    """Mark the rows whose fields may stand under the wrong headings."""
+    long, short = grid.widths > len(grid.headings), grid.widths < len(grid.headings)
+    if not short.any():
+        return long
+    # A row may stop early where only remarks would follow, or right after its time.
+    numeric = [place for place, cells in enumerate(grid.columns) if cells.has_data()]
+    needed = max([*numeric, *(pick.place for pick in picks if pick.column.kind != "text")], default=0) + 1
+    only_time = sorted(parts.values()) == list(range(len(parts)))
+    return long | ((grid.widths < needed) & ~(only_time & (grid.widths == len(parts))))
