@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from apps.cli.flags import with_flags
 from hydro.core import units as unit_table
 from hydro.core.units import Dimension
 
@@ -25,7 +26,7 @@ Units = Annotated[
 def note(*lines: str) -> None:
     """Tell the user something, on standard error."""
     for line in lines:
-        typer.echo(_printable(line), err=True)
+        typer.echo(_printable(with_flags(line)), err=True)
 
 
 @dataclass(frozen=True)
