@@ -15,9 +15,7 @@ from hydro.core.files import Source, Upload, read_bytes, write_whole
 from hydro.core.measured import Measured
 from hydro.core.terrain import LAND_M
 from hydro.core.units import INCH_MM, format_both
-from hydro.engine.observed import FLOW_FADE_H
 from hydro.errors import SnowlevelError
-from hydro.forcing.weather import BRIDGE_H, FADE_H
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind
 from hydro.state import MAX_BANDS, Snowpack
 from hydro.tables.options import ReadOptions
@@ -28,6 +26,10 @@ __all__ = ["Front", "Scenario", "Snowpack", "load", "save"]
 PAPER_QPF_MM = tuple(INCH_MM * inches for inches in (0.5, 1.5, 1.5, 0.5))
 #: The world record for a day is 1,825 mm.
 MAX_QPF_MM = 2000.0
+#: The longest gap in the levels to bridge, and the fade-out of a forecast's and of the flow's error. [h]
+BRIDGE_H = 3.0
+FADE_H = 12.0
+FLOW_FADE_H = 24.0
 _FILE_KEYS = ("basin", "levels", "forecast", "upstream", "observed", "state")
 _BINARY = "base64,"
 #: Keys that answer the same question.

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from hydro.core.hours import HOUR
 from hydro.engine.case import prepare
 from hydro.engine.simulation import Run
-from hydro.forcing.snowline import HOUR
 from hydro.scenario import Scenario
 
 __all__ = ["Run", "compare", "run"]

@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 
 from apps.figures import style
 from apps.figures.sketch import FLOW_FORMAT, Sketch
+from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import System, from_si, label
 from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
-from hydro.forcing.snowline import HOUR, hours_since
 from hydro.forcing.storm import MIDWINTER
 from hydro.io import TimeSeries
 

@@ -9,9 +9,9 @@ import pandas as pd
 import bbh
 from apps.live import archive as archives
 from apps.live.records import Records
+from hydro.core.hours import HOUR
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
-from hydro.forcing.snowline import HOUR
 
 #: How many hours to either side a record can change.
 REACH = math.ceil(bbh.Detection.MARGIN / HOUR)

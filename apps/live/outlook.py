@@ -16,12 +16,12 @@ from hydro import basin as basins
 from hydro import io
 from hydro import state as states
 from hydro.basin import Basin
+from hydro.core.hours import HOUR
 from hydro.core.units import format_both, format_time
 from hydro.engine.simulation import Run
 from hydro.errors import SnowlevelError
 from hydro.forcing import storm
 from hydro.forcing.inputs import LEVEL_QUANTITIES
-from hydro.forcing.snowline import HOUR
 from hydro.forcing.weather import Weather, span
 from hydro.io import Dataset, ReadOptions, TimeSeries
 from hydro.scenario import Scenario

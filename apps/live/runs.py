@@ -10,9 +10,9 @@ import pandas as pd
 from hydro import io
 from hydro.core import stored
 from hydro.core.files import Source
+from hydro.core.hours import HOUR
 from hydro.engine.case import Case, prepare
 from hydro.forcing.inputs import LEVEL_QUANTITIES
-from hydro.forcing.snowline import HOUR
 from hydro.forcing.weather import Weather
 from hydro.io import Dataset, ReadOptions, Upload, align
 from hydro.io.quantities import LEVELS

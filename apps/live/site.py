@@ -16,10 +16,10 @@ from apps.live.outlook import Outlook
 from apps.live.records import Records
 from apps.reports import sentences
 from bbh.profiles import join
+from hydro.core.hours import HOUR
 from hydro.core.notes import remarks_in, warnings_in
 from hydro.core.units import System, display, format_quantity, format_time
 from hydro.errors import SnowlevelError
-from hydro.forcing.snowline import HOUR
 
 NAME = "index.html"
 #: The hours in the picture and the table.

@@ -13,10 +13,10 @@ import pandas as pd
 from apps.live.ledger import write_changed
 from hydro import io
 from hydro.core.files import expand
+from hydro.core.hours import HOUR
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
 from hydro.forcing.inputs import LEVEL_QUANTITIES
-from hydro.forcing.snowline import HOUR
 from hydro.forcing.weather import QUANTITIES
 from hydro.io import Dataset, ReadOptions, write
 from hydro.io.quantities import LEVELS

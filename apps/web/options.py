@@ -7,11 +7,9 @@ from bbh.radar import DEFAULT_METHOD, METHODS, Radar
 from hydro.basin import BUILT_IN
 from hydro.core.checks import STEPS_HOURS
 from hydro.core.terrain import LAND_M
-from hydro.engine.observed import FLOW_FADE_H
 from hydro.ensemble import MEMBERS
-from hydro.forcing.weather import BRIDGE_H, FADE_H
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M
-from hydro.scenario import MAX_QPF_MM, PAPER_QPF_MM
+from hydro.scenario import BRIDGE_H, FADE_H, FLOW_FADE_H, MAX_QPF_MM, PAPER_QPF_MM
 from hydro.sensitivity import STEP_M
 from hydro.state import BANDS, MAX_BANDS
 

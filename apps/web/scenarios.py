@@ -19,10 +19,10 @@ from bbh.radar import DEFAULT_METHOD
 from hydro import scenario as scenario_files
 from hydro import whatif
 from hydro.basin import BUILT_IN
+from hydro.core.hours import HOUR
 from hydro.engine.case import Case
 from hydro.errors import SnowlevelError
 from hydro.forcing.inputs import LEVEL_QUANTITIES
-from hydro.forcing.snowline import HOUR
 from hydro.io import Dataset, ReadOptions, Upload, write
 from hydro.levels import COLUMNS
 from hydro.scenario import PAPER_QPF_MM, Scenario

@@ -13,11 +13,11 @@ from hydro import basin as basins
 from hydro import io, sacsma, state
 from hydro.basin import Basin, Corrections
 from hydro.core.files import Source
+from hydro.core.hours import HOUR, hours_since
 from hydro.engine import observed, simulation
 from hydro.engine.case import DATA_SETS, Case, prepare
 from hydro.errors import SnowlevelError
 from hydro.forcing.grid import Forcing
-from hydro.forcing.snowline import HOUR, hours_since
 from hydro.forcing.snowline import Source as LevelSource
 from hydro.forcing.weather import QUANTITIES, Weather, span
 from hydro.io import Dataset

@@ -9,6 +9,7 @@ from hydro import basin as basins
 from hydro import io
 from hydro import state as states
 from hydro.basin import Basin, Corrections, Soil
+from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_both, format_time
 from hydro.engine import observed, simulation, upstream
 from hydro.engine.simulation import Run
@@ -16,7 +17,6 @@ from hydro.errors import SnowlevelError, unknown
 from hydro.forcing import inputs, snowline, storm
 from hydro.forcing.grid import Forcing
 from hydro.forcing.inputs import Reader
-from hydro.forcing.snowline import HOUR, hours_since
 from hydro.forcing.weather import Weather, span
 from hydro.io import TimeSeries
 from hydro.scenario import Scenario

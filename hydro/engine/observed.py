@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from hydro.basin import Basin
+from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
-from hydro.forcing.snowline import HOUR, hours_since
 from hydro.io import Dataset, TimeSeries, align
 
 FLOW_QUANTITIES = frozenset({"flow", "flow_depth"})
-FLOW_FADE_H = 24.0
 
 
 def flow_series(dataset: Dataset, basin: Basin) -> TimeSeries:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_time
 from hydro.engine import simulation, upstream
 from hydro.engine.bands import members_at_once
@@ -15,7 +16,6 @@ from hydro.ensemble import members as real_members
 from hydro.ensemble.uncertainty import LevelErrors, read_errors
 from hydro.errors import LimitError, SnowlevelError
 from hydro.forcing.grid import Forcing
-from hydro.forcing.snowline import HOUR, hours_since
 from hydro.scenario import Scenario
 
 __all__ = ["Ensemble", "LevelErrors", "read_errors", "run"]

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hydro.basin import Corrections
-from hydro.forcing.snowline import HOUR, Source
+from hydro.core.hours import HOUR
+from hydro.forcing.snowline import Source
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
+from hydro.core.hours import HOUR, hours_since
 from hydro.levels import LevelSeries
 
-HOUR = pd.Timedelta(hours=1)
 #: No level speaks for longer than this. [h]
 LONGEST_STEP_H = 24
 #: A forecast is smooth, so longer gaps in it are bridged. [h]
@@ -40,11 +40,6 @@ class Snowline:
     height_msl_m: np.ndarray
     source: np.ndarray
     held_for: np.ndarray
-
-
-def hours_since(times: pd.Index, origin: pd.Timestamp) -> np.ndarray:
-    """Give times as hours after an origin."""
-    return (pd.DatetimeIndex(times).as_unit("us").asi8 - origin.value // 1000) / 3.6e9
 
 
 def latest(known: np.ndarray) -> np.ndarray:

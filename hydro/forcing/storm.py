@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hydro.basin import Basin
+from hydro.core.hours import HOUR
 from hydro.core.units import format_both, format_time
 from hydro.errors import SnowlevelError
 from hydro.forcing import snowline
-from hydro.forcing.snowline import HOUR
 from hydro.forcing.weather import Weather, span
 from hydro.io import TimeSeries
 from hydro.levels import LevelSeries

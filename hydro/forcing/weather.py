@@ -9,17 +9,17 @@ import pandas as pd
 
 from hydro.basin import Basin
 from hydro.core import checks
+from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_both, format_time
 from hydro.errors import LimitError, SnowlevelError
 from hydro.forcing import snowline
 from hydro.forcing.grid import Forcing
-from hydro.forcing.snowline import HOUR, SOURCE_NAMES, Source, hours_since
+from hydro.forcing.snowline import SOURCE_NAMES, Source
 from hydro.io import Dataset, TimeSeries, align
 from hydro.levels import OFFSET_M, LevelSeries
+from hydro.scenario import BRIDGE_H, FADE_H
 
 QUANTITIES = ("precip", "temp", "tmax", "tmin", "pet")
-BRIDGE_H = 3.0
-FADE_H = 12.0
 WARMEST_LOCAL_HOUR = 15
 DISAGREEMENT_M = 800.0
 #: How the notes on where the level came from begin. They do not hold once the level is replaced.

@@ -7,9 +7,9 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from hydro.core.hours import HOUR
 from hydro.core.units import format_both, format_time
 from hydro.errors import SnowlevelError
-from hydro.forcing.snowline import HOUR
 from hydro.io import LevelForecasts, TimeSeries
 from hydro.io.checks import GROUND_H
 from hydro.io.quantities import LEVELS, QUANTITIES

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hydro.forcing.snowline import HOUR
+from hydro.core.hours import HOUR
 from hydro.io import LevelForecasts, TimeSeries
 from hydro.levels import OFFSET_M, LevelSeries
 
