@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from hydro.basin import BUILT_IN, Basin, Soil
 from hydro.core import stored, times
@@ -30,12 +30,12 @@ MAX_QPF_MM = 2000.0
 BRIDGE_H = 3.0
 FADE_H = 12.0
 FLOW_FADE_H = 24.0
-_FILE_KEYS = ("basin", "levels", "forecast", "upstream", "observed", "state")
+_FILE_KEYS = ("basin", "forcing", "levels", "forecast", "upstream", "observed", "state")
 _BINARY = "base64,"
+_TYPED_LEVEL = ("level_msl_m", "front")
 #: Keys that answer the same question.
 _RIVALS = (
-    ("level_msl_m", "front", "levels"),
-    ("level_msl_m", "front", "forecast"),
+    _TYPED_LEVEL,
     ("state", "soil"),
     ("state", "snowpack"),
     ("upstream_m3s", "upstream"),
@@ -58,14 +58,28 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _lone(names: tuple[str, ...]) -> str | tuple[str, ...] | None:
+    return names if len(names) > 1 else next(iter(names), None)
+
+
 def _named(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
+
+
+def _one_or_more(value: Any) -> str | tuple[str, ...] | None:
+    names = tuple(map(_named, _listed(() if value is None else value)))
+    if not all(name and isinstance(name, str) for name in names):
+        raise ValueError("give the name of a file, or a list of them")
+    return _lone(names)
 
 
 Level = Annotated[float, _between(*POSSIBLE_MSL_M, "height")]
 Amount = Annotated[float, _between(0, MAX_QPF_MM, "depth")]
 Time = Annotated[Any, AfterValidator(times.parse)]
 File = Annotated[str, BeforeValidator(_named), Field(min_length=1)]
+Files = Annotated[tuple[File, ...], BeforeValidator(_listed)]
+#: A key that can be repeated. One file stays a plain name, and several are a tuple.
+OneOrMore = Annotated[str | tuple[str, ...] | None, PlainValidator(_one_or_more)]
 Hours = Annotated[float, Field(ge=0, le=8784)]
 
 
@@ -94,7 +108,7 @@ class Scenario(Measured):
         Annotated[tuple[Amount, ...], BeforeValidator(_listed), Field(min_length=1, max_length=9000)] | None
     ) = None
     qpf_hours: int = Field(6, ge=1, le=24)
-    forcing: Annotated[tuple[File, ...], BeforeValidator(_listed)] = ()
+    forcing: Files = ()
     precip_factor: float = Field(1, ge=0, le=20)
     qpf_factor: float = Field(1, ge=0, le=20)
     fill_precip: bool = False
@@ -105,7 +119,7 @@ class Scenario(Measured):
     front: Front | None = None
     level_kind: Kind = "melting"
     levels: File | None = None
-    forecast: File | None = None
+    forecast: OneOrMore = None
     instant_levels: bool = False
     shift_m: Annotated[float, _between(-5000, 5000, "height")] = 0
     offset_m: Annotated[float, _between(-500, 1500, "height")] = OFFSET_M
@@ -145,6 +159,15 @@ class Scenario(Measured):
             raise ValueError(f"give one level, or {several}")
         return self
 
+    def names(self, key: str) -> tuple[str, ...]:
+        """Give the names of the inputs under a key, be they none, one or several."""
+        return tuple(_listed(getattr(self, key) or ()))
+
+    @property
+    def forecasts(self) -> tuple[str, ...]:
+        """The forecasts, of which the first wins."""
+        return self.names("forecast")
+
     def time(self, key: str, basin: Basin) -> pd.Timestamp | None:
         """Give ``start``, ``end`` or ``now`` in UTC."""
         zone = self.reading.timezone
@@ -152,9 +175,12 @@ class Scenario(Measured):
         return None if value is None else pd.Timestamp(value)
 
     def overridden(self, **changes: Any) -> Self:
-        """Copy with some keys changed, dropping those that the changes contradict."""
-        dropped = {name: None for rivals in _RIVALS if changes.keys() & set(rivals) for name in rivals}
-        return self.replace(**{**dropped, **changes})
+        """Copy with some keys changed, dropping those that the changes contradict or would be hidden by."""
+        changes = self._in_si(changes)
+        dropped = [name for rivals in _RIVALS if changes.keys() & set(rivals) for name in rivals]
+        if changes.keys() & {"levels", "forecast"}:
+            dropped += _TYPED_LEVEL
+        return self.replace(**{**dict.fromkeys(dropped), **changes})
 
     def attach(self, *uploads: Upload) -> Self:
         """Carry files inside the scenario, where any of its keys can name them."""
@@ -189,12 +215,12 @@ class Scenario(Measured):
 def _with_paths(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
     """Rewrite the name of every file that is neither attached nor a built-in basin."""
 
-    def moved(name: str, key: str = "") -> str:
+    def moved(name: str, key: str) -> str:
         inside = name in scenario.attachments or (key == "basin" and name.strip().lower() in BUILT_IN)
         return name if inside else change(name)
 
-    names = {key: moved(name, key) for key in _FILE_KEYS if (name := getattr(scenario, key))}
-    return scenario.replace(**names, forcing=[moved(name) for name in scenario.forcing])
+    names = {key: tuple(moved(name, key) for name in scenario.names(key)) for key in _FILE_KEYS}
+    return scenario.replace(**{key: _lone(these) for key, these in names.items() if these})
 
 
 def paths(scenario: Scenario) -> list[Path]:

@@ -30,7 +30,7 @@ def make(folder: Path, system: units.System) -> pd.DataFrame:
 
     files = {"forcing": storm.forcing, "levels": levels, "forecast": storm.forecast}
     base = Scenario(name="synthetic storm", basin="truckee", **{k: folder / f.name for k, f in files.items()})
-    colder = base.overridden(name="no warm front", level_msl_m=COLD_LEVEL_M)
+    colder = base.overridden(name="no warm front", level_msl_m=COLD_LEVEL_M, levels=None, forecast=None)
     scenarios.save(base, folder / "synthetic_storm.toml")
     scenarios.save(colder, folder / "synthetic_colder.toml")
 

@@ -91,6 +91,7 @@ SLOTS = {
             "melting_level_msl_ft",
             7000,
             8500,
+            many=True,
         ),
         _slot("observed", "Observed flow", "A table, or a USGS, CDEC or SHEF file.", "flow_cfs", 950, 1200),
         _slot(
@@ -152,7 +153,7 @@ def _with_files(keys: dict[str, Any], files: Files) -> Scenario:
             while name.strip().lower() in BUILT_IN or inside.get(name, file).data != file.data:
                 name = f"{key}-{name}"
             inside[name] = Upload(name, file.data)
-            keys[key] = [*keys.get(key, ()), name] if key == "forcing" else name
+            keys[key] = [*keys.get(key, ()), name] if key in SLOTS and SLOTS[key].many else name
     return Scenario(**keys).attach(*inside.values())
 
 
@@ -211,9 +212,9 @@ def radar_detection() -> Detection:
 
 def datasets(scenario: Scenario) -> list[Dataset]:
     """Read each of a scenario's time-series files."""
-    names = [scenario.levels, *scenario.forcing, scenario.forecast, scenario.observed, scenario.upstream]
+    names = [name for key in SLOTS if key != "state" for name in scenario.names(key)]
     options = scenario.reading.replace(utc_offset_h=storm.basin().utc_offset_h)
-    return [cached.read(scenario.source(name), options) for name in dict.fromkeys(names) if name]
+    return [cached.read(scenario.source(name), options) for name in dict.fromkeys(names)]
 
 
 def has_members(scenario: Scenario) -> bool:
@@ -239,14 +240,12 @@ def adopt(files: Sequence[Upload]) -> None:
     """Set the controls and files to those of a scenario file, so that `base` gives the same run."""
     scenario = scenario_files.load(files[0])
 
-    def carried(*names: str | None) -> list[Upload]:
-        return [file for name in names if name and isinstance(file := scenario.source(name), Upload)]
+    def carried(key: str) -> list[Upload]:
+        return [file for file in map(scenario.source, scenario.names(key)) if isinstance(file, Upload)]
 
-    own_basin, attached = carried(scenario.basin), {}
+    own_basin, attached = carried("basin"), {key: carried(key) for key in SLOTS}
     for file in own_basin:
         cached.basin(file)
-    for key in SLOTS:
-        attached[key] = carried(*scenario.forcing) if key == "forcing" else carried(getattr(scenario, key))
 
     # Nothing below can fail, so a refused file changes nothing.
     storm.BASIN_FILE.hold(own_basin)

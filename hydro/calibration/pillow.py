@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from hydro import snow17
+from hydro import skill, snow17
 from hydro.calibration import objectives, space
 from hydro.calibration.record import Years, water_years
 from hydro.calibration.search import GENERATIONS, search
-from hydro.engine import observed
 
 FREE = ("scf", "mfmax", "mfmin", "uadj", "daygm")
 
@@ -49,4 +48,4 @@ def fit_snow(
 
     found = search(errors, free.point(dict(start)), generations=generations)
     values = {name: space.rounded(value) for name, value in free.values(found.point).items()}
-    return values, [observed.nse(swe_mm(values)[these], weighed[these]) for these in hours]
+    return values, [skill.nse(swe_mm(values)[these], weighed[these]) for these in hours]

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any, Self, TypeVar
 
 import tomli_w
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from hydro.core import limits
 from hydro.core.files import Source, decode, read_bytes
+from hydro.core.native import native
 from hydro.errors import SnowlevelError
 
 #: The version of the basin, radar, scenario and state files that this release writes.
@@ -28,6 +29,11 @@ class Settings(BaseModel):
 
     # Nested models are then validated by pydantic itself, which keeps the path to a bad value.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _native(cls, given: Any) -> Any:
+        return {key: native(value) for key, value in given.items()} if isinstance(given, dict) else given
 
     def replace(self, **changes: Any) -> Self:
         """Copy with some values changed, and checked again."""

@@ -2,6 +2,7 @@
 
 from datetime import UTC, date, datetime, time, timedelta
 
+from hydro.core.native import native
 from hydro.core.zones import find_zone
 from hydro.errors import SnowlevelError
 
@@ -12,7 +13,7 @@ def parse(value: object, name: str = "time") -> date:
     """Read an ISO time, or a bare date, which stays one until its zone is known."""
     for kind in (date, datetime):
         try:
-            read = kind.fromisoformat(value.strip().upper()) if isinstance(value, str) else value
+            read = kind.fromisoformat(value.strip().upper()) if isinstance(value, str) else native(value)
         except ValueError:
             continue
         if isinstance(read, date) and read.year in YEARS:

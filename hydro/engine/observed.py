@@ -11,6 +11,7 @@ from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
 from hydro.io import Dataset, TimeSeries, align
+from hydro.skill import kge, nse
 
 FLOW_QUANTITIES = frozenset({"flow", "flow_depth"})
 
@@ -75,32 +76,14 @@ def between(pairs: pd.DataFrame, days: str | None) -> pd.DataFrame:
     return pairs.loc[first:last]
 
 
-def nse(simulated: np.ndarray, observed: np.ndarray) -> float:
-    """Give the Nash-Sutcliffe efficiency: 1 is perfect, 0 no better than the mean. NaN if nothing varies."""
-    spread = np.sum((observed - observed.mean()) ** 2)
-    return float(1 - np.sum((simulated - observed) ** 2) / spread) if spread > 0 else np.nan
-
-
-def kge(simulated: np.ndarray, observed: np.ndarray) -> float:
-    """Give the Kling-Gupta efficiency (Gupta et al. 2009): 1 is perfect. NaN if either does not vary."""
-    if not (simulated.std() > 0 and observed.std() > 0):
-        return np.nan
-    ratios = (
-        np.corrcoef(simulated, observed)[0, 1],
-        simulated.std() / observed.std(),
-        simulated.mean() / observed.mean(),
-    )
-    return float(1 - np.linalg.norm(np.subtract(ratios, 1)))
-
-
 def skill(pairs: pd.DataFrame) -> dict[str, float]:
     """Score the days of `daily_pairs`: their number, NSE, KGE and the bias of volume."""
     simulated, observed = pairs["simulated_m3s"].to_numpy(), pairs["observed_m3s"].to_numpy()
     bias = float(100 * (simulated.sum() / observed.sum() - 1)) if observed.sum() > 0 else np.nan
     return {
         "days": len(pairs),
-        "nse": nse(simulated, observed),
-        "kge": kge(simulated, observed),
+        "nse": nse(simulated, observed) if len(pairs) else np.nan,
+        "kge": kge(simulated, observed) if len(pairs) else np.nan,
         "bias_pct": bias,
     }
 

@@ -66,7 +66,10 @@ def test_an_uploaded_scenario_cannot_name_a_file_outside_it(key):
         ({"qpf_in": [1, -1]}, "qpf_mm.1"),
         ({"qpf_in": 1, "qpf_mm": 25}, "given twice"),
         ({"level_msl_ft": "high"}, "not a number"),
-        ({"level_msl_m": 1000, "levels": "a.csv"}, "only one of level_msl_m and levels"),
+        (
+            {"level_msl_m": 900, "front": {"start_msl_m": 0, "peak_msl_m": 9}},
+            "only one of level_msl_m and front",
+        ),
         ({"level_msl_m": [1000, 2000]}, "each of the storm's 4 periods"),
         ({"level": 6500}, "level is not a known setting"),
         ({"start": "tomorrow"}, "is not a time"),
@@ -119,3 +122,30 @@ def test_what_ifs_are_compared_with_the_first():
     assert rows["scenario"].tolist() == ["a", "a (2)"]
     assert rows["peak_change_pct"].tolist() == pytest.approx([0, 100 * (peaks[1] / peaks[0] - 1)])
     assert rows["above_flood_h"][0] == 0 < rows["above_flood_h"][1] < rows["above_monitor_h"][1]
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"), [([], None), ("a", "a"), (["a"], "a"), (["a", "b"], ("a", "b"))], ids=str
+)
+def test_one_forecast_stays_a_name_and_several_are_a_tuple(tmp_path, monkeypatch, given, kept):
+    monkeypatch.chdir(tmp_path)
+    scenarios.save(Scenario(basin="smith", forecast=given), "s.toml")
+    loaded = scenarios.load("s.toml")
+    assert (loaded.forecast, loaded.forecasts) == (kept, tuple(given))
+    assert ('forecast = "a"' in loaded.dumps()) == (kept == "a")
+
+
+def test_a_typed_level_joins_files_and_a_new_file_takes_its_place():
+    typed = Scenario(basin="smith", levels="a", forecast="b").overridden(level_msl_ft=5000)
+    assert (typed.levels, typed.forecast, typed.level_msl_m) == ("a", "b", (1524,))
+    assert typed.overridden(forecast="c").level_msl_m is None
+
+
+def test_replace_takes_any_unit_and_numpy_values():
+    base = Scenario(basin="smith", level_msl_m=np.int64(900), qpf_mm=range(1, 3), bands=np.int32(3))
+    changed = base.replace(
+        level_msl_ft=np.float32(5000), qpf_in=np.array([1, 2]), now=np.datetime64("2026-02-14T12", "ns")
+    )
+    assert changed == Scenario(
+        basin="smith", level_msl_m=1524, qpf_mm=[25.4, 50.8], bands=3, now="2026-02-14T12:00"
+    )

@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-import scores.continuous
-import xarray
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -192,13 +190,6 @@ def test_daily_means_are_local_days():
     ramp = pd.Series(np.arange(0.0, 61, 6), [hour(h) for h in range(0, 61, 6)])
     pairs = observed.daily_pairs(ramp, case.observed, case.basin)
     assert pairs.to_numpy().tolist() == [[7, 20], [9, 44]]  # noon PST is 20:00 UTC
-
-
-def test_skill_agrees_with_the_scores_package():
-    truth, noise = np.random.default_rng(1).gamma(2, size=(2, 200))
-    pair = xarray.DataArray(0.8 * truth + 0.3 * noise), xarray.DataArray(truth)
-    for ours, theirs in ((observed.nse, scores.continuous.nse), (observed.kge, scores.continuous.kge)):
-        assert ours(pair[0].values, truth) == pytest.approx(float(theirs(*pair)))
 
 
 def test_a_state_file_opens_as_it_was_saved(tmp_path):
