@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.core import units
+from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError
 from hydro.io.quantities import AMOUNTS, PERCENTILE, QUANTITIES
 from hydro.levels import OFFSET_M
@@ -107,16 +108,23 @@ def _is_synthetic(frame: pd.DataFrame) -> bool:
     return "origin" in frame and bool(frame["origin"].eq("synthetic").any())
 
 
-def notes(frame: pd.DataFrame, format: str) -> tuple[str, ...]:
+def notes(frame: pd.DataFrame, format: str) -> tuple[Note, ...]:
     """Say what PI-XML or SHEF leaves out of a table, or changes."""
     held = {name: quantity for name, (quantity, _) in _columns(frame).items()}
     held |= {name: name for name in frame["quantity"].unique()} if "quantity" in frame else {}
     left = [str(name) for name in frame if name not in held and name not in _LABELS]
     left += [name for name, quantity in held.items() if format == "shef" and quantity not in _SHEF]
-    said = [f"Left out, having no place in {format.upper()}: {', '.join(left)}."] if left else []
+    said = (
+        [remark("columns-left-out", f"Left out, having no place in {format.upper()}: {', '.join(left)}.")]
+        if left
+        else []
+    )
     if format == "shef" and "bright_band" in held.values():
         said.append(
-            f"SHEF's HZ is the melting level, so it is written as the bright band plus {OFFSET_M:g} m."
+            remark(
+                "bright-band-raised",
+                f"SHEF's HZ is the melting level, so it is written as the bright band plus {OFFSET_M:g} m.",
+            )
         )
     return tuple(said)
 

@@ -17,9 +17,9 @@ TINY_LEVEL_M = 20.0
 GROUND_H = 24.0
 
 _HINTS = {
-    "precip": "Check its unit, or give --cumulative if it is a running total.",
+    "precip": "Check its unit, or give `cumulative` if it is a running total.",
     "temperature": "Check whether it is in °C, °F or kelvins, and name it so: temp_c, temp_f or temp_k.",
-    "height": "Check whether it is in m, ft, km or kft, and end its name so, or use --column.",
+    "height": "Check whether it is in m, ft, km or kft, and end its name so, or use `columns`.",
 }
 
 
@@ -63,7 +63,11 @@ def possible(frame: pd.DataFrame, quantity: str, draft: Draft) -> pd.DataFrame:
                 option="cumulative" if quantity == "precip" and not draft.options.cumulative else None,
             )
         more = f", as are {stray.sum() - 1:,} more" if stray.sum() > 1 else ""
-        draft.note(f"{problem} ({dates.say(row['time'])}), and is taken as missing{more}", row["line"])
+        draft.note(
+            "impossible-value",
+            f"{problem} ({dates.say(row['time'])}), and is taken as missing{more}",
+            row["line"],
+        )
         draft.impossible += int(stray.sum())
         frame = frame.assign(value=value.mask(stray))
     _doubt(frame["value"].dropna(), quantity, draft)
@@ -77,15 +81,22 @@ def _doubt(value: pd.Series, quantity: str, draft: Draft) -> None:
     about = QUANTITIES[quantity]
     typical = f"{about.label} is typically {_as_written(value.median(), quantity, draft)}"
     if quantity in LEVELS.values() and value.median() > 6000:
-        draft.note(f"{typical}, which is very high; check its unit")
+        draft.note(
+            "doubtful-unit",
+            f"{typical}, which is very high; check its unit",
+            option="columns",
+            severity="warning",
+        )
     if (
         about.dimension == "temperature"
         and draft.units[quantity] == "°C"
         and value.median() > 30 + 8 * (quantity == "tmax")
     ):
-        draft.note(f"{typical}; check that it is not in °F")
+        draft.note(
+            "doubtful-unit", f"{typical}; check that it is not in °F", option="columns", severity="warning"
+        )
     if quantity == "flow" and (value < 0).any():
-        draft.note(f"flows below zero, kept as they are: {(value < 0).sum():,}")
+        draft.note("negative-flow", f"flows below zero, kept as they are: {(value < 0).sum():,}")
 
 
 def on_the_ground(frame: pd.DataFrame, quantity: str, draft: Draft) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -118,9 +129,11 @@ def on_the_ground(frame: pd.DataFrame, quantity: str, draft: Draft) -> tuple[pd.
     if flat.any():
         row = frame.loc[flat.idxmax()]
         draft.note(
+            "level-on-ground",
             f"the level rests on {_as_written(row['value'], quantity, draft)} for a day or more, as a "
             f"model's does on its ground, so {flat.sum():,} values are taken as only an upper bound "
-            "(--keep-flat-levels keeps them)",
+            "(`keep_flat_levels` keeps them)",
             row["line"],
+            option="keep_flat_levels",
         )
     return frame.assign(value=frame["value"].mask(flat)), frame[flat]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.core import units
+from hydro.core.notes import Note
 from hydro.core.units import System
 from hydro.errors import SnowlevelError, unknown
 from hydro.io.draft import listed
@@ -31,7 +32,7 @@ class Dataset:
     records : pandas.DataFrame
         ``time`` (UTC), ``location``, ``quantity``, ``value`` (SI; NaN if missing), ``period_h`` (the period
         that the time ends; 0 for an instant), ``issued`` (NaT if observed) and ``member``.
-    notes : tuple of str
+    notes : tuple of Note
     synthetic : bool
     zone : str
         The zone in which the file's times were read.
@@ -50,7 +51,7 @@ class Dataset:
     name: str
     format: str
     records: pd.DataFrame = field(repr=False)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     synthetic: bool = False
     zone: str = "UTC"
     units: dict[str, str] = field(default_factory=dict)
@@ -178,7 +179,7 @@ class Dataset:
 
     def _ask(self, problem: str, option: str, choices: list[str]) -> SnowlevelError:
         shown = listed(choices, 200 if option == "location" else 20)
-        remedy = f"Choose with --{option.replace('_', '-')}: {shown}."
+        remedy = f"Choose with `{option}`: {shown}."
         return SnowlevelError(problem, file=self.name, remedy=remedy, option=option, choices=choices)
 
     def _absent(self, what: str, names: list[str]) -> SnowlevelError:
@@ -186,7 +187,9 @@ class Dataset:
         at = f" at {listed(list(self.options.location))}" if self.options.location else ""
         remedy = f"It holds {held or 'nothing that can be used'}."
         if self.format == "table":
-            remedy += f" If a column has it under another heading, name it: --column HEADING={names[0]}."
+            remedy += (
+                f" If a column has it under another heading, name it: `columns={{'HEADING': {names[0]!r}}}`."
+            )
         return SnowlevelError(f"no {what}{at}", file=self.name, remedy=remedy)
 
     def _kind(self) -> Kind:
@@ -236,7 +239,7 @@ class Dataset:
             return rows[rows["issued"] == issues.iloc[-1]]
         problem = f"there are {len(issues):,} forecasts"
         if wanted:
-            stamps = dates.parse([wanted], self.options.date_order, "--issued", lambda place: None)
+            stamps = dates.parse([wanted], self.options.date_order, "`issued`", lambda place: None)
             chosen = rows[rows["issued"] == dates.to_utc(stamps.wall, stamps.offset_min)[0]]
             if len(chosen):
                 return chosen

@@ -12,6 +12,7 @@ import pandas as pd
 from hydro.errors import SnowlevelError
 from hydro.io.quantities import NWS_TYPES, QUANTITIES
 from hydro.tables.headings import Pick, given_name, understand
+from hydro.tables.notebook import Notebook
 from hydro.tables.options import ReadOptions
 
 #: The period of values that belong to their series' step, whatever that turns out to be.
@@ -19,26 +20,20 @@ STEP = np.nan
 
 
 @dataclass
-class Draft:
+class Draft(Notebook):
     """Values in SI and UTC, gathered by a reader through :meth:`add`."""
 
-    name: str
     options: ReadOptions
     format: str = ""
     zone: str = "as the times state"
     parts: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
     others: list[pd.DataFrame] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
     synthetic: bool = False
     skipped: int = 0
     impossible: int = 0
     #: The command of this package that wrote the file, if one did.
     made_by: str = ""
-
-    def note(self, text: str, line: int = 0) -> None:
-        """Tell the user something about the file."""
-        self.notes.append(f"{self.name}{f', line {line}' if line else ''}: {text}.")
 
     def add(
         self,
@@ -98,7 +93,8 @@ class Draft:
             raise SnowlevelError(
                 f"{code} is in {unit[:20]!r}, which is no unit of {QUANTITIES[quantity].label}",
                 file=self.name,
-                remedy=f"Name it with --column {code}={QUANTITIES[quantity].column.name}, in its unit.",
+                remedy=f"Name it with `columns={{{code!r}: {QUANTITIES[quantity].column.name!r}}}`, "
+                f"in its unit.",
                 option="columns",
                 choices=[f"{code}={name}" for name in [*QUANTITIES[quantity].column.spellings(), "ignore"]],
             )
@@ -111,7 +107,7 @@ class Draft:
             counts.update(frame["quantity"].str.removeprefix("other (").str.removesuffix(")"))
         if counts:
             codes = [f"{code} ({count:,})" for code, count in counts.items()]
-            self.note(f"codes not used, with their counts: {listed(codes)}")
+            self.note("codes-unused", f"codes not used, with their counts: {listed(codes)}", option="columns")
 
 
 def listed(names: list[str], most: int = 20) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hydro.core.notes import Severity
 from hydro.io.draft import Draft
 
 #: A fall of more than this is not evaporation or jitter. [mm]
@@ -66,7 +67,7 @@ def increments(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     }
     details = [f"; {what}: {count:,}" for what, count in counts.items() if count]
     details += [f"; {lost_mm:,.1f} mm caught during long gaps is left as missing"] if lost_mm else []
-    draft.note(f"precipitation is taken from the rises of a running total{''.join(details)}")
+    draft.note("running-total", f"precipitation is taken from the rises of a running total{''.join(details)}")
     return pd.concat(done).sort_index().reset_index(drop=True)
 
 
@@ -75,4 +76,7 @@ def suspect_running_total(frame: pd.DataFrame, draft: Draft) -> None:
     change = frame.dropna(subset="value").groupby("series")["value"].diff().dropna()
     rises = int((change > 0).sum())
     if draft.format == "table" and rises >= 3 and (change < 0).sum() <= rises / 10:
-        draft.note("precipitation hardly ever decreases; if it is a running total, give --cumulative")
+        text = "precipitation hardly ever decreases; if it is a running total, give `cumulative`"
+        # A storm that is still building at the end of a forecast rises a few times too.
+        severity: Severity = "warning" if rises >= 8 else "info"
+        draft.note("maybe-running-total", text, option="cumulative", severity=severity)

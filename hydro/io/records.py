@@ -65,13 +65,14 @@ def _at_locations(frames: dict[str, pd.DataFrame], draft: Draft) -> dict[str, pd
     if not wanted or not present:
         return frames
     if not kept and len({name.rpartition("/")[0] or name for name in present}) == 1:
-        draft.note(f"its only location, {present[0]}, is used although --location is {listed(list(wanted))}")
+        text = f"its only location, {present[0]}, is used although `location` is {listed(list(wanted))}"
+        draft.note("other-location", text, option="location")
         return frames
     if not kept:
         raise SnowlevelError(
             f"no location is {listed(list(wanted))}",
             file=draft.name,
-            remedy=f"Choose with --location, which can be repeated: {listed(present, 200)}.",
+            remedy=f"Choose with `location`, which can name several: {listed(present, 200)}.",
             option="location",
             choices=present,
         )
@@ -89,7 +90,7 @@ def _sorted(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         keys = ["series", "time"]
         frame = frame[~frame.assign(value=frame["value"].round(9)).duplicated([*keys, "value"])]
         frame = frame[frame["value"].notna() | frame.groupby(keys)["value"].transform("count").eq(0)]
-        frame = settle_duplicates(frame, keys, draft.options, draft.name, draft.notes)
+        frame = settle_duplicates(frame, keys, draft.options, draft)
     return frame.reset_index(drop=True)
 
 
@@ -124,6 +125,7 @@ def _with_periods(frame: pd.DataFrame, quantity: str, draft: Draft, *, alone: bo
     if quantity == "precip" and uneven.any():
         row = uneven.idxmax()
         draft.note(
+            "uneven-step",
             f"the step is {step_h[row]:g} h, but this amount is taken to cover {period_h[row]:g} h",
             frame["line"][row],
         )

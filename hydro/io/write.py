@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.core import units as unit_table
+from hydro.core.notes import Note
 from hydro.errors import SnowlevelError, unknown
 from hydro.io import agency
 
@@ -75,7 +76,7 @@ def dumps(
     return cast(str, text)
 
 
-def notes(frame: pd.DataFrame, format: Format) -> tuple[str, ...]:
+def notes(frame: pd.DataFrame, format: Format) -> tuple[Note, ...]:
     """Say what a format leaves out of a table, or changes."""
     return agency.notes(frame, format) if format in ("pi-xml", "shef") else ()
 

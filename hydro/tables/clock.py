@@ -164,14 +164,14 @@ def _zone(grid: Grid, parts: dict[str, int], options: ReadOptions) -> tuple[tzin
     for title in grid.titles:
         said = re.search(r"(?:\btimes\b|\btime ?zone\b|\ball data\b)\D*", title, re.IGNORECASE)
         if said and (zone := _zone_in(title[said.start() :])):
-            grid.notes.append(f"{grid.name}: times are read as {zone}, as a title line says.")
+            grid.note("zone-from-title", f"times are read as {zone}, as a title line says", option="timezone")
             return zone, f"{zone}, from the title"
     if _LOCAL & set(words(labels)):
         raise SnowlevelError(
             "the times are local, in a zone that the file does not name",
             file=grid.name,
             line=grid.header_line,
-            remedy="Give --timezone, such as America/Los_Angeles, or PST for standard time all year.",
+            remedy="Give `timezone`, such as America/Los_Angeles, or PST for standard time all year.",
             option="timezone",
             choices=ZONE_CHOICES,
         )
@@ -190,7 +190,7 @@ def localize(wall: np.ndarray, zone: tzinfo, grid: Grid, keys: Sequence[Cells] =
             f"{index[skipped][0]} does not exist in {zone}, where the clocks skip that hour",
             file=grid.name,
             line=int(grid.lines[skipped][0]),
-            remedy="If the clock keeps standard time all year, give that: --timezone PST.",
+            remedy="If the clock keeps standard time all year, give that: `timezone='PST'`.",
             option="timezone",
             choices=ZONE_CHOICES,
         )
@@ -201,10 +201,8 @@ def localize(wall: np.ndarray, zone: tzinfo, grid: Grid, keys: Sequence[Cells] =
         rows = pd.DataFrame(dict(enumerate([wall[twice], *(cells.codes[twice] for cells in keys)])))
         second[twice] = rows.duplicated(keep="first" if known[0] <= known[-1] else "last")
         if not second.any():
-            grid.notes.append(
-                f"{grid.name}, line {grid.lines[twice[0]]}: {index[twice[0]]} comes twice when the clocks "
-                "go back, and is taken as the first."
-            )
+            text = f"{index[twice[0]]} comes twice when the clocks go back, and is taken as the first"
+            grid.note("hour-comes-twice", text, grid.lines[twice[0]], option="timezone")
     return summer.where(~second, winter).tz_convert("UTC").as_unit("us")
 
 
@@ -219,7 +217,8 @@ def read(
         grid.name,
         lambda place: int(grid.lines[(cells.codes == place).argmax()]),
     )
-    grid.notes += [note] if note else []
+    if note:
+        grid.note("date-reading", note, option="date_order")
     valid = ~np.isnat(wall)
     zoneless = valid & np.isnan(offset_min)
     midnights = (zoneless == valid).all() and (wall[valid] == wall[valid].astype("datetime64[D]")).all()
@@ -237,7 +236,7 @@ def read(
             f"{cells.at(row)!r} names no zone, while other times do",
             file=grid.name,
             line=int(grid.lines[row]),
-            remedy="Add its zone, or give --timezone.",
+            remedy="Add its zone, or give `timezone`.",
             option="timezone",
             choices=ZONE_CHOICES,
         )

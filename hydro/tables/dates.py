@@ -182,7 +182,7 @@ def parse(
             f"the date {texts[place]!r} is ambiguous: it could be in {' or in '.join(names)}",
             file=file,
             line=line_of(place),
-            remedy="Give --date-order mdy (month first) or --date-order dmy (day first).",
+            remedy="Give `date_order='mdy'` (month first) or `date_order='dmy'` (day first).",
             option="date_order",
             choices=("mdy", "dmy"),
         )
@@ -192,7 +192,7 @@ def parse(
         "short"
     ].any():
         place = int(differing[0] if differing.size else fields["short"].argmax())
-        note = f"{file}: the date {texts[place]!r} is read as {wall[place].astype('datetime64[D]')}."
+        note = f"the date {texts[place]!r} is read as {wall[place].astype('datetime64[D]')}"
     return Stamps(wall, fields["offset"], fields["has_clock"].astype(bool), note)
 
 

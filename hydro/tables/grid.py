@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from hydro.core import limits
 from hydro.core.files import open_text
 from hydro.errors import SnowlevelError
 from hydro.tables import workbook
+from hydro.tables.notebook import Notebook
 
 #: How many of a row's cells are headings that the caller knows.
 Score = Callable[[Sequence[str]], int]
@@ -56,10 +57,9 @@ class Cells(NamedTuple):
 
 
 @dataclass
-class Grid:
+class Grid(Notebook):
     """The cells under a row of headings. Without such a row, the headings are the columns' numbers."""
 
-    name: str
     separator: str  #: Empty for a workbook.
     titles: list[str]
     headings: list[str]
@@ -68,7 +68,6 @@ class Grid:
     columns: list[Cells]
     lines: np.ndarray
     widths: np.ndarray  #: Fields in each row, not counting empty ones beyond the headings.
-    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, name: str, columns: Mapping[str, Sequence[str]], lines: Sequence[int] | np.ndarray) -> "Grid":
@@ -165,13 +164,13 @@ def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> 
         raise SnowlevelError(
             f"no sheet is named {wanted!r}" if wanted else "several sheets could hold the table",
             file=name,
-            remedy=f"Choose with --sheet: {', '.join(chosen or known)}.",
+            remedy=f"Choose with `sheet`: {', '.join(chosen or known)}.",
             option="sheet",
             choices=chosen or list(known),
         )
     grid = _assemble(rows_of[chosen[0]], name, "", score, 0)
     if len(known) > 1:
-        grid.notes.append(f"{name}: sheet {chosen[0]!r} was read.")
+        grid.note("sheet-chosen", f"sheet {chosen[0]!r} was read", option="sheet")
     return grid
 
 
@@ -222,7 +221,7 @@ def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score
     blank = np.logical_and.reduce([(cells.texts == "")[cells.codes] for cells in columns]) & (widths <= width)
     remark = columns[0].where(lambda text: text[:1] == "#" and not text[1:2].isupper())
     if (commented := remark & (widths == width)).any():
-        grid.notes.append(f"{name}, line {lines[commented][0]}: rows that start with # are left out.")
+        grid.note("rows-commented-out", "rows that start with # are left out", lines[commented][0])
     repeated = [
         np.logical_and.reduce(
             [(cells.texts == text)[cells.codes] for cells, text in zip(columns, row, strict=True)]

@@ -157,13 +157,12 @@ def _in_short(names: Sequence[str]) -> str:
 
 def ask_name(grid: Grid, heading: str, problem: str, names: Sequence[str]) -> SnowlevelError:
     """Make the error that asks what a column holds. Its choices are ``HEADING=NAME``."""
-    example = f"{heading}={names[0] if len(names) == 1 else 'NAME'}"
-    example = example if re.fullmatch(r"[\w=.-]+", example) else repr(example)
+    example = {heading: names[0] if len(names) == 1 else "NAME"}
     return SnowlevelError(
         problem,
         file=grid.name,
         line=grid.header_line,
-        remedy=f"Give --column {example}. {_in_short(names)}",
+        remedy=f"Give `columns={example}`. {_in_short(names)}",
         option="columns",
         choices=[f"{heading}={name}" for name in names],
     )
@@ -212,7 +211,7 @@ def choose(
             continue
         if best.rank < 0:
             problem = f"column {heading!r} is not measured from the datum of {best.column.name}"
-            remedy = "Convert it, or leave it out with --column HEADING=ignore."
+            remedy = f"Convert it, or leave it out with `columns={{{heading!r}: 'ignore'}}`."
             raise SnowlevelError(problem, file=grid.name, line=grid.header_line, remedy=remedy)
         if best.unit is None:
             problem = f"column {heading!r} has no unit that can be used"

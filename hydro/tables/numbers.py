@@ -127,7 +127,7 @@ def choose_marks(grid: Grid, picks: Sequence[Pick], options: ReadOptions) -> dic
                 "or a thousands separator",
                 file=grid.name,
                 line=int(grid.lines[grid.columns[pick.place].where(lambda cell: cell == text).argmax()]),  # noqa: B023
-                remedy="Give --decimal point or --decimal comma.",
+                remedy="Give `decimal='point'` or `decimal='comma'`.",
                 option="decimal",
                 choices=("point", "comma"),
             )

@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from hydro.core.files import Source, read_bytes
+from hydro.core.notes import Note
 from hydro.errors import SnowlevelError
 from hydro.tables import clock, numbers
 from hydro.tables.grid import Grid, load
 from hydro.tables.headings import Column, Pick, ask_name, choose, given_name, understand
+from hydro.tables.notebook import Notebook
 from hydro.tables.options import ReadOptions
 
 __all__ = ["Column", "Table", "read_table"]
@@ -37,7 +39,7 @@ class Table:
         The unit that each was written in.
     ignored : tuple of str
         Headings of the other columns that hold something.
-    notes : tuple of str
+    notes : tuple of Note
     skipped : int
         Damaged rows that were dropped.
     synthetic : bool
@@ -52,7 +54,7 @@ class Table:
     headings: dict[str, str]
     units: dict[str, str]
     ignored: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     skipped: int
     synthetic: bool
     dated: bool
@@ -201,16 +203,14 @@ def tabulate(
         first = min(faults, key=lambda fault: fault.line or 0)
         if not drop_damaged or damaged.all():
             raise first
-        grid.notes.append(
-            f"{grid.name}: damaged rows left out: {damaged.sum():,}, "
-            f"first at line {first.line} ({first.problem})."
-        )
+        text = f"damaged rows left out: {damaged.sum():,}, first at line {first.line} ({first.problem})"
+        grid.note("damaged-rows", text)
     frame = pd.DataFrame(values, copy=False)
     frame = frame[~damaged] if faults else frame
     frame = frame[~frame.duplicated(list(frame.columns[1:]))] if repeats == "settle" and picks else frame
     if keys and repeats == "settle":
         names = [*["time"] * bool(parts), *(pick.column.name for pick in picks if pick.column.key)]
-        frame = settle_duplicates(frame, names, options, grid.name, grid.notes)
+        frame = settle_duplicates(frame, names, options, grid)
     return Table(
         frame.reset_index(drop=True),
         {pick.column.name: grid.headings[pick.place] for pick in picks},
@@ -225,7 +225,7 @@ def tabulate(
 
 
 def settle_duplicates(
-    frame: pd.DataFrame, keys: list[str], options: ReadOptions, file: str, notes: list[str]
+    frame: pd.DataFrame, keys: list[str], options: ReadOptions, file: Notebook
 ) -> pd.DataFrame:
     """Keep one of the rows that share their keys, as the options say. Exact repeats must be gone already."""
     later = frame.duplicated(keys)
@@ -239,16 +239,16 @@ def settle_duplicates(
     if options.duplicates is None:
         raise SnowlevelError(
             f"duplicate rows{when} disagree" + (f" (the other is line {first})" if first else ""),
-            file=file,
+            file=file.name,
             line=second or None,
-            remedy="Remove one, or give --duplicates first or --duplicates last. If they are the hour when "
-            "the clocks go back, give --timezone.",
+            remedy="Remove one, or give `duplicates='first'` or `duplicates='last'`. If they are the "
+            "hour when "
+            "the clocks go back, give `timezone`.",
             option="duplicates",
             choices=("first", "last"),
         )
-    notes.append(
-        f"{file}: duplicates that disagree: {later.sum():,}, first{when}; the {options.duplicates} is kept."
-    )
+    text = f"duplicates that disagree: {later.sum():,}, first{when}; the {options.duplicates} is kept"
+    file.note("duplicates-settled", text, option="duplicates")
     return frame[~frame.duplicated(keys, keep=options.duplicates)]
 
 
@@ -270,9 +270,7 @@ def _drop_footer(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> No
         end -= 1
     if end < count:
         text = " ".join(cells.at(end) for cells in grid.columns).strip()[:40]
-        grid.notes.append(
-            f"{grid.name}, line {grid.lines[end]}: {text!r} and all below it is left out as a footer."
-        )
+        grid.note("footer", f"{text!r} and all below it is left out as a footer", grid.lines[end])
         grid.keep(np.arange(count) < end)
 
 

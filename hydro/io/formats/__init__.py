@@ -110,11 +110,13 @@ def _finish(draft: Draft) -> Dataset:
             f"no usable value{at}: {why}", file=draft.name, remedy="Check the station and the dates."
         )
     for quantity in counts.index[counts == 0].drop("upper_bound", errors="ignore"):
-        draft.note(f"every value of {QUANTITIES[quantity].label} is missing")
+        draft.note("all-missing", f"every value of {QUANTITIES[quantity].label} is missing")
     issued = frame["issued"].notna().groupby(frame["quantity"]).nunique()
     if (issued > 1).any() and not draft.options.issued and draft.format != "table":
         draft.note(
-            "it has observations and forecasts; a single series is the observed one unless --issued is given"
+            "observed-and-forecast",
+            "it has observations and forecasts; a single series is the observed one unless `issued` is given",
+            option="issued",
         )
     return Dataset(
         draft.name,

@@ -75,7 +75,10 @@ def read(data: bytes, draft: Draft) -> None:
         numbers += [number] * len(fields)
         left -= len(fields)
     if left or (due.month, due.year) != (last_month, last_year):
-        draft.note(f"the header says that the values run through {last_month}/{last_year}, but they do not")
+        draft.note(
+            "cut-short",
+            f"the header says that the values run through {last_month}/{last_year}, but they do not",
+        )
     wall = first + pd.to_timedelta(step_h * np.arange(1, len(texts) + 1), "h")
     # The format names no zone and has no daylight saving: its days are local ones.
     zone = find_zone(draft.options.timezone or "UTC")
@@ -86,7 +89,9 @@ def read(data: bytes, draft: Draft) -> None:
     draft.zone = f"{'calendar days at ' if step_h == 24 else ''}UTC{offset_h:+g}"
     if step_h < 24 and not draft.options.timezone:
         draft.note(
-            "DATACARD names no zone, so its times are taken as UTC; if they are local, give --timezone"
+            "zone-assumed",
+            "DATACARD names no zone, so its times are taken as UTC; if they are local, give `timezone`",
+            option="timezone",
         )
     held = np.array([bool(_ACCUMULATED.fullmatch(text.strip())) for text in texts], bool)
     kept = np.flatnonzero(~held)

@@ -30,7 +30,7 @@ def read(forecast: dict[str, Any], draft: Draft) -> None:
     for name, quantity in _LAYERS.items():
         points = (forecast.get(name) or {}).get("values")
         if not points:
-            draft.note(f"the forecast has no values of {name}")
+            draft.note("all-missing", f"the forecast has no values of {name}")
             continue
         starts, durations = zip(*(point["validTime"].split("/") for point in points), strict=True)
         period_h = np.array([_hours(duration) for duration in durations])

@@ -89,7 +89,7 @@ def read_grid(grid: Grid, draft: Draft) -> None:
     ]
     ignored = [repr(heading[:40]) for heading in ignored if given_name(heading, options) != "ignore"]
     if ignored and not draft.made_by:
-        draft.note(f"columns not used: {listed(ignored, 8)}")
+        draft.note("columns-unused", f"columns not used: {listed(ignored, 8)}", option="columns")
     if is_long:
         _add_long(table, draft)
     for pick in [] if is_long else values:
@@ -118,7 +118,7 @@ def _as_headed(table: Table, pick: Pick, draft: Draft) -> pd.DataFrame:
         raise SnowlevelError(
             f"column {heading!r} may be a running total",
             file=draft.name,
-            remedy="Give --cumulative if it is. If it holds each step's amount, name it with --column.",
+            remedy="Give `cumulative` if it is. If it holds each step's amount, name it with `columns`.",
             option="cumulative",
         )
     return _on_its_own_step(table.frame, pick.column.name, draft)
@@ -133,7 +133,10 @@ def _on_its_own_step(rows: pd.DataFrame, name: str, draft: Draft) -> pd.DataFram
     if len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
         return rows
     if len(kept := _without_spacers(rows, name, steps_h[0], draft)) < len(rows):
-        draft.note(f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time")
+        draft.note(
+            "own-step",
+            f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time",
+        )
     return kept
 
 
@@ -258,7 +261,9 @@ def _wide(grid: Grid, draft: Draft, taken: list[int]) -> dict[Pick, tuple[Kind, 
     common = draft.options.level_kind or next(filter(None, kinds), None)
     if common is None and (common := _kind_in(" ".join(grid.titles)) or _kind_in(PurePath(grid.name).name)):
         draft.note(
-            f"the heights are taken as the {QUANTITIES[LEVELS[common]].label}, from the file's name or title"
+            "kind-from-title",
+            f"the heights are taken as the {QUANTITIES[LEVELS[common]].label}, from the file's name or title",
+            option="level_kind",
         )
     if common is None and choose(grid, list(_VALUES), draft.options, taken):
         return {}  # Some other height, beside what the table is for.
@@ -267,7 +272,7 @@ def _wide(grid: Grid, draft: Draft, taken: list[int]) -> dict[Pick, tuple[Kind, 
             f"column {grid.headings[found[0][0]]!r} does not say which kind of level it holds",
             file=grid.name,
             line=grid.header_line,
-            remedy="Give --level-kind melting (freezing level), bright-band or rain-snow (snow level).",
+            remedy="Give `level_kind='melting'` (freezing level), bright-band or rain-snow (snow level).",
             option="level_kind",
             choices=list(LEVELS),
         )

@@ -137,9 +137,9 @@ def read(data: bytes, draft: Draft) -> None:
         line, complaint = errors[0]
         raise SnowlevelError(f"no SHEF message could be read: {complaint}", file=draft.name, line=line)
     for line, complaint in errors[:_SHOWN_ERRORS]:
-        draft.note(f"SHEF error: {complaint}", line)
+        draft.note("shef-error", f"SHEF error: {complaint}", line)
     if len(errors) > _SHOWN_ERRORS:
-        draft.note(f"{len(errors) - _SHOWN_ERRORS:,} more messages have errors")
+        draft.note("shef-error", f"{len(errors) - _SHOWN_ERRORS:,} more messages have errors")
     draft.skipped += len(errors)
     frame = pd.DataFrame(rows, columns=_COLUMNS)
     frame["issued"] = frame["issued"].where(frame["code"].map(lambda code: code[3] in "FC").astype(bool))
@@ -192,7 +192,11 @@ def _flow_unit(draft: Draft, rows: pd.DataFrame, remarks: str) -> str:
     if draft.options.shef_flow_unit:
         return draft.options.shef_flow_unit
     if says_cfs and not says_kcfs and "CDEC" in remarks:
-        draft.note("flow is read in cfs, as CDEC's comment says, and not in SHEF's kcfs")
+        draft.note(
+            "flow-in-cfs",
+            "flow is read in cfs, as CDEC's comment says, and not in SHEF's kcfs",
+            option="shef_flow_unit",
+        )
         return "cfs"
     flows = rows["value"][rows["value"] > 0]
     if (
@@ -204,7 +208,7 @@ def _flow_unit(draft: Draft, rows: pd.DataFrame, remarks: str) -> str:
             f"a flow of {flows.max():,g} should be in kcfs, as SHEF has it, but looks like cfs",
             file=draft.name,
             line=int(rows["line"][flows.idxmax()]),
-            remedy="Give --shef-flow-unit cfs or --shef-flow-unit kcfs.",
+            remedy="Give `shef_flow_unit='cfs'` or `shef_flow_unit='kcfs'`.",
             option="shef_flow_unit",
             choices=("cfs", "kcfs"),
         )

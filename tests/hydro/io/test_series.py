@@ -69,7 +69,7 @@ def test_a_clean_running_total_gives_back_its_amounts(amounts):
 
 
 def test_a_running_total_without_the_option_is_reported():
-    assert noted(opened(column("precip_mm", [1, 2, 2, 4, 7, 9])), "--cumulative")
+    assert noted(opened(column("precip_mm", [1, 2, 2, 4, 7, 9])), "`cumulative`")
     assert refused(column("precip_mm", [900, 902, 904])).option == "cumulative"
     headed = column("Accumulated Precip (mm)", [1, 3])
     assert refused(headed).option == "cumulative"
