@@ -14,6 +14,39 @@ HEAVY_HOUR_MM = 40.0
 GLITCH_H = 72.0
 #: Longest stretch without a reading over which the catch is spread. [h]
 LONGEST_SPREAD_H = 24.0
+#: A gauge's jitter and evaporation lower its reading by less than this at a time. [mm]
+JITTER_MM = 1.3
+
+
+def are_amounts(time: pd.Series, reading_mm: pd.Series, series: pd.Series) -> bool:
+    """Tell readings that are plainly no running total: all zero, or dying away as often as storms do.
+
+    A total falls only when it is emptied, which is seldom beside its rises, or at one time of day.
+    """
+    rows = pd.DataFrame({"time": time, "mm": reading_mm, "series": series}).dropna().sort_values("time")
+    if (rows["mm"] == 0).all():
+        return len(rows) > 0
+    falls = rows.groupby("series")["mm"].transform(_dying_away).astype(bool)
+    rises = rows.groupby("series")["mm"].diff() > 0
+    if falls.sum() < max(2, rises.sum() / 3):
+        return False
+    since_h = (rows["time"][falls] - rows["time"][falls].iloc[0]) / pd.Timedelta(hours=1)
+    same_hour = ((since_h + 1) % 24 <= 2).all() and since_h.diff().min() >= 23  # Clocks change by an hour.
+    return not (same_hour and rows.groupby("series")["time"].diff().median() < pd.Timedelta(hours=23))
+
+
+def _dying_away(mm: pd.Series) -> pd.Series:
+    """Mark each fall in a decline that loses a quarter of the reading, and is no drop-out or spike."""
+
+    def near(one: pd.Series, other: pd.Series) -> pd.Series:
+        return (one - other).abs() < 0.1 * other
+
+    decline = mm.groupby((mm.diff() > 0).cumsum())
+    top, bottom = decline.transform("max"), decline.transform("min")
+    next_reading = mm.where(mm.diff() != 0).shift(-1).bfill()
+    drop_out = near(mm.shift(2), mm.shift(1)) & near(next_reading, mm.shift(1))
+    spike = near(mm.shift(2), mm) & near(mm.shift(-1), mm)
+    return (mm.diff() < 0) & (top - bottom > np.maximum(top / 4, JITTER_MM)) & ~drop_out & ~spike
 
 
 def _without_glitches(hours: np.ndarray, total_mm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

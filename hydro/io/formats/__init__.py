@@ -67,7 +67,7 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
             )
         synthetic = draft.synthetic or one.synthetic
         name = one.name if len(files) == 1 else draft.name
-        draft = replace(one, name=name, parts=draft.parts, synthetic=synthetic)
+        draft = replace(one, name=name, options=options, parts=draft.parts, synthetic=synthetic)
     draft.format = ", ".join(dict.fromkeys(formats))
     return _finish(draft)
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from hydro.core import stored
 from hydro.errors import SnowlevelError, unknown
+from hydro.io import gauges
 from hydro.io.draft import STEP, Draft, listed
 from hydro.io.quantities import AMOUNTS, LEVELS, PERCENTILE, QUANTITIES
 from hydro.io.records import usual_step_h
@@ -90,6 +91,8 @@ def read_grid(grid: Grid, draft: Draft) -> None:
     ignored = [repr(heading[:40]) for heading in ignored if given_name(heading, options) != "ignore"]
     if ignored and not draft.made_by:
         draft.note("columns-unused", f"columns not used: {listed(ignored, 8)}", option="columns")
+    if options.cumulative and "precip_mm" in table.frame and not draft.made_by:
+        _doubt_cumulative(table, draft)
     if is_long:
         _add_long(table, draft)
     for pick in [] if is_long else values:
@@ -103,6 +106,19 @@ def read_grid(grid: Grid, draft: Draft) -> None:
         )
     for pick, labelled in wide.items():
         _add_wide(table, draft, pick, *labelled)
+
+
+def _doubt_cumulative(table: Table, draft: Draft) -> None:
+    """Set ``cumulative`` aside for this file if it plainly holds amounts: one option serves many files."""
+    rows = table.frame
+    if "time" not in rows or "cum" in table.headings["precip_mm"].lower():
+        return
+    labels = rows.reindex(columns=["location", "member", "issued"])
+    series = labels.groupby(list(labels), dropna=False).ngroup()
+    if gauges.are_amounts(rows["time"], rows["precip_mm"], series):
+        text = "`cumulative` is not applied, since this precipitation is plainly not a running total"
+        draft.note("not-running-total", text, option="cumulative")
+        draft.options = draft.options.replace(cumulative=False)
 
 
 def _as_headed(table: Table, pick: Pick, draft: Draft) -> pd.DataFrame:

@@ -62,10 +62,49 @@ def test_a_running_total_gives_no_negative_or_invented_precipitation(totals, amo
 
 
 @settings(max_examples=10)
-@given(st.lists(st.integers(0, 20), min_size=1, max_size=30))
+@given(st.lists(st.integers(0, 20), min_size=1, max_size=30).filter(any))
 def test_a_clean_running_total_gives_back_its_amounts(amounts):
     dataset = opened(column("precip_mm", np.cumsum([0, *amounts])), cumulative=True)
     assert list(dataset.series("precip").values) == amounts
+
+
+def codes(dataset):
+    return [note.code for note in dataset.notes]
+
+
+@pytest.mark.parametrize(
+    "amounts",
+    [
+        pytest.param([0, 0, 50.8, 76.2, 76.2, 50.8, 0, 0], id="storm"),
+        pytest.param([0, 20, 30, 20, 0], id="peaked storm"),
+        pytest.param([25, 38, 38, 25, 0, 0, 0, 25, 100], id="ends wet"),
+        pytest.param([5, 9, 14, 8, 3], id="never dry"),
+        pytest.param([0, 4, 0, 0, 2, 0, 4, 0], id="showers"),
+        pytest.param([0, 0, 0, 0], id="dry"),
+        pytest.param(np.repeat([0, 8, 12, 12, 8, 0], 6), id="blocks"),
+        pytest.param(np.sin(np.linspace(0, np.pi, 48)).round(2) * 5, id="smooth"),
+    ],
+)
+def test_amounts_are_not_taken_for_a_running_total(amounts):
+    dataset = opened(column("precip_mm", amounts, "6h"), cumulative=True)
+    assert list(dataset.series("precip").values) == approx(list(amounts))
+    (note,) = dataset.notes
+    assert (note.code, note.file, note.option) == ("not-running-total", "file.csv", "cumulative")
+
+
+@pytest.mark.parametrize(
+    "totals",
+    [
+        pytest.param([0, 0, 5, 9, 3, 3, 3, 8, 0, 0, 0, 6, 0, 2, 2, 2], id="emptied daily"),
+        pytest.param([3, 2.4, 3.2, 2.5, 3.1, 2.3, 3, 2.6], id="noise near zero"),
+        pytest.param([300, 298, 301, 297, 300, 298, 310], id="noise"),
+        pytest.param([10, 10, 0, 10, 10, 0, 0, 10], id="drop-outs"),
+        pytest.param([100, 102, 400, 102, 103, 400, 103, 104], id="spikes"),
+        pytest.param([0, 9, 20, 31, 40, 0, 8, 15, 22, 30, 41, 0, 5], id="emptied twice"),
+    ],
+)
+def test_an_untidy_running_total_is_still_one(totals):
+    assert "running-total" in codes(opened(column("precip_mm", totals, "6h"), cumulative=True))
 
 
 def test_a_running_total_without_the_option_is_reported():
