@@ -3,14 +3,12 @@
 import multiprocessing
 import os
 import pickle
-import queue
 import signal
 import threading
-import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -119,101 +117,62 @@ def _lost() -> WorkerLostError:
     )
 
 
-def _serve(pipe: Any) -> None:
-    """Answer tasks until the parent goes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
 
-    def follow_parent() -> None:
+    def wait() -> None:
         multiprocessing.parent_process().join()  # type: ignore[union-attr]
         os._exit(1)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
-        while True:
-            task = pipe.recv_bytes()
-            try:
-                answer = pickle.dumps((pickle.loads(task)(), None))
-            except Exception as error:
-                error.add_note(f"In the worker:\n{traceback.format_exc()}")
-                answer = pickle.dumps((None, error))
-            pipe.send_bytes(answer)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=wait, daemon=True).start()
 
 
-class _Worker:
-    """A process with a pipe of its own, so that its death, even in mid-answer, costs only its own task.
+def _call(task: bytes) -> Any:
+    """Unpickle here, so that a task which the worker cannot import is an error and not a death."""
+    return pickle.loads(task)()
 
-    The standard library's pool shares one pipe, and one death breaks or hangs it for all.
-    """
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._process: Any = None
-        self._pipe: Any = None
-        self._retired = False
-
-    def run(self, task: bytes) -> bytes:
-        for _ in range(_TRIES):
-            self._start()
-            try:
-                self._pipe.send_bytes(task)
-                return self._pipe.recv_bytes()
-            except (EOFError, OSError):
-                self.clear()
-        raise _lost()
-
-    def _start(self) -> None:
-        with self._lock:
-            if self._retired:
-                raise CancelledError
-            if self._process is None:
-                context = multiprocessing.get_context("spawn")
-                self._pipe, far_end = context.Pipe()
-                process = context.Process(target=_serve, args=(far_end,), daemon=True)
-                with far_end:
-                    process.start()
-                self._process = process
-
-    def retire(self) -> None:
-        with self._lock:
-            self._retired = True
-            if self._process is not None:
-                self._process.kill()
-
-    def clear(self) -> None:
-        with self._lock:
-            if self._process is not None:
-                self._process.kill()
-                self._process.join()
-                self._pipe.close()
-                self._process = None
+def _one_process() -> Any:
+    """Start a pool of one: a death breaks a whole pool, and should cost only the task that met it."""
+    pool: Any = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
+    pool.submit(int)  # starts the process
+    # While we hold the worker's end too, the pool waits for ever for the rest of an answer cut off by death.
+    pool._result_queue._writer.close()
+    return pool
 
 
 @contextmanager
 def _pool(count: int) -> Iterator[Map]:
-    workers = [_Worker() for _ in range(count)]
-    idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
-    for worker in workers:
-        idle.put(worker)
+    threads, lock, ended = ThreadPoolExecutor(count), threading.Lock(), threading.Event()
+    pools: dict[int, Any] = {}  # Each thread waits on a process of its own.
 
     def run(task: Callable[[], Any]) -> Any:
-        worker = idle.get()
-        try:
-            value, error = pickle.loads(worker.run(pickle.dumps(task)))
-        finally:
-            idle.put(worker)
-        if error is not None:
-            raise error
-        return value
+        thread = threading.get_ident()
+        for _ in range(_TRIES):
+            with lock:
+                if ended.is_set():
+                    raise CancelledError
+                if thread not in pools:
+                    pools[thread] = _one_process()
+            try:
+                return pools[thread].submit(_call, pickle.dumps(task)).result()
+            except BrokenExecutor:
+                with lock:
+                    pools.pop(thread).shutdown()
+        raise _lost()
 
-    threads = ThreadPoolExecutor(count)
     try:
-        yield Map(count, lambda task: threads.submit(run, task))
+        yield Map(count, partial(threads.submit, run))
     finally:
-        for worker in workers:
-            worker.retire()
+        with lock:
+            ended.set()
+            for pool in pools.values():
+                for process in pool._processes.values():  # Python 3.14 calls this kill_workers.
+                    process.kill()
         threads.shutdown(cancel_futures=True)
-        for worker in workers:
-            worker.clear()
+        for pool in pools.values():
+            pool.shutdown()
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 import os
 import signal
+import struct
 import time
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 from hydro.errors import SnowlevelError
@@ -34,3 +36,16 @@ def square_or_die(number):
 def sign_in_and_wait(folder, number):
     (Path(folder) / str(os.getpid())).touch()
     time.sleep(120)
+
+
+def die_once_in_mid_answer(mark, data):
+    """The first worker announces a long answer, sends a little of it, and dies."""
+
+    def send_a_part(connection, answer):
+        connection._send(struct.pack("!i", len(answer)) + bytes(answer[:100]))
+        die()
+
+    if not Path(mark).exists():
+        Path(mark).touch()
+        Connection._send_bytes = send_a_part
+    return data

@@ -79,6 +79,26 @@ def test_a_task_that_kills_every_worker_is_given_up(run):
     assert list(run(tasks.square, [2])) == [4]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="cuts a message on a POSIX pipe")
+def test_a_worker_that_dies_in_mid_answer_hangs_nothing(tmp_path):
+    data = [bytes(1_000_000)] * 3
+    with executor(workers=2) as run:
+        assert list(run(partial(tasks.die_once_in_mid_answer, tmp_path / "died"), data)) == data
+    assert (tmp_path / "died").exists()
+
+
+def test_leaving_the_block_while_large_tasks_are_being_sent_hangs_nothing():
+    def items():
+        yield from [bytes(5_000_000)] * 3
+        time.sleep(0.05)
+        raise KeyboardInterrupt
+
+    before = set(multiprocessing.active_children())
+    with pytest.raises(KeyboardInterrupt), executor(workers=2) as run:
+        list(run(len, items()))
+    assert set(multiprocessing.active_children()) <= before
+
+
 def test_a_fit_on_a_cluster_is_the_serial_one(cluster, snowlevel, tmp_path, monkeypatch):
     from hydro.calibration import soils
     from tests.hydro.calibration import rivers
