@@ -108,12 +108,8 @@ def simulate(
         echo, speed = echo + weight * z, speed + weight * z * fall
     speed /= echo
     for wavelength_m in (900, 2300, 5000):
-        speed += (
-            turbulence_ms
-            * 0.8
-            * wander(4)[:, None]
-            * np.sin(2 * np.pi * height / wavelength_m + wander(30)[:, None])
-        )
+        amplitude_ms = turbulence_ms * 0.8 * wander(4)[:, None]
+        speed += amplitude_ms * np.sin(2 * np.pi * height / wavelength_m + wander(30)[:, None])
     wind = np.where(beam, (8 + height.T / 300) * np.cos(np.radians(_TILT_DEG)), 0).T
     speed = speed * np.sin(np.radians(elevation))[:, None] + wind + 0.1 * rng.standard_normal(speed.shape)
     snr = 10 * np.log10(echo) + _RADAR_CONSTANT_DB - range_correction_db(range_m)
@@ -177,17 +173,13 @@ def _sky(
     # Warm rain grows from cloud drops at its top, under the 0 °C level, gaining power and speed together.
     top_m = np.clip(melting_m - 400, 600, 3000) * (1 + 0.05 * growth)
     grown = np.clip((top_m - height) / (0.6 * top_m), 0, 1)
-    warm = (
-        np.where(height < top_m, rain_dbz - 5 - 30 * (1 - grown) ** 2, -99),
-        0.3 + 0.65 * rain_ms * grown**0.8,
-    )
+    warm_dbz = np.where(height < top_m, rain_dbz - 5 - 30 * (1 - grown) ** 2, -99)
+    warm = warm_dbz, 0.3 + 0.65 * rain_ms * grown**0.8
     ice = 8 - ((height - np.maximum(melting_m, 1500) - 2000) / 250) ** 2, 0.8 * snow_ms
 
     kinds = [kind == name for name in WEATHER[:3]]
-    dbz, fall = (
-        np.select(kinds, [one[part] for one in (stratiform, warm, ice)], none)
-        for part, none in enumerate((-99, 0))
-    )
+    dbz = np.select(kinds, [stratiform[0], warm[0], ice[0]], -99)
+    fall = np.select(kinds, [stratiform[1], warm[1], ice[1]], 0)
     # Clear air echoes too, most of all at the top of the boundary layer, and does not fall.
     air = 10 ** ((-2 - 6e-3 * height + 10 * np.exp(-(((height - 1100 - 100 * riming) / 120) ** 2))) / 10)
     drops = 10 ** (np.maximum(dbz, -99) / 10)

@@ -66,9 +66,8 @@ def land(name: str) -> Land:
     """Give the area and terrain of a catalogued basin. The catalogue has no positions."""
     table, key = _table("catalogue.csv").set_index("id"), name.strip().upper()
     if key not in table.index:
-        near = (name.strip() and basins(name)["id"].tolist()[:5]) or difflib.get_close_matches(
-            key, table.index, 3, 0.7
-        )
+        named = basins(name)["id"].tolist()[:5] if key else []
+        near = named or difflib.get_close_matches(key, table.index, 3, 0.7)
         hint = f"Did you mean {' or '.join(near)}? " if near else ""
         raise SnowlevelError(
             f"{name!r} is not in the catalogue",

@@ -88,9 +88,8 @@ def _cells(raster: Any, polygons: list[list[np.ndarray]], system: Any, dem: Sour
     corners, size = np.concatenate([polygon[0] for polygon in in_cells]), (raster.width, raster.height)
     low, high = np.floor(corners.min(axis=0)).clip(0, size), np.ceil(corners.max(axis=0)).clip(0, size)
     if not (high > low).all():
-        remedy = "Check that they are of one place" + (
-            "." if raster.crs else ", and give the DEM its coordinate system."
-        )
+        unplaced = "" if raster.crs else ", and give the DEM its coordinate system"
+        remedy = f"Check that they are of one place{unplaced}."
         raise SnowlevelError("the outline lies outside the DEM", file=dem, remedy=remedy)
     width, height = (high - low).astype(int)
     if width * height > MAX_CELLS:
@@ -101,9 +100,8 @@ def _cells(raster: Any, polygons: list[list[np.ndarray]], system: Any, dem: Sour
 
     # A cell's true area changes with its row alone, near enough, in any usual coordinate system.
     cell = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]) + low + (width // 2, 0)
-    rings = (cell + np.arange(height)[:, None, None] * (0, 1)).reshape(-1, 2) @ to_map[:2, :2].T + to_map[
-        :2, 2
-    ]
+    rings = (cell + np.arange(height)[:, None, None] * (0, 1)).reshape(-1, 2)
+    rings = rings @ to_map[:2, :2].T + to_map[:2, 2]
     row_areas = [_ring_area(ring) for ring in _moved(rings, own, _EQUAL_AREA).reshape(height, 5, 2)]
     counts = inside.sum(axis=1)
     if counts.sum() < MIN_CELLS:
@@ -173,10 +171,9 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
         notes.append(f"The outline's {len(polygons)} polygons together are taken as the basin.")
     percents = np.arange(101)
     curve = np.percentile(heights[known], percents, weights=areas_m2[known], method="inverted_cdf")
+    terrain = {"percent_below": percents.tolist(), "elevation_m": curve.round().tolist()}
     return Land(
-        terrain=stored.validate(
-            Terrain, {"percent_below": percents.tolist(), "elevation_m": curve.round().tolist()}, dem
-        ),
+        terrain=stored.validate(Terrain, terrain, dem),
         source=f"the DEM {Path(str(dem)).name} inside the outline {Path(str(outline)).name}",
         area_km2=float(f"{outlined_m2 / 1e6:.5g}"),
         latitude_deg=round(float(centre[1]), 4),

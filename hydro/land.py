@@ -1,10 +1,9 @@
 """A new basin: the land that a user brings, with the parameters of a basin like it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import numpy as np
 
 from hydro.basin import Basin
 from hydro.core import stored
@@ -109,38 +108,20 @@ def new_basin(
         raise SnowlevelError(
             f"{id!r} cannot be a basin's id", remedy="Use one word, and give the rest as --name."
         )
-    notes = [
-        *land.notes,
-        f"Warning: every model parameter is transferred from {like.id} and untested here. Fit them with "
-        "snowlevel calibrate before relying on a flow.",
-        "There are no monitor or flood flows: add them under [gauge].",
-    ]
     site = "assumed: area as given" if area_km2 else "derived: area from the same source as the terrain"
-    if land.latitude_deg is not None:
-        site += (
-            "; position as given" if latitude_deg is not None else "; the position is the outline's centre"
-        )
-    else:
+    if land.latitude_deg is None:
         site += f"; no latitude is known, so that of {like.id} stands in"
-        notes.append(
-            f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
-            f"{like.latitude_deg:.2f}°, stands in (see --latitude). From 0° to 54° N it changes no flow."
-        )
-    if utc_offset_h is None:
-        far = land.longitude_deg is not None and abs(land.longitude_deg / 15 - like.utc_offset_h) > 1
-        utc_offset_h = round((land.longitude_deg or 0) / 15) if far else like.utc_offset_h
-        notes.append(f"Calendar days are taken to be those of UTC{utc_offset_h:+g} (see --utc-offset).")
-    if land.latitude_deg is not None and land.latitude_deg < 0 and not like.snow17.smfv:
-        notes.append(
-            "Warning: south of the equator, set smfv under [snow17] and pet_monthly_mm before any run."
-        )
+    elif latitude_deg is None:
+        site += "; the position is the outline's centre"
+    else:
+        site += "; position as given"
     basin = Basin(
         id=id,
         name=land.name or id,
         area_km2=land.area_km2,
         latitude_deg=like.latitude_deg if land.latitude_deg is None else land.latitude_deg,
         longitude_deg=land.longitude_deg,
-        utc_offset_h=utc_offset_h,
+        utc_offset_h=_likely_utc_offset_h(land, like) if utc_offset_h is None else utc_offset_h,
         nws_id=land.nws_id,
         provenance={
             "site": site,
@@ -150,9 +131,34 @@ def new_basin(
         terrain=land.terrain,
         **{table: getattr(like, table) for table in _TRANSFERRED if table != "pet"},
     )
-    if abs(np.log(basin.area_km2 / like.area_km2)) > np.log(_UNLIKE_AREA):
-        notes.append(
-            f"Warning: this basin has {basin.area_km2 / like.area_km2:.2g} times the area of {like.id}, "
-            f"so the unit hydrograph is probably too {'slow' if basin.area_km2 < like.area_km2 else 'fast'}."
+    return basin, (*land.notes, *_borrowed(basin, land, like, zone_given=utc_offset_h is not None))
+
+
+def _likely_utc_offset_h(land: Land, like: Basin) -> float:
+    if land.longitude_deg is None or abs(land.longitude_deg / 15 - like.utc_offset_h) <= 1:
+        return like.utc_offset_h
+    return round(land.longitude_deg / 15)
+
+
+def _borrowed(basin: Basin, land: Land, like: Basin, *, zone_given: bool) -> Iterator[str]:
+    """Say what a new basin has only from the other."""
+    yield (
+        f"Warning: every model parameter is transferred from {like.id} and untested here. Fit them with "
+        "snowlevel calibrate before relying on a flow."
+    )
+    yield "There are no monitor or flood flows: add them under [gauge]."
+    if land.latitude_deg is None:
+        yield (
+            f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
+            f"{like.latitude_deg:.2f}°, stands in (see --latitude). From 0° to 54° N it changes no flow."
         )
-    return basin, tuple(notes)
+    if not zone_given:
+        yield f"Calendar days are taken to be those of UTC{basin.utc_offset_h:+g} (see --utc-offset)."
+    if land.latitude_deg is not None and land.latitude_deg < 0 and not like.snow17.smfv:
+        yield "Warning: south of the equator, set smfv under [snow17] and pet_monthly_mm before any run."
+    ratio = basin.area_km2 / like.area_km2
+    if max(ratio, 1 / ratio) > _UNLIKE_AREA:
+        yield (
+            f"Warning: this basin has {ratio:.2g} times the area of {like.id}, "
+            f"so the unit hydrograph is probably too {'slow' if ratio < 1 else 'fast'}."
+        )

@@ -125,9 +125,8 @@ class LagK(Measured):
         nodes = [0.0, *self.flow_m3s, checks.MAX_FLOW_M3S]
         for (low, high), change in zip(pairwise(self.flow_m3s), np.abs(np.diff(k)), strict=True):
             if change:
-                nodes += np.linspace(
-                    low, high, min(20, int((high - low + 12 * change) / 100 + 1.5)) + 1
-                ).tolist()
+                parts = min(20, int((high - low + 12 * change) / 100 + 1.5))
+                nodes += np.linspace(low, high, parts + 1).tolist()
         outflows = np.unique(nodes)
         pieces = np.interp((outflows[1:] + outflows[:-1]) / 2, self.flow_m3s, k) * np.diff(outflows)
         return k, outflows, np.concatenate([[0], np.cumsum(pieces)])

@@ -42,12 +42,9 @@ def scan_file(
         profiles, radar = read_one(source, radar, options)
     except SnowlevelError as error:
         return error
-    name = None if isinstance(source, Profiles) else str(source)
     placed = np.isfinite(profiles.site_elevation_m)
     if len(profiles) and not placed.any():
-        lacking = no_site_elevation()
-        lacking.file = name
-        return lacking
+        return no_site_elevation(None if isinstance(source, Profiles) else source)
     damaged = profiles.damaged + int((~placed).sum())
     profiles = profiles if placed.all() else profiles[placed]
     notes = list(profiles.notes)
@@ -60,15 +57,8 @@ def scan_file(
     speed = sample.velocity_down_ms[sample.vertical]
     gates = np.maximum(np.isfinite(speed).sum(axis=1), 10)
     falling, rising = (int(((sign * speed > _MOVING_MS).sum(axis=1) > 0.7 * gates).sum()) for sign in (1, -1))
-    return Scan(
-        searched(profiles, radar, method),
-        (radar,),
-        damaged,
-        tuple(notes),
-        profiles.synthetic,
-        falling,
-        rising,
-    )
+    records = searched(profiles, radar, method)
+    return Scan(records, (radar,), damaged, tuple(notes), profiles.synthetic, falling, rising)
 
 
 def searched(profiles: Profiles, radar: Radar, method: Method) -> np.ndarray:

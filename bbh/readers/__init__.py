@@ -97,7 +97,7 @@ def usable(results: Iterable[T | SnowlevelError], notes: list[str]) -> Iterator[
             raise result
         else:
             failed += 1
-            failures += [result] * (failed <= _FILES_NAMED)
+            failures = [*failures, result][:_FILES_NAMED]
     if failed == count:
         raise failures[0]
     notes += [f"Passed over {failure}" for failure in failures]
@@ -128,19 +128,18 @@ def distinct(keys: list[np.ndarray], *preference: np.ndarray) -> np.ndarray:
 def read_one(source: Input, radar: Radar, options: ReadOptions | None) -> tuple[Profiles, Radar]:
     """Read one file under a radar's settings. Gives those too, completed from the file's preset."""
     try:
-        profiles, positive = (
-            (source, None) if isinstance(source, Profiles) else _parse(source, radar, options)
-        )
-        radar = radar.completed(
-            profiles.preset or ("generic-dbz" if profiles.scale == "dbz" else "pacjet-915")
-        )
+        profiles, positive = _parse(source, radar, options)
+        by_scale = "generic-dbz" if profiles.scale == "dbz" else "pacjet-915"
+        radar = radar.completed(profiles.preset or by_scale)
         return _adjusted(profiles, radar, positive), radar
     except SnowlevelError as error:
         error.file = error.file or (None if isinstance(source, Profiles) else str(source))
         raise
 
 
-def _parse(source: Source, radar: Radar, options: ReadOptions | None) -> tuple[Profiles, Positive]:
+def _parse(source: Input, radar: Radar, options: ReadOptions | None) -> tuple[Profiles, Positive | None]:
+    if isinstance(source, Profiles):
+        return source, None
     data = read_bytes(source)
     if dataset.recognises(data):
         return netcdf.read(data, radar)
@@ -160,10 +159,9 @@ def _parse(source: Source, radar: Radar, options: ReadOptions | None) -> tuple[P
 def _adjusted(profiles: Profiles, radar: Radar, positive: Positive | None) -> Profiles:
     """Apply the sign of the velocity, and whatever the settings say in place of the file."""
     speed, notes = profiles.velocity_down_ms, list(profiles.notes)
-    if (
-        positive
-        and (radar.velocity_positive if radar.velocity_positive in ("up", "down") else positive) == "up"
-    ):
+    if positive and radar.velocity_positive in ("up", "down"):
+        positive = radar.velocity_positive
+    if positive == "up":
         speed = -speed
     if radar.velocity_positive == "auto" and (turned := _rain_rises(speed, profiles)).any():
         speed = np.where(turned[:, None], -speed, speed)

@@ -74,8 +74,7 @@ def _record(chunk: str) -> tuple[datetime, float, np.ndarray, np.ndarray, np.nda
     words = header.split()
     site = float(words[words.index("ASL") + 1]) if "ASL" in words else np.nan
 
-    start = chunk.index("\nH  ")
-    own = chunk[start : end if (end := chunk.find("\nH  ", start + 1)) > 0 else None]
+    own = "\nH  " + chunk.split("\nH  ", 2)[1]
     height, power, speed = (_line(own, tag) for tag in "HzW")
     if not len(height) == len(power) == len(speed) > 1 or not np.ptp(np.diff(height)) <= 2:
         raise ValueError(header)
@@ -87,7 +86,8 @@ def _record(chunk: str) -> tuple[datetime, float, np.ndarray, np.ndarray, np.nda
 def _line(record: str, tag: str) -> np.ndarray:
     """Cut a line into fields by position: a blank one is missing, and numbers can touch."""
     start = record.index(f"\n{tag:<{_TAG}}") + 1 + _TAG
-    line = record[start : end if (end := record.find("\n", start)) > 0 else None]
+    end = record.find("\n", start)
+    line = record[start:end] if end > 0 else record[start:]
     line, rest = line[: len(line) - len(line) % _FIELD], line[len(line) - len(line) % _FIELD :]
     if rest.strip() or not _NUMBERS.fullmatch(line):
         raise ValueError(line)

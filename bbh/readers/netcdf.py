@@ -37,33 +37,19 @@ def read(data: bytes, radar: Radar) -> tuple[Profiles, Positive]:
     """Read the moments with the velocity as stored, and say which way the file has it positive."""
     with opened(data) as dataset:
         power, speed, clock = (_find(dataset, radar, what) for what in ("reflectivity", "velocity", "time"))
-        if clock.ndim != 1 or any(
-            v.ndim != 2 or clock.dimensions[0] not in v.dimensions for v in (power, speed)
-        ):
-            raise SnowlevelError(f"{power.name!r} and {speed.name!r} do not run over time and range")
+        _check_shapes(power, speed, clock)
         count = len(clock)
-        if (
-            count > MAX_PROFILES
-            or max(power.shape[power.dimensions[0] == clock.dimensions[0]], 0) > MAX_GATES
-        ):
-            raise LimitError(
-                f"{power.name!r} declares the shape {power.shape}, over the limit of "
-                f"{MAX_PROFILES:,} profiles or {MAX_GATES:,} gates",
-                remedy="Split the file by time; a folder of any length can be read.",
-            )
         maker = " ".join(_attribute(dataset, name) for name in ("title", "source", "description"))
         improtoo = "IMProToo" in maker or {"Ze", "W", "height"} <= set(dataset.variables)
-        preset = "mrr2" if improtoo else "mrr-pro" if "mrr pro" in maker.lower() else "generic-dbz"
+        preset = "mrr-pro" if "mrr pro" in maker.lower() else "generic-dbz"
+        if improtoo:
+            preset = "mrr2"
 
-        def by_time(variable: Any) -> np.ndarray:
-            table = values(variable, np.float32)
-            return table.T if variable.dimensions[1:] == clock.dimensions else table
-
-        reflectivity, velocity = by_time(power), by_time(speed)
+        reflectivity, velocity = _by_time(power, clock), _by_time(speed, clock)
         time_ms = _times_ms(clock)
         site = _scalar(dataset, ("altitude", "alt"))
         gates = dataset["height"] if improtoo and not radar.range_variable else _find(dataset, radar, "range")
-        range_m = by_time(gates) * _metres(gates)
+        range_m = _by_time(gates, clock) * _metres(gates)
         if re.search("sea.level|msl", _labels(gates)):
             site = site if radar.site_elevation_m is None else radar.site_elevation_m
             if np.isnan(site):
@@ -75,25 +61,13 @@ def read(data: bytes, radar: Radar) -> tuple[Profiles, Positive]:
         snr = bool(re.search("snr|signal.to.noise", f"{power.name.lower()} {_labels(power)}"))
         if _attribute(power, "units").lower().startswith("mm"):
             reflectivity = 10 * np.log10(np.where(reflectivity > 0, reflectivity, np.nan))
-        positive = _positive(speed, improtoo or preset == "mrr-pro")
+        positive = _positive(speed, metek=preset != "generic-dbz")
         nyquist, frequency = _nyquist_ms(dataset, speed), _frequency_ghz(dataset)
 
-    if range_m.shape not in (velocity.shape, velocity.shape[1:]) or reflectivity.shape != velocity.shape:
-        raise SnowlevelError("the range, reflectivity and velocity do not have the same gates")
-    range_m[~(np.abs(range_m) < FARTHEST_M)] = np.nan
-    if (np.diff(range_m) < 0).any() and not (np.diff(range_m) > 0).any():
-        range_m, reflectivity, velocity = range_m[..., ::-1], reflectivity[:, ::-1], velocity[:, ::-1]
-    reflectivity[~(np.abs(reflectivity) < 300)] = np.nan
-    velocity[~(np.abs(velocity) < 90)] = np.nan
+    range_m, reflectivity, velocity = _from_the_ground_up(range_m, reflectivity, velocity)
     if snr:
         reflectivity += range_correction_db(range_m)
-    steep = (elevation >= 45) & (elevation <= 90)
-    if count and not steep.any():
-        raise SnowlevelError("the beam never points upward", remedy="Bring a vertically pointing scan.")
-    whole = np.isfinite(time_ms) & np.isfinite(range_m).any(axis=-1) & ~(np.diff(range_m) <= 0).any(axis=-1)
-    if not (keep := whole & steep).any():
-        raise SnowlevelError("no profile has both a usable time and usable heights")
-    rows = slice(None) if keep.all() else keep
+    rows, damaged = _usable_rows(time_ms, range_m, elevation)
     height = range_m[rows] if range_m.ndim == 2 else range_m
     if (elevation[rows] < 89.5).any():
         height = height * np.sin(np.radians(elevation[rows, None]), dtype=np.float32)
@@ -112,9 +86,49 @@ def read(data: bytes, radar: Radar) -> tuple[Profiles, Positive]:
         beam_azimuth_deg=azimuth[rows],
         nyquist_ms=nyquist,
         preset=None if snr else preset,
-        damaged=int((~whole).sum()),
+        damaged=damaged,
         notes=(warning,) if frequency > _HIGHEST_GHZ else (),
     ), positive
+
+
+def _check_shapes(power: Any, speed: Any, clock: Any) -> None:
+    if clock.ndim != 1 or any(v.ndim != 2 or clock.dimensions[0] not in v.dimensions for v in (power, speed)):
+        raise SnowlevelError(f"{power.name!r} and {speed.name!r} do not run over time and range")
+    gates = power.shape[1 - power.dimensions.index(clock.dimensions[0])]
+    if len(clock) > MAX_PROFILES or gates > MAX_GATES:
+        raise LimitError(
+            f"{power.name!r} declares the shape {power.shape}, over the limit of "
+            f"{MAX_PROFILES:,} profiles or {MAX_GATES:,} gates",
+            remedy="Split the file by time; a folder of any length can be read.",
+        )
+
+
+def _by_time(variable: Any, clock: Any) -> np.ndarray:
+    table = values(variable, np.float32)
+    return table.T if variable.dimensions[1:] == clock.dimensions else table
+
+
+def _from_the_ground_up(range_m: np.ndarray, power: np.ndarray, speed: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Put the gates in rising order, with NaN for any value that cannot be real."""
+    if range_m.shape not in (speed.shape, speed.shape[1:]) or power.shape != speed.shape:
+        raise SnowlevelError("the range, reflectivity and velocity do not have the same gates")
+    for array, limit in ((range_m, FARTHEST_M), (power, 300), (speed, 90)):
+        array[~(np.abs(array) < limit)] = np.nan
+    if (np.diff(range_m) < 0).any() and not (np.diff(range_m) > 0).any():
+        return range_m[..., ::-1], power[:, ::-1], speed[:, ::-1]
+    return range_m, power, speed
+
+
+def _usable_rows(time_ms: np.ndarray, range_m: np.ndarray, elevation_deg: np.ndarray) -> tuple[Any, int]:
+    """Select the whole profiles that point upward, and count the damaged ones."""
+    steep = (elevation_deg >= 45) & (elevation_deg <= 90)
+    if steep.size and not steep.any():
+        raise SnowlevelError("the beam never points upward", remedy="Bring a vertically pointing scan.")
+    whole = np.isfinite(time_ms) & np.isfinite(range_m).any(axis=-1) & ~(np.diff(range_m) <= 0).any(axis=-1)
+    keep = whole & steep
+    if not keep.any():
+        raise SnowlevelError("no profile has both a usable time and usable heights")
+    return slice(None) if keep.all() else keep, int((~whole).sum())
 
 
 def _attribute(owner: Any, name: str) -> str:
@@ -220,4 +234,6 @@ def _nyquist_ms(dataset: Any, speed: Any) -> float:
 
 def _frequency_ghz(dataset: Any) -> float:
     frequency = _scalar(dataset, ("radar_frequency", "frequency", "radar_operating_frequency"))
-    return frequency / 1e9 if frequency > 1e6 else frequency / 1e3 if frequency > 300 else frequency
+    if frequency > 1e6:  # in Hz
+        return frequency / 1e9
+    return frequency / 1e3 if frequency > 300 else frequency

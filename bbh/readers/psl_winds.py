@@ -50,14 +50,11 @@ def _block(lines: list[str]) -> Profiles:
         raise ValueError(lines[2])
     table = numbers(lines[9 : 9 + gates], gates, len(names))
     speed, count, snr = (unmarked(table[:, names == name].T) for name in ("RAD", "CNT", "SNR"))
-    if (
-        not ((elevation >= 45) & (elevation <= 90)).all()
-        or not (np.abs(table[:, 0]) < FARTHEST_M / 1000).all()
-    ):
+    steep = (elevation >= 45) & (elevation <= 90)
+    if not steep.all() or not (np.abs(table[:, 0]) < FARTHEST_M / 1000).all():
         raise ValueError(lines[7])
-    if not len(speed) == len(count) == len(snr) == beams or (
-        gates > 2 and np.ptp(np.diff(table[:, 0])) > 0.003
-    ):
+    uneven = gates > 2 and np.ptp(np.diff(table[:, 0])) > 0.003
+    if uneven or not len(speed) == len(count) == len(snr) == beams:
         raise ValueError(lines[8])
 
     # HT follows the tilted beams; every beam has its gates at the same ranges.

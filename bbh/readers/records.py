@@ -48,10 +48,11 @@ def none_whole(kind: str) -> SnowlevelError:
     )
 
 
-def no_site_elevation() -> SnowlevelError:
+def no_site_elevation(file: object = None) -> SnowlevelError:
     """Make the error for profiles that cannot be placed above sea level."""
     return SnowlevelError(
         "the radar's elevation above sea level is not given",
+        file=file,
         remedy="Give it with --site-elevation, such as --site-elevation 640m.",
         option="site_elevation",
     )

@@ -48,15 +48,7 @@ def read(
     table = read_table(file, _COLUMNS, options, drop_damaged=True)
     rows = table.frame
     height, speed, power = (_one_of(rows, names, table.ignored) for names in (_HEIGHTS, _SPEEDS, _POWERS))
-    rows = rows.assign(
-        **{name: rows[name].fillna(value) if name in rows else value for name, value in _BEAM.items()}
-    )
-    whole = (rows[height].abs() < FARTHEST_M) & rows["beam_elevation_deg"].between(45, 90)
-    whole &= rows["time"].dt.year.between(1970, 2099)
-    if not whole.any():
-        raise SnowlevelError("no row has a usable time and height, and a beam elevation of 45 to 90 degrees")
-    rows = rows[whole].assign(time=rows["time"].dt.as_unit("ms"), **{height: rows[height].round(2)})
-    rows = rows.sort_values(["time", *_BEAM, height]).drop_duplicates(["time", *_BEAM, height])
+    rows, unusable = _gates_in_order(rows, height)
     _check_units(rows[height], rows[speed])
     # Dry air can leave both empty, or a power with no velocity; a velocity always comes with a power.
     if rows[power].isna().all() and rows[speed].notna().any():
@@ -65,11 +57,8 @@ def read(
         )
 
     groups = rows.groupby(["time", *_BEAM], sort=False)
-    profile, gate, heads = (
-        groups.ngroup().to_numpy(),
-        groups.cumcount().to_numpy(),
-        groups.first().reset_index(),
-    )
+    profile, gate = groups.ngroup().to_numpy(), groups.cumcount().to_numpy()
+    heads = groups.first().reset_index()
     if len(heads) * (gate.max() + 1) > MAX_VALUES:
         raise LimitError(
             f"the profiles hold more than {MAX_VALUES:,} gates", remedy="Split the file by time."
@@ -105,11 +94,24 @@ def read(
         reflectivity_db=reflectivity,
         scale="dbz" if power == "reflectivity_dbz" else "snr",
         noise_db=unmarked(by_gate("noise_db")) if "noise_db" in rows else np.nan,
-        damaged=table.skipped + int((~whole).sum()) + bool(cut),
+        damaged=table.skipped + unusable + bool(cut),
         notes=(*table.notes, *notes),
         synthetic=table.synthetic,
         **constants,
     ), "up" if speed == "velocity_up_ms" else "down"
+
+
+def _gates_in_order(rows: pd.DataFrame, height: str) -> tuple[pd.DataFrame, int]:
+    """Give each usable gate once, by time, beam and height, and count the unusable rows."""
+    beam = {name: rows[name].fillna(value) if name in rows else value for name, value in _BEAM.items()}
+    rows = rows.assign(**beam)
+    whole = (rows[height].abs() < FARTHEST_M) & rows["beam_elevation_deg"].between(45, 90)
+    whole &= rows["time"].dt.year.between(1970, 2099)
+    if not whole.any():
+        raise SnowlevelError("no row has a usable time and height, and a beam elevation of 45 to 90 degrees")
+    rows = rows[whole].assign(time=rows["time"].dt.as_unit("ms"), **{height: rows[height].round(2)})
+    keys = ["time", *_BEAM, height]
+    return rows.sort_values(keys).drop_duplicates(keys), int((~whole).sum())
 
 
 def _cut_row(text: str) -> str:

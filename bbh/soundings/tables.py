@@ -71,10 +71,8 @@ def _refuse_impossible(ascent: pd.DataFrame) -> None:
     first, *later = np.split(np.arange(height.size), np.flatnonzero(np.diff(height) < -_SHALLOW_M) + 1)
     for rows in later if min(map(len, (first, *later))) >= 3 else ():
         apart_c = temp[rows] - np.interp(height[rows], height[first], temp[first], np.nan, np.nan)
-        if (
-            np.isfinite(apart_c).sum() >= 2
-            and (np.abs(apart_c) > _DISAGREE_C).sum() > 0.75 * np.isfinite(apart_c).sum()
-        ):
+        compared = np.isfinite(apart_c).sum()
+        if compared >= 2 and (np.abs(apart_c) > _DISAGREE_C).sum() > 0.75 * compared:
             raise SnowlevelError(
                 "the heights start again, with other temperatures", line=int(line[rows[0]]), remedy=several
             )

@@ -39,11 +39,8 @@ UPSTREAM_GAUGES = {"klamath": ("11523000", "11530000"), "trinity": ("11527000",)
 FLOODS, RELEASES = ("2015-12-07", "2016-04-01"), ("2016-05-01", "2016-06-01")
 #: Assumed, because Farad's flow is regulated.
 TRUCKEE_CURVE = UnitHydrograph(shape=1.1, scale_h=14)
-_LAND = [
-    name
-    for name in space.BOUNDS
-    if name not in space.HELD and space.group(name) in ("sacsma", "snow17", "climate")
-]
+_LAND_TABLES = ("sacsma", "snow17", "climate")
+_LAND = [name for name in space.BOUNDS if name not in space.HELD and space.group(name) in _LAND_TABLES]
 _SOIL_RUN = f"derived: {soils.METHOD}, with the weather of {{}} scaled to the published mean precipitation"
 
 
@@ -61,11 +58,8 @@ def _neutral(name: str) -> Basin:
     basin = _set(basins.load(name), {key: space.rounded(value) for key, value in (middle | NEUTRAL).items()})
     p = basin.sacsma
     dry = {"uztwc": 0.05 * p.uztwm, "lztwc": 0.3 * p.lztwm, "lzfpc": 0.2 * p.lzfpm, "adimc": 0.3 * p.lztwm}
-    kept = {
-        key: text
-        for key, text in basin.provenance.items()
-        if key in ("site", "terrain", "gauge", "upstream", "pet")
-    }
+    unfitted = ("site", "terrain", "gauge", "upstream", "pet")
+    kept = {key: text for key, text in basin.provenance.items() if key in unfitted}
     return basin.replace(soil=dict.fromkeys(Soils.model_fields, dry), corrections={}, provenance=kept)
 
 
@@ -163,7 +157,8 @@ class Refit:
 
     def _gauged(self, name: str) -> Basin:
         basin = self._fit(name, sources.mopex(self.folder, _neutral(name))).basin
-        return _credited(basin, **{table: _assumed_rest(basin.provenance[table]) for table in space.GROUPS})
+        texts = {table: basin.provenance[table].replace(account.KEPT, "assumed") for table in space.GROUPS}
+        return _credited(basin, **texts)
 
     def _trinity(self) -> Basin:
         local = _neutral("trinity")
@@ -229,10 +224,6 @@ class Refit:
     def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Give the scores, and the checks on routing."""
         return pd.DataFrame(self.scores), pd.DataFrame(self.routing)
-
-
-def _assumed_rest(provenance: str) -> str:
-    return provenance.replace(account.KEPT, "assumed")
 
 
 def _checked(fit: Fit) -> str:

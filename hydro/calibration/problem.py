@@ -82,9 +82,9 @@ class Problem:
         values, searched = space.values_of(*self.settled(point)), self.free.values(point)
         status = dict.fromkeys(values, "held")
         for name, share in zip(searched, point, strict=True):
-            status[name] = (
-                "lower bound" if share < ON_BOUND else "upper bound" if share > 1 - ON_BOUND else "fitted"
-            )
+            status[name] = "fitted"
+            if not ON_BOUND <= share <= 1 - ON_BOUND:
+                status[name] = "lower bound" if share < ON_BOUND else "upper bound"
         if "shape" in searched and not np.isclose(values["shape"], searched["shape"], rtol=0.002):
             status["shape"] = "response time"
         rows = [

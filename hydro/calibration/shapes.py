@@ -53,10 +53,7 @@ def pulse(curve: UnitHydrograph) -> tuple[float, float]:
 
 def as_wide_as(width_h: float, response_time_h: float) -> UnitHydrograph:
     """Give the gamma curve of about this width whose 6 h ordinates clearly peak at a response time."""
-    curves = [
-        UnitHydrograph(
-            shape=round(float(np.mean(shape_limits(scale_h, response_time_h))), 2), scale_h=scale_h
-        )
-        for scale_h in (np.arange(20, 241) / 10).tolist()
-    ]
+    scales_h = (np.arange(20, 241) / 10).tolist()
+    shapes = {h: round(float(np.mean(shape_limits(h, response_time_h))), 2) for h in scales_h}
+    curves = [UnitHydrograph(shape=shape, scale_h=scale_h) for scale_h, shape in shapes.items()]
     return min(curves, key=lambda curve: abs(pulse(curve)[0] - width_h))

@@ -42,13 +42,9 @@ def snow_lab(folder: Path) -> pd.DataFrame:
     for year in SNOW_LAB_YEARS:
         file = io.read(folder / "calibration" / f"cssl_428_WY{year}_L3.csv.gz", options)
         edges = pd.date_range(f"{year - 1}-10-01 08:00Z", f"{year}-10-01 08:00Z", freq="h")
-        columns = {
-            f"{name}_{unit}": align.means(file.series(name), edges)
-            for name, unit in (("temp", "c"), ("swe", "mm"))
-        }
-        years.append(
-            pd.DataFrame({**columns, "precip_mm": align.amounts(file.series("precip"), edges)}, edges[1:])
-        )
+        temp_c, swe_mm = (align.means(file.series(name), edges) for name in ("temp", "swe"))
+        precip_mm = align.amounts(file.series("precip"), edges)
+        years.append(pd.DataFrame({"temp_c": temp_c, "swe_mm": swe_mm, "precip_mm": precip_mm}, edges[1:]))
     hours = pd.concat(years)
     return hours.assign(
         precip_mm=hours["precip_mm"].fillna(0), temp_c=hours["temp_c"].interpolate(limit_direction="both")

@@ -58,9 +58,6 @@ class Space:
 
     bounds: Bounds
 
-    def _scaled(self, name: str, value: float) -> float:
-        return float(np.log(value)) if self._by_ratio(name) else value
-
     def _by_ratio(self, name: str) -> bool:
         return name in _BY_RATIO and self.bounds[name][0] > 0
 
@@ -75,9 +72,8 @@ class Space:
         """Give the point nearest to some parameters."""
         shares = []
         for name, ends in self.bounds.items():
-            low, value, high = (
-                self._scaled(name, v) for v in (ends[0], np.clip(values[name], *ends), ends[1])
-            )
+            places = np.array([ends[0], np.clip(values[name], *ends), ends[1]])
+            low, value, high = np.log(places) if self._by_ratio(name) else places
             shares.append((value - low) / (high - low))
         return np.array(shares)
 
@@ -92,10 +88,8 @@ def group(name: str) -> str:
 
 def values_of(basin: Basin, corrections: Corrections) -> dict[str, float]:
     """Give every parameter of `BOUNDS` that the basin has. A tabulated unit hydrograph has none."""
-    found = {
-        name: getattr(getattr(basin, group(name)) if group(name) in GROUPS else corrections, name)
-        for name in BOUNDS
-    }
+    tables = {**dict(basin), "corrections": corrections}
+    found = {name: getattr(tables[group(name)], name) for name in BOUNDS}
     return {name: value for name, value in found.items() if value is not None}
 
 

@@ -7,8 +7,9 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from hydro.core.display import span
 from hydro.core.hours import HOUR
-from hydro.core.units import format_both, format_time
+from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
 from hydro.io import LevelForecasts, TimeSeries
 from hydro.io.checks import GROUND_H
@@ -28,10 +29,6 @@ def _label(kind: Kind) -> str:
     return QUANTITIES[LEVELS[kind]].label
 
 
-def _span(times: pd.Series) -> str:
-    return f"{format_time(times.min())} to {format_time(times.max())}"
-
-
 def _drop(table: pd.DataFrame, where: pd.Series, reason: str, counts: Counter[str]) -> pd.DataFrame:
     counts[reason] += int(where.sum())
     return table[~where]
@@ -45,9 +42,7 @@ def _possible(table: pd.DataFrame, column: str, side: str, counts: Counter[str])
 def _observations(observed: LevelSeries, lowest_m: float, counts: Counter[str]) -> pd.DataFrame:
     height, bound = observed.height_msl_m, observed.upper_bound_msl_m
     either = height if bound is None else height.fillna(bound)
-    table = (
-        pd.DataFrame({"either": either, "observed_msl_m": height}).rename_axis("observed_time").reset_index()
-    )
+    table = pd.DataFrame({"either": either, "observed_msl_m": height}).reset_index(names="observed_time")
     # A radar has no level in any dry hour, so empty rows are not worth a count.
     table = _possible(table.dropna(subset="either"), "either", "observations", counts)
     table = _drop(table, table["either"] < lowest_m, "observations below sea level", counts)
@@ -86,9 +81,8 @@ def _match(table: pd.DataFrame, seen: pd.DataFrame, tolerance_h: float, counts: 
         tolerance=tolerance_h * HOUR,
     )
     table = _drop(table, table["observed_time"].isna(), "forecasts with no observation", counts)
-    table = table.assign(apart=(table["time"] - table["observed_time"]).abs()).sort_values(
-        ["apart", "issued"]
-    )
+    table = table.assign(apart=(table["time"] - table["observed_time"]).abs())
+    table = table.sort_values(["apart", "issued"])
     for key in ("issued", "lead_h"):
         twice = table.duplicated([key, "observed_time"])
         table = _drop(table, twice, "forecasts whose observation is already paired", counts)
@@ -120,11 +114,9 @@ def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> str:
     if kind == to:
         return f"{name}: forecasts and observations are both of the {_label(kind)}."
     shift_m = kind_shift_m(kind, to, offset_m)
-    how = (
-        f"{'raised' if shift_m > 0 else 'lowered'} by {format_both(abs(shift_m), 'height')}"
-        if shift_m
-        else "taken as it is"
-    )
+    how = "taken as it is"
+    if shift_m:
+        how = f"{'raised' if shift_m > 0 else 'lowered'} by {format_both(abs(shift_m), 'height')}"
     return f"{name}: the forecast {_label(kind)} is {how} to compare with the observed {_label(to)}."
 
 
@@ -149,7 +141,7 @@ def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.D
     shared = table.groupby(["observed_time", "lead_h"], dropna=False)["row"].transform("size") == len(names)
     if not shared.any():
         held = [
-            f"{name}: {_span(rows['time'])}, leads {rows['lead_h'].min():g} to {rows['lead_h'].max():g} h"
+            f"{name}: {span(rows['time'])}, leads {rows['lead_h'].min():g} to {rows['lead_h'].max():g} h"
             for name, rows in table.groupby("forecast", observed=True)
         ]
         raise SnowlevelError(
@@ -157,6 +149,23 @@ def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.D
             remedy="Group their leads with --lead-step, or verify them one at a time.",
         )
     return _drop(table, ~shared, "pairs that another forecast lacks", counts)
+
+
+def _usual_tolerance_h(observed: LevelSeries) -> float:
+    if observed.kind == "bright-band":
+        return NEAR_H
+    times = observed.height_msl_m.index
+    return float(np.clip(np.median(np.diff(times) / HOUR) / 2, NEAR_H, FAR_H)) if len(times) > 1 else FAR_H
+
+
+def _with_members(table: pd.DataFrame, heights: np.ndarray) -> pd.DataFrame:
+    return table.assign(
+        members=np.isfinite(heights).sum(axis=1),
+        spread_m=members.spread_m(heights),
+        crps_m=np.where(
+            table["error_m"].notna(), members.crps_m(heights, table["observed_msl_m"].to_numpy()), np.nan
+        ),
+    )
 
 
 def pair(
@@ -194,10 +203,7 @@ def pair(
     """
     named = {"Forecast": forecasts} if isinstance(forecasts, LevelForecasts) else dict(forecasts)
     if tolerance_h is None:
-        step_h = (
-            np.median(np.diff(observed.height_msl_m.index) / HOUR) if len(observed.height_msl_m) > 1 else 24
-        )
-        tolerance_h = NEAR_H if observed.kind == "bright-band" else float(np.clip(step_h / 2, NEAR_H, FAR_H))
+        tolerance_h = _usual_tolerance_h(observed)
     for what, value, low, high in (
         ("a tolerance of {:g} h", tolerance_h, 0, 24),
         ("a lead step of {:g} h", lead_step_h, 1 / 60, 1000),
@@ -213,14 +219,14 @@ def pair(
     ensembles: list[np.ndarray] = []
     for name, one in named.items():
         table, heights = _forecasts(name, one, lowest_m, counts)
-        whole = _span(table["time"])
+        whole = span(table["time"])
         notes += _ground_notes(name, table)
         outside = ~table["time"].between(start or table["time"].min(), end or table["time"].max())
         table = _drop(table, outside, "forecasts outside the chosen times", counts)
         table["lead_h"] = np.ceil((table["lead_h"] / lead_step_h).round(6)) * lead_step_h
         table = _match(table, seen, tolerance_h, counts)
         if table["observed_msl_m"].isna().all():
-            levels = _span(seen.dropna(subset="observed_msl_m")["observed_time"])
+            levels = span(seen.dropna(subset="observed_msl_m")["observed_time"])
             window = ", --start and --end" if outside.any() else ""
             raise SnowlevelError(
                 f"no forecast is within {tolerance_h * 60:g} min of an observed level: "
@@ -247,12 +253,7 @@ def pair(
     if precip is not None:
         table["wet"] = _wet(table["observed_time"], precip)
     if size > 1:
-        crps_m = pd.Series(members.crps_m(heights, table["observed_msl_m"].to_numpy())).where(
-            table["error_m"].notna()
-        )
-        table = table.assign(
-            members=np.isfinite(heights).sum(axis=1), spread_m=members.spread_m(heights), crps_m=crps_m
-        )
+        table = _with_members(table, heights)
     counts["observed levels with no forecast"] = (
         seen["observed_msl_m"].count() - table.dropna(subset="error_m")["observed_time"].nunique()
     )
@@ -267,7 +268,7 @@ def _notes(table: pd.DataFrame, tolerance_h: float, left_out: dict[str, int]) ->
     scored = table.dropna(subset="error_m")
     if scored.empty:
         raise SnowlevelError("the forecasts share no observed level, only upper bounds")
-    notes = [f"Pairs within {tolerance_h * 60:g} min: {len(scored):,}, from {_span(scored['time'])}."]
+    notes = [f"Pairs within {tolerance_h * 60:g} min: {len(scored):,}, from {span(scored['time'])}."]
     if len(table["forecast"].cat.categories) > 1:
         notes.append("The forecasts are compared on the observations and leads that they all have.")
     if left_out:

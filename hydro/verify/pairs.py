@@ -63,9 +63,7 @@ class Pairs:
     @property
     def has_ensemble(self) -> bool:
         """Whether any pair with an error has several members."""
-        return "members" in self.table and bool(
-            (self.table["members"][self.table["error_m"].notna()] > 1).any()
-        )
+        return "members" in self.table and bool(self.table.dropna(subset="error_m")["members"].gt(1).any())
 
     def subset(self, which: Subset, *, high_msl_m: float = HIGH_MSL_M) -> "Pairs":
         """Keep the pairs whose observed level is above ``high_msl_m``, or those with precipitation."""
@@ -73,10 +71,8 @@ class Pairs:
         if which == "all":
             return self
         if which == "high":
-            keep, what = (
-                table["observed_msl_m"] > high_msl_m,
-                f"an observed level above {format_both(high_msl_m, 'height')}",
-            )
+            keep = table["observed_msl_m"] > high_msl_m
+            what = f"an observed level above {format_both(high_msl_m, 'height')}"
         elif which != "wet":
             raise unknown("subset", which, ("all", "high", "wet"))
         elif "wet" in table:

@@ -76,10 +76,8 @@ def _errors(rows: pd.DataFrame, large_m: float, seed: int) -> dict[str, float]:
         several = rows["spread_m"].notna()
         spread_m = np.sqrt((rows["spread_m"] ** 2).mean())
         row |= estimate("crps", "_m", rows["crps_m"])
-        row |= {
-            "spread_m": spread_m,
-            "spread_error_ratio": _ratio(spread_m, np.sqrt((error[several] ** 2).mean())),
-        }
+        row["spread_m"] = spread_m
+        row["spread_error_ratio"] = _ratio(spread_m, np.sqrt((error[several] ** 2).mean()))
     return row
 
 
@@ -138,9 +136,8 @@ def scores(
         f"Intervals are 95 %, from resampling whole {block}s."
     ]
     if len(pairs.names) > 1:
-        table["first_error_m"] = table.groupby(["observed_time", "lead_h"], dropna=False)[
-            "error_m"
-        ].transform("first")
+        alike = table.groupby(["observed_time", "lead_h"], dropna=False)
+        table["first_error_m"] = alike["error_m"].transform("first")
         notes.append(f"The MAE difference is each forecast's MAE less that of {pairs.names[0]}.")
     if elevation_msl_m is not None:
         if not LAND_M[0] <= elevation_msl_m <= LAND_M[1]:
@@ -178,11 +175,8 @@ def rank_histogram(pairs: Pairs) -> pd.DataFrame:
     for (name, lead_h), rows in table.groupby(["forecast", "lead_h"], dropna=False, observed=True):
         counts = members.rank_counts(pairs.members_msl_m[rows.index], rows["observed_msl_m"].to_numpy())
         if counts.size > 2:
-            ranks = {
-                "rank": np.arange(counts.size) + 1,
-                "count": counts,
-                "share_pct": 100 * counts / counts.sum(),
-            }
+            ranks = {"rank": np.arange(counts.size) + 1, "count": counts}
+            ranks["share_pct"] = 100 * counts / counts.sum()
             parts.append(pd.DataFrame({"forecast": name, "lead_h": lead_h, **ranks}))
     if not parts:
         raise SnowlevelError(

@@ -68,10 +68,61 @@ def _vertex_m(h: np.ndarray, p: np.ndarray, gate: int, gate_m: float) -> float:
 
 
 @kernel
+def _snows_aloft(
+    h: np.ndarray, v: np.ndarray, p: np.ndarray, high: int, snow_db: float, up_m: float, s: Any
+) -> bool:
+    """Tell deep snow that surely falls from the top of warm rain, which fades and slows to nothing."""
+    aloft = _end(h, high, _COLUMN_M, up_m)
+    snow_m = h[aloft] - h[high]
+    lasting = snow_db - mean(p, aloft - 1, aloft) <= s.fade_db_per_km * (snow_m - s.layer_m) / 1000
+    return snow_m >= _FAINT * _COLUMN_M and lasting and mean(v, high, aloft) >= 2 * s.snow_min_ms
+
+
+@kernel
+def _grade(f: Any, snowing: bool, s: Any) -> int:
+    """Give 2 if a measured layer clearly melts, 1 if faintly, else 0."""
+    if not (f.snow and f.abrupt and f.balanced and f.smooth):
+        return 0
+    if f.rain and f.step and (f.peaked or f.sharp):
+        return 2
+    step_ms = f.rain_ms - f.snow_ms
+    if not (f.rain_ms >= 0.9 * s.rain_min_ms and step_ms >= _FAINT * s.step_ms):
+        return 0
+    steep = step_ms >= max(s.step_ms, _FAINT * f.snow_ms) and f.sharpness >= _FAINT * s.clean_sharpness
+    return 1 if f.peaked or (snowing and steep) else 0
+
+
+@kernel
+def _peak(
+    h: np.ndarray,
+    v: np.ndarray,
+    p: np.ndarray,
+    gates: tuple[int, int, int],
+    rain_db: float,
+    gate_m: float,
+    s: Any,
+    f: Any,
+) -> None:
+    """Measure the most prominent peak near the layer's height, and move the height there if it counts."""
+    low, high, last = gates
+    peak, near_m = high, max(1.2 * gate_m, s.melt_depth_m / 2)
+    f.peak_db, snow_db = -np.inf, mean(p, high, last)
+    for gate in range(low + 1, min(high + 1, last)):
+        over_db = snow_db if gate < high else mean(p, high + 1, last)
+        peak_db = p[gate] - max(rain_db, over_db)
+        if abs(h[gate] - f.height_m) <= near_m and v[gate] >= s.snow_min_ms and peak_db > f.peak_db:
+            peak, f.peak_db = gate, peak_db
+    f.peaked = f.peak_db >= s.peak_db
+    if f.peaked:
+        vertex_m = _vertex_m(h, p, peak, gate_m)
+        f.height_m = vertex_m if math.isfinite(vertex_m) else (f.height_m + h[peak]) / 2
+
+
+@kernel
 def _judge(
     h: np.ndarray, v: np.ndarray, p: np.ndarray, low: int, high: int, gate_m: float, s: Any, f: Any
 ) -> int:
-    """Measure the layer between two gates into ``f``. Gives 2 if it clearly melts, 1 if faintly, else 0."""
+    """Measure the layer between two gates into ``f``. Gives its grade."""
     # Quality control often removes the gates just over a band, so the snow is sought further off.
     down_m, up_m, depth_m = 2.5 * gate_m, 6.5 * gate_m, h[high] - h[low]
     first, last = _end(h, low, -s.layer_m, down_m), _end(h, high, s.layer_m, up_m)
@@ -91,13 +142,7 @@ def _judge(
     f.sharpness = (v[low] - v[high]) / max(below_ms, above_ms, -below_ms / 2, -above_ms / 2, 0.1)
     gap_m = max(down_m, s.melt_depth_m / 4)
     f.height_m = _crossing_m(h, v, low, min(high + 1, last), f.snow_ms + _PEAK_SHARE * step_ms, gap_m)
-    peak, near_m = high, max(1.2 * gate_m, s.melt_depth_m / 2)
-    f.peak_db = -np.inf
-    for gate in range(low + 1, min(high + 1, last)):
-        over_db = snow_db if gate < high else mean(p, high + 1, last)
-        peak_db = p[gate] - max(strongest_db, over_db)
-        if abs(h[gate] - f.height_m) <= near_m and v[gate] >= s.snow_min_ms and peak_db > f.peak_db:
-            peak, f.peak_db = gate, peak_db
+    _peak(h, v, p, (low, high, last), strongest_db, gate_m, s, f)
 
     f.rain = first < low and f.rain_ms >= s.rain_min_ms
     f.snow = high < last and s.snow_min_ms <= f.snow_ms <= s.snow_max_ms
@@ -111,29 +156,13 @@ def _judge(
     f.abrupt = f.sharpness >= s.sharpness
     f.balanced = f.contrast_db <= s.contrast_db
     f.smooth = f.rough_ms <= s.rough_ms / 3 and math.isfinite(f.height_m)
-    f.peaked = f.peak_db >= s.peak_db
-    # With no peak, only deep snow that surely falls will do: the top of warm rain fades and slows to nothing.
-    aloft = _end(h, high, _COLUMN_M, up_m)
-    snow_m = h[aloft] - h[high]
-    deep = snow_m >= _FAINT * _COLUMN_M and h[low] - h[under] >= min(depth_m / 2, s.layer_m)
-    lasting = snow_db - mean(p, aloft - 1, aloft) <= s.fade_db_per_km * (snow_m - s.layer_m) / 1000
-    snowing = deep and lasting and min(f.snow_ms, v[over], mean(v, high, aloft)) >= 2 * s.snow_min_ms
+    # With no peak, only a step with rain under it and falling snow over it will do.
+    flanked = (
+        h[low] - h[under] >= min(depth_m / 2, s.layer_m) and min(f.snow_ms, v[over]) >= 2 * s.snow_min_ms
+    )
+    snowing = flanked and _snows_aloft(h, v, p, high, snow_db, up_m, s)
     f.sharp = snowing and step_ms >= s.clean_step_ms and f.sharpness >= s.clean_sharpness
-    if f.peaked:
-        vertex_m = _vertex_m(h, p, peak, gate_m)
-        f.height_m = vertex_m if math.isfinite(vertex_m) else (f.height_m + h[peak]) / 2
-    if not (f.snow and f.abrupt and f.balanced and f.smooth):
-        return 0
-    if f.rain and f.step and (f.peaked or f.sharp):
-        return 2
-    steep = (
-        snowing
-        and step_ms >= max(s.step_ms, _FAINT * f.snow_ms)
-        and f.sharpness >= _FAINT * s.clean_sharpness
-    )
-    return (
-        1 if f.rain_ms >= 0.9 * s.rain_min_ms and step_ms >= _FAINT * s.step_ms and (f.peaked or steep) else 0
-    )
+    return _grade(f, snowing, s)
 
 
 @kernel

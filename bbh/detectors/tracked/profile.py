@@ -40,42 +40,21 @@ def checks(profile: Profiles, s: Radar) -> tuple[list[Check], tuple[float, float
     cleaned[:, np.nanargmin(np.abs(profile.height_agl_m - echo[0][:, None]), axis=1)] = echo[1:]
     step, times = f"{f['rain_ms'] - f['snow_ms']:.1f} m/s", f"{f['sharpness']:.1f} times"
     peak = f"{f['peak_db']:.1f} dB" if np.isfinite(f["peak_db"]) else "none"
-    rows = [
-        (
-            "Step in fall speed",
-            step,
-            f"at least {s.step_ms:g} m/s; twice the speed, or thrice over shallow rain",
-            "step",
-        ),
-        ("Step over the change beside it", times, f"at least {s.sharpness:g} times", "abrupt"),
-        ("Rain under it", f"{f['rain_ms']:.1f} m/s", f"at least {s.rain_min_ms:g} m/s", "rain"),
-        (
-            "Snow over it",
-            f"{f['snow_ms']:.1f} m/s",
-            f"{s.snow_min_ms:g} to {s.snow_max_ms:g} m/s, and no strong rain higher up",
-            "snow",
-        ),
-        (
-            "Difference in their power",
-            f"{f['contrast_db']:.1f} dB",
-            f"at most {s.contrast_db:g} dB",
-            "balanced",
-        ),
-        (
-            "Zigzag",
-            f"{f['rough_ms']:.2f} m/s",
-            f"at most {s.rough_ms / 3:.2g} m/s, in unbroken echo",
-            "smooth",
-        ),
-        ("Either a reflectivity peak", peak, f"at least {s.peak_db:g} dB", "peaked"),
-        (
-            "Or a large, sharp step",
-            f"{step}, {times}",
-            f"{s.clean_step_ms:g} m/s, {s.clean_sharpness:g} times, under deep snow",
-            "sharp",
-        ),
+    rain, snow, contrast = f"{f['rain_ms']:.1f} m/s", f"{f['snow_ms']:.1f} m/s", f"{f['contrast_db']:.1f} dB"
+    big_step = f"at least {s.step_ms:g} m/s; twice the speed, or thrice over shallow rain"
+    slow_snow = f"{s.snow_min_ms:g} to {s.snow_max_ms:g} m/s, and no strong rain higher up"
+    smooth = f"at most {s.rough_ms / 3:.2g} m/s, in unbroken echo"
+    sharp = f"{s.clean_step_ms:g} m/s, {s.clean_sharpness:g} times, under deep snow"
+    tests = [
+        Check("Step in fall speed", step, big_step, f["step"]),
+        Check("Step over the change beside it", times, f"at least {s.sharpness:g} times", f["abrupt"]),
+        Check("Rain under it", rain, f"at least {s.rain_min_ms:g} m/s", f["rain"]),
+        Check("Snow over it", snow, slow_snow, f["snow"]),
+        Check("Difference in their power", contrast, f"at most {s.contrast_db:g} dB", f["balanced"]),
+        Check("Zigzag", f"{f['rough_ms']:.2f} m/s", smooth, f["smooth"]),
+        Check("Either a reflectivity peak", peak, f"at least {s.peak_db:g} dB", f["peaked"]),
+        Check("Or a large, sharp step", f"{step}, {times}", sharp, f["sharp"]),
     ]
-    tests = [Check(test, found, wanted, f[passed]) for test, found, wanted, passed in rows]
     if np.isnan(f["bottom_m"]):
         tests = [tests[0]._replace(found="none")]
     seen = replace(profile, velocity_down_ms=cleaned[0], reflectivity_db=cleaned[1])
