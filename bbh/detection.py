@@ -15,6 +15,7 @@ from bbh.detectors.scan import DETECTORS, merge, scan_file, scan_tilted
 from bbh.radar import DEFAULT_METHOD, Method, Radar, checked
 from bbh.readers import Input, listed, settings_for
 from hydro.core.files import Source
+from hydro.core.notes import Note, remark
 from hydro.levels import LevelSeries
 from hydro.tables.options import ReadOptions
 
@@ -37,7 +38,7 @@ class Detection:
         The settings used, complete. With files of several formats, those of one of them.
     damaged : int
         Records that could not be read.
-    notes : tuple of str
+    notes : tuple of Note
     synthetic : bool
     gauge_counts : pandas.DataFrame or None
         Given a gauge, Table 2 of White et al. (2002): as there, for the radar's own rain test.
@@ -51,7 +52,7 @@ class Detection:
     method: Method
     radar: Radar
     damaged: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     synthetic: bool
     gauge_counts: pd.DataFrame | None
     _records: np.ndarray = field(repr=False)
@@ -162,13 +163,16 @@ def detect(
         hourly, records = decide(rain_mm)
         if missing := int(np.isnan(rain_mm).sum()):
             notes.append(
-                f"Hours with no gauge value, in which the radar's own rain test stands: {missing:,}."
+                remark(
+                    "gauge-gaps",
+                    f"Hours with no gauge value, in which the radar's own rain test stands: {missing:,}.",
+                )
             )
     if method == "white2002":
         notes += _too_sparse(records, scan.radars[0])
     if scan.synthetic:
         hourly["origin"] = "synthetic"
-        notes.append("The profiles are synthetic.")
+        notes.append(remark("synthetic", "The profiles are synthetic."))
     return Detection(
         hourly, method, scan.radars[0], scan.damaged, tuple(notes), scan.synthetic, counts, records
     )
@@ -227,12 +231,16 @@ def _hourly(records: np.ndarray, ends: np.ndarray, radars: tuple[Radar, ...], me
     return pd.DataFrame({"time": _times(ends), **{name: values[name] for name in _COLUMNS}})
 
 
-def _too_sparse(records: np.ndarray, radar: Radar) -> list[str]:
+def _too_sparse(records: np.ndarray, radar: Radar) -> list[Note]:
     """Say so if the paper's count can be reached only by a perfect hour, or not at all."""
     most = np.bincount((hour_ending(records["time_ms"]) - records["time_ms"][0]) // HOUR_MS).max()
     if most > radar.consensus_count or not (records["reason"] == Reason.TOO_FEW).any():
         return []
     return [
-        f"No hour has more than {most} profiles, and the consensus needs {radar.consensus_count}. "
-        "Another --radar preset, or a lower consensus_count, may suit this radar better."
+        remark(
+            "too-few-profiles",
+            f"No hour has more than {most} profiles, and the consensus needs {radar.consensus_count}. "
+            "Another `radar` preset, or a lower consensus_count, may suit this radar better.",
+            option="radar",
+        )
     ]

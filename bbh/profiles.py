@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
 
 #: A beam at least this steep is vertical. [degrees]
@@ -62,7 +63,7 @@ class Profiles:
         The radar preset that the file's format points to.
     damaged : int
         Records that could not be read.
-    notes : tuple of str
+    notes : tuple of Note
     synthetic : bool
     """
 
@@ -79,13 +80,14 @@ class Profiles:
     coherent_samples: Any = np.nan
     preset: str | None = None
     damaged: int = 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     synthetic: bool = False
 
     def __post_init__(self) -> None:
         time = pd.DatetimeIndex(self.time)
         time = time.tz_convert("UTC") if time.tz else time.tz_localize("UTC")
         object.__setattr__(self, "time", time.as_unit("ms"))
+        object.__setattr__(self, "notes", tuple(map(_as_note, self.notes)))
         shape = (len(time), *np.shape(self.velocity_down_ms)[-1:])
         if time.hasnans or len(shape) != 2 or not shape[1] or self.scale not in ("snr", "dbz"):
             raise SnowlevelError("profiles need times, at least one gate, and a scale of 'snr' or 'dbz'")
@@ -152,6 +154,14 @@ class Profiles:
         if self.synthetic:
             table["origin"] = "synthetic"
         return table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+
+
+def _as_note(given: str) -> Note:
+    """Take in a plain sentence, as a caller or a copy saved before notes had codes may hold."""
+    if isinstance(given, Note):
+        return given
+    text = given.removeprefix("Warning: ")
+    return remark("given", text) if text == given else warning("given", text)
 
 
 def with_true_noise(profiles: Profiles, gates: int) -> Profiles:

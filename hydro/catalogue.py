@@ -7,6 +7,7 @@ import pandas as pd
 
 from hydro import basin
 from hydro.core import units
+from hydro.core.notes import remark
 from hydro.core.terrain import Terrain
 from hydro.errors import SnowlevelError
 from hydro.land import Land
@@ -71,7 +72,8 @@ def land(name: str) -> Land:
         hint = f"Did you mean {' or '.join(near)}? " if near else ""
         raise SnowlevelError(
             f"{name!r} is not in the catalogue",
-            remedy=f"{hint}Search it with snowlevel basin list WORD, or give --dem or --table.",
+            remedy=f"{hint}Search it with snowlevel basin list WORD, or bring a DEM or an "
+            f"area-elevation table.",
         )
     row = table.loc[key]
     return Land(
@@ -81,7 +83,11 @@ def land(name: str) -> Land:
         name=row["name"] or key,
         nws_id=key,
         notes=(
-            "A catalogued basin is only the land below any forecast point upstream. If there is one, "
-            "add [upstream] to the file, and give that point's flow with --upstream.",
+            remark(
+                "local-area",
+                "A catalogued basin is only the land below any forecast point upstream. If there is one, "
+                "add [upstream] to the file, and give that point's flow with `upstream`.",
+                option="upstream",
+            ),
         ),
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from hydro.core import stored, units
 from hydro.core.files import Source, decode, read_bytes
+from hydro.core.notes import remark
 from hydro.core.terrain import LAND_M, Terrain
 from hydro.errors import LimitError, SnowlevelError
 from hydro.land import Land
@@ -141,7 +142,13 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
                 heights, areas_m2, centre = _cells(raster, polygons, system, dem)
                 own_unit = raster.units[0] or ""
                 if not raster.crs:
-                    notes.append(f"{dem} names no coordinate system, and is taken to share the outline's.")
+                    notes.append(
+                        remark(
+                            "no-coordinate-system",
+                            "the DEM names no coordinate system, and is taken to share the outline's.",
+                            file=dem,
+                        )
+                    )
         except (rasterio.errors.RasterioError, CPLE_BaseError, rasterio.errors.NotGeoreferencedWarning):
             remedy = "Give a whole GeoTIFF or Esri ASCII grid with map coordinates that cover the outline."
             raise SnowlevelError("cannot be read as a DEM of this outline", file=dem, remedy=remedy) from None
@@ -154,7 +161,14 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
     if not (unit := units.find(height_unit or own_unit.lower().removeprefix("us survey "), "height")):
         if height_unit:
             raise SnowlevelError(f"{height_unit!r} is not a unit of height", remedy="Use m or ft.")
-        notes.append(f"{dem} names no unit of height, so it is taken to be metres (see --dem-unit).")
+        notes.append(
+            remark(
+                "unit-assumed",
+                "the DEM names no unit of height, so it is taken to be metres (see `height_unit`).",
+                file=dem,
+                option="height_unit",
+            )
+        )
     heights = units.to_si(heights, "height", unit or "m")
     known = heights >= LAND_M[0]  # lower values are marks for none
     if (missing := 1 - areas_m2[known].sum() / outlined_m2) > MAX_MISSING:
@@ -162,13 +176,21 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
         raise SnowlevelError(f"{missing:.0%} of the outline has no elevation", file=dem, remedy=remedy)
     if not known.all():
         notes.append(
-            f"{(~known).sum():,} of {known.size:,} cells have no elevation, and are left out of the curve."
+            remark(
+                "cells-missing",
+                f"{(~known).sum():,} of {known.size:,} cells have no elevation, and are left out of "
+                f"the curve.",
+            )
         )
     if heights[known].max() > LAND_M[1]:
         problem = f"no land lies at {heights[known].max():g} m"
-        raise SnowlevelError(problem, file=dem, remedy="If heights are in feet, give --dem-unit ft.")
+        raise SnowlevelError(problem, file=dem, remedy="If heights are in feet, give `height_unit='ft'`.")
     if len(polygons) > 1:
-        notes.append(f"The outline's {len(polygons)} polygons together are taken as the basin.")
+        notes.append(
+            remark(
+                "several-polygons", f"The outline's {len(polygons)} polygons together are taken as the basin."
+            )
+        )
     percents = np.arange(101)
     curve = np.percentile(heights[known], percents, weights=areas_m2[known], method="inverted_cdf")
     terrain = {"percent_below": percents.tolist(), "elevation_m": curve.round().tolist()}

@@ -8,6 +8,7 @@ from pathlib import Path
 from hydro.basin import Basin
 from hydro.core import stored
 from hydro.core.files import Source
+from hydro.core.notes import Note, remark, warning
 from hydro.core.terrain import Terrain
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
@@ -39,7 +40,7 @@ class Land:
     longitude_deg: float | None = None
     name: str | None = None
     nws_id: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
@@ -56,7 +57,7 @@ def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
         raise SnowlevelError(
             "no column holds the area below each elevation",
             file=source,
-            remedy="Head it percent_below, area_below_km2 or area_below_mi2, or name it with --column.",
+            remedy="Head it percent_below, area_below_km2 or area_below_mi2, or name it with `columns`.",
         )
     rows = rows[["line", "elevation_m", given[0]]].set_axis(["line", "elevation_m", "below"], axis=1)
     rows = rows.sort_values(["elevation_m", "below"])
@@ -94,7 +95,7 @@ def new_basin(
     latitude_deg: float | None = None,
     longitude_deg: float | None = None,
     utc_offset_h: float | None = None,
-) -> tuple[Basin, tuple[str, ...]]:
+) -> tuple[Basin, tuple[Note, ...]]:
     """Make a basin from its land and the model parameters of another, and say what is only borrowed.
 
     The other's gauge, thresholds, upstream reach, identifiers and data corrections stay behind. The options
@@ -103,10 +104,10 @@ def new_basin(
     given = {"name": name, "area_km2": area_km2, "latitude_deg": latitude_deg, "longitude_deg": longitude_deg}
     land = replace(land, **{key: value for key, value in given.items() if value is not None})  # type: ignore[arg-type]
     if land.area_km2 is None:
-        raise SnowlevelError("a table of percentages gives no area", remedy="Give --area.", option="area")
+        raise SnowlevelError("a table of percentages gives no area", remedy="Give `area_km2`.", option="area")
     if not re.fullmatch(r"\w[\w.-]*", id):
         raise SnowlevelError(
-            f"{id!r} cannot be a basin's id", remedy="Use one word, and give the rest as --name."
+            f"{id!r} cannot be a basin's id", remedy="Use one word, and give the rest as `name`."
         )
     site = "assumed: area as given" if area_km2 else "derived: area from the same source as the terrain"
     if land.latitude_deg is None:
@@ -140,25 +141,43 @@ def _likely_utc_offset_h(land: Land, like: Basin) -> float:
     return round(land.longitude_deg / 15)
 
 
-def _borrowed(basin: Basin, land: Land, like: Basin, *, zone_given: bool) -> Iterator[str]:
+def _borrowed(basin: Basin, land: Land, like: Basin, *, zone_given: bool) -> Iterator[Note]:
     """Say what a new basin has only from the other."""
     yield (
-        f"Warning: every model parameter is transferred from {like.id} and untested here. Fit them with "
-        "snowlevel calibrate before relying on a flow."
+        warning(
+            "parameters-transferred",
+            f"every model parameter is transferred from {like.id} and untested here. Fit them with "
+            "snowlevel calibrate before relying on a flow.",
+        )
     )
-    yield "There are no monitor or flood flows: add them under [gauge]."
+    yield remark("no-thresholds", "There are no monitor or flood flows: add them under [gauge].")
     if land.latitude_deg is None:
         yield (
-            f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
-            f"{like.latitude_deg:.2f}°, stands in (see --latitude). From 0° to 54° N it changes no flow."
+            remark(
+                "latitude-assumed",
+                f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
+                f"{like.latitude_deg:.2f}°, stands in (see `latitude_deg`). From 0° to 54° N it "
+                f"changes no flow.",
+                option="latitude_deg",
+            )
         )
     if not zone_given:
-        yield f"Calendar days are taken to be those of UTC{basin.utc_offset_h:+g} (see --utc-offset)."
+        yield remark(
+            "zone-assumed",
+            f"Calendar days are taken to be those of UTC{basin.utc_offset_h:+g} (see `utc_offset_h`).",
+            option="utc_offset_h",
+        )
     if land.latitude_deg is not None and land.latitude_deg < 0 and not like.snow17.smfv:
-        yield "Warning: south of the equator, set smfv under [snow17] and pet_monthly_mm before any run."
+        yield warning(
+            "southern-hemisphere",
+            "south of the equator, set smfv under [snow17] and pet_monthly_mm before any run.",
+        )
     ratio = basin.area_km2 / like.area_km2
     if max(ratio, 1 / ratio) > _UNLIKE_AREA:
         yield (
-            f"Warning: this basin has {ratio:.2g} times the area of {like.id}, "
-            f"so the unit hydrograph is probably too {'slow' if ratio < 1 else 'fast'}."
+            warning(
+                "unlike-area",
+                f"this basin has {ratio:.2g} times the area of {like.id}, "
+                f"so the unit hydrograph is probably too {'slow' if ratio < 1 else 'fast'}.",
+            )
         )

@@ -55,7 +55,8 @@ class State(stored.Settings):
         if self.upstream:
             raise SnowlevelError(
                 f"the state carries upstream inflow at a {self.step_hours} h step, not {step_hours} h",
-                remedy=f"Use --step {self.step_hours}.",
+                remedy=f"Use `step_hours={self.step_hours}`.",
+                option="step_hours",
             )
         packs = []
         for pack in self.snow:

@@ -12,6 +12,7 @@ from bbh.profiles import Profiles
 from bbh.radar import Method, Radar
 from bbh.readers import Input, distinct, read_one, record_keys, usable
 from bbh.readers.records import no_site_elevation
+from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
 
@@ -28,7 +29,7 @@ class Scan:
     records: np.ndarray
     radars: tuple[Radar, ...]
     damaged: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     synthetic: bool
     falling: int
     rising: int
@@ -50,8 +51,13 @@ def scan_file(
     notes = list(profiles.notes)
     if method == "white2002" and (profiles.scale == "dbz") != (radar.band_floor_db < 30):
         notes.append(
-            f"Warning: floors of {radar.rain_floor_db:g} and {radar.band_floor_db:g} dB ({radar.preset}) are "
-            f"not meant for {'dBZ' if profiles.scale == 'dbz' else 'range-corrected SNR'}; check --radar."
+            warning(
+                "floors-unsuited",
+                f"floors of {radar.rain_floor_db:g} and {radar.band_floor_db:g} dB ({radar.preset}) are "
+                f"not meant for {'dBZ' if profiles.scale == 'dbz' else 'range-corrected SNR'}; check "
+                f"`radar`.",
+                option="radar",
+            )
         )
     sample = profiles[:: len(profiles) // 200 + 1]
     speed = sample.velocity_down_ms[sample.vertical]
@@ -92,8 +98,8 @@ def scan_tilted(job: tuple[Input, np.ndarray], radar: Radar, options: ReadOption
 def merge(scans: Iterable[Scan | SnowlevelError]) -> tuple[Scan, np.ndarray]:
     """Join files' scans into one with each record once and in order, and say which file each came from."""
     radars: list[Radar] = []
-    parts, origins, passed_over = [], [], list[str]()
-    notes: dict[str, None] = {}
+    parts, origins, passed_over = [], [], list[Note]()
+    notes: dict[Note, None] = {}
     damaged = falling = rising = 0
     synthetic = False
     numbered = (scan if isinstance(scan, SnowlevelError) else (n, scan) for n, scan in enumerate(scans))
@@ -118,11 +124,15 @@ def merge(scans: Iterable[Scan | SnowlevelError]) -> tuple[Scan, np.ndarray]:
         rows = distinct(keys, -records["filled_gates"], *(records[name] for name in (RECORD.names or ())[5:]))
     passed_over += _repeats(records, rows)
     if damaged:
-        passed_over.append(f"Damaged records left out: {damaged:,}.")
+        passed_over.append(remark("damaged-records", f"Damaged records left out: {damaged:,}."))
     if rising > 2 * falling and rising >= 5:
         passed_over.append(
-            "Warning: the echoes rise where precipitation would fall, so the velocity's sign is probably the "
-            "opposite of what the file says. Give the true one with --velocity-positive down or up."
+            warning(
+                "velocity-sign",
+                "the echoes rise where precipitation would fall, so the velocity's sign is probably the "
+                "opposite of what the file says. Give the true one with `velocity_positive`: down or up.",
+                option="velocity_positive",
+            )
         )
     merged = Scan(
         records.take(rows), tuple(by_name), damaged, (*notes, *passed_over), synthetic, falling, rising
@@ -131,7 +141,7 @@ def merge(scans: Iterable[Scan | SnowlevelError]) -> tuple[Scan, np.ndarray]:
     return merged, np.concatenate(origins)[rows]
 
 
-def _repeats(records: np.ndarray, kept: np.ndarray) -> list[str]:
+def _repeats(records: np.ndarray, kept: np.ndarray) -> list[Note]:
     """Count the repeated records, and refuse files whose repeats show them to be of different radars."""
     repeats = len(records) - len(kept)
     if not repeats:
@@ -143,7 +153,7 @@ def _repeats(records: np.ndarray, kept: np.ndarray) -> list[str]:
             remedy="The files seem to come from more than one radar: give one radar's files at a time.",
         )
     differ = f" Of these, {differing:,} differ from the fuller copy, which is kept." if differing else ""
-    return [f"Repeated profiles left out: {repeats:,}.{differ}"]
+    return [remark("repeated-profiles", f"Repeated profiles left out: {repeats:,}.{differ}")]
 
 
 def _one_site(records: np.ndarray) -> None:

@@ -11,6 +11,7 @@ from bbh.radar import POSSIBLE_SITE_M, Radar
 from bbh.readers import dataset, mrr2, netcdf, psl_moments, psl_winds, table
 from bbh.readers.records import Positive
 from hydro.core.files import Source, Upload, decode, expand, read_bytes
+from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
 
@@ -44,7 +45,7 @@ def read_profiles(
     limit : int, optional
         Keep only so many vertical profiles, spread through time: a picture of any archive in little memory.
     """
-    settings, notes = settings_for(radar, site_elevation_m), list[str]()
+    settings, notes = settings_for(radar, site_elevation_m), list[Note]()
     parts: list[Profiles] = []
     for part in each_file(sources, settings, options, notes):
         parts.append(part.thin(limit) if limit else part)
@@ -56,7 +57,7 @@ def read_profiles(
 
 
 def each_file(
-    sources: Input | Iterable[Input], radar: Radar, options: ReadOptions | None, notes: list[str]
+    sources: Input | Iterable[Input], radar: Radar, options: ReadOptions | None, notes: list[Note]
 ) -> Iterator[Profiles]:
     """Read files one at a time, adding to ``notes`` those that are passed over."""
 
@@ -85,7 +86,7 @@ def listed(sources: Input | Iterable[Input]) -> list[Input]:
     return found
 
 
-def usable(results: Iterable[T | SnowlevelError], notes: list[str]) -> Iterator[T]:
+def usable(results: Iterable[T | SnowlevelError], notes: list[Note]) -> Iterator[T]:
     """Pass on what was read and note what was not. Raise if nothing was, or a site elevation is lacking."""
     failures: list[SnowlevelError] = []
     count = failed = 0
@@ -100,9 +101,15 @@ def usable(results: Iterable[T | SnowlevelError], notes: list[str]) -> Iterator[
             failures = [*failures, result][:_FILES_NAMED]
     if failed == count:
         raise failures[0]
-    notes += [f"Passed over {failure}" for failure in failures]
+    for failure in failures:
+        why = SnowlevelError(failure.problem, line=failure.line, remedy=failure.remedy)
+        notes.append(remark("passed-over", f"passed over: {why}", file=failure.file, option=failure.option))
     if failed > len(failures):
-        notes.append(f"Passed over {failed - len(failures):,} more files that could not be read.")
+        notes.append(
+            remark(
+                "passed-over", f"Passed over {failed - len(failures):,} more files that could not be read."
+            )
+        )
 
 
 def record_keys(profiles: Profiles) -> list[np.ndarray]:
@@ -166,16 +173,27 @@ def _adjusted(profiles: Profiles, radar: Radar, positive: Positive | None) -> Pr
     if radar.velocity_positive == "auto" and (turned := _rain_rises(speed, profiles)).any():
         speed = np.where(turned[:, None], -speed, speed)
         notes.append(
-            "Rain rises in some profiles, so their velocities were taken as positive upward. If that is how "
-            "this radar writes them, give --velocity-positive up, so that snow is recognised too."
+            remark(
+                "velocity-turned",
+                "Rain rises in some profiles, so their velocities were taken as positive upward. If "
+                "that is how "
+                "this radar writes them, give `velocity_positive='up'`, so that snow is recognised too.",
+                option="velocity_positive",
+            )
         )
     site = profiles.site_elevation_m[np.isfinite(profiles.site_elevation_m)]
     if radar.site_elevation_m is not None:
         if (other := site[np.abs(site - radar.site_elevation_m) > 1]).size:
-            notes.append(f"The site elevation given replaces the file's own, {other[0]:,.0f} m.")
+            notes.append(
+                remark(
+                    "site-elevation-replaced",
+                    f"The site elevation given replaces the file's own, {other[0]:,.0f} m.",
+                    option="site_elevation_m",
+                )
+            )
     elif (odd := site[(site < POSSIBLE_SITE_M[0]) | (site > POSSIBLE_SITE_M[1])]).size:
         raise SnowlevelError(
-            f"the site elevation of {odd[0]:,.0f} m cannot be right", remedy="Give --site-elevation."
+            f"the site elevation of {odd[0]:,.0f} m cannot be right", remedy="Give `site_elevation_m`."
         )
     names = ("site_elevation_m", "nyquist_ms", "coherent_samples")
     given = {name: getattr(radar, name) for name in names if getattr(radar, name) is not None}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from bbh.profiles import Profiles, stack
 from bbh.readers.records import full_year, none_whole
+from hydro.core.notes import remark
 from hydro.errors import SnowlevelError
 
 #: The spectrum spans 64 lines of 0.1887 m/s. [m/s]
@@ -48,7 +49,7 @@ def read(text: str) -> Profiles:
             raise SnowlevelError(f"the time zone of {header[0][:28]!r} is not UTC or an offset from it")
         raise none_whole("MRR-2")
     time, site, height, power, speed = zip(*records, strict=True)
-    note = "The MRR's site elevation (ASL) is 0 m, as when it was never set; --site-elevation overrides it."
+    unset = "The MRR's site elevation (ASL) is 0 m, as if it was never set; `site_elevation_m` overrides it."
     return Profiles(
         time=pd.DatetimeIndex(time),
         height_agl_m=stack(height),
@@ -59,7 +60,7 @@ def read(text: str) -> Profiles:
         nyquist_ms=_NYQUIST_MS,
         preset="mrr2",
         damaged=damaged,
-        notes=(note,) if 0 in site else (),
+        notes=(remark("site-elevation-zero", unset, option="site_elevation_m"),) if 0 in site else (),
     )
 
 

@@ -11,6 +11,7 @@ from bbh.radar import Radar
 from bbh.readers.dataset import opened, values
 from bbh.readers.records import FARTHEST_M, Positive, no_site_elevation
 from hydro.core import units
+from hydro.core.notes import warning
 from hydro.errors import LimitError, SnowlevelError
 
 MAX_PROFILES = 2_000_000
@@ -71,8 +72,8 @@ def read(data: bytes, radar: Radar) -> tuple[Profiles, Positive]:
     height = range_m[rows] if range_m.ndim == 2 else range_m
     if (elevation[rows] < 89.5).any():
         height = height * np.sin(np.radians(elevation[rows, None]), dtype=np.float32)
-    warning = (
-        f"Warning: this radar works at {frequency:.0f} GHz, where the bright band is weak or absent and rain "
+    too_high = (
+        f"this radar works at {frequency:.0f} GHz, where the bright band is weak or absent and rain "
         "dims the beam. The paper's method does not hold at this frequency; treat any level with care."
     )
     return Profiles(
@@ -87,7 +88,7 @@ def read(data: bytes, radar: Radar) -> tuple[Profiles, Positive]:
         nyquist_ms=nyquist,
         preset=None if snr else preset,
         damaged=damaged,
-        notes=(warning,) if frequency > _HIGHEST_GHZ else (),
+        notes=(warning("high-frequency", too_high),) if frequency > _HIGHEST_GHZ else (),
     ), positive
 
 
@@ -151,7 +152,7 @@ def _find(dataset: Any, radar: Radar, what: str) -> Any:
     offered = ", ".join(choices[:30]) or "the file has none that fits"
     raise SnowlevelError(
         f"there is no variable {given!r}" if given else f"no variable is recognised as a radar's {what}",
-        remedy=f"Name one with --{what}-variable: {offered}.",
+        remedy=f"Name one with `{what}_variable`: {offered}.",
         option=f"{what}_variable",
         choices=choices,
     )
@@ -186,7 +187,7 @@ def _metres(variable: Any) -> float:
     if unit is None:
         raise SnowlevelError(
             f"{variable.name!r} is in {label!r}, not a unit of length",
-            remedy="Name another variable with --range-variable.",
+            remedy="Name another variable with `range_variable`.",
             option="range_variable",
         )
     return float(units.to_si(1.0, "height", unit))

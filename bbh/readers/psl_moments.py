@@ -46,7 +46,7 @@ def read(text: str, *, site_known: bool) -> Profiles:
         raise SnowlevelError(
             f"{lines[0][:60]!r} is not a site, latitude, longitude, altitude and frequency",
             line=1,
-            remedy="Give --site-elevation to read the file without them.",
+            remedy="Give `site_elevation_m` to read the file without them.",
         )
     dwells, damaged, at, lost = [], 0, 1 if len(lines[0].split()) < 8 else 0, False
     while at < len(lines):

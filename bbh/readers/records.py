@@ -53,6 +53,6 @@ def no_site_elevation(file: object = None) -> SnowlevelError:
     return SnowlevelError(
         "the radar's elevation above sea level is not given",
         file=file,
-        remedy="Give it with --site-elevation, such as --site-elevation 640m.",
+        remedy="Give it, such as `site_elevation_m=640`.",
         option="site_elevation",
     )

@@ -10,6 +10,7 @@ from bbh.radar import Radar
 from bbh.readers.dataset import MAX_VALUES
 from bbh.readers.records import FARTHEST_M, Positive, no_site_elevation, unmarked
 from hydro.core.files import Upload
+from hydro.core.notes import remark
 from hydro.errors import LimitError, SnowlevelError
 from hydro.tables.options import ReadOptions
 from hydro.tables.table import Column, read_table
@@ -43,7 +44,13 @@ def read(
     """Read a table, given also as ``text`` unless it is a workbook. One time and beam is a profile."""
     notes = []
     if cut := _cut_row(text or ""):
-        notes.append(f"{file}: the last row has no line ending and may be cut short; it is left out.")
+        notes.append(
+            remark(
+                "last-row-cut",
+                "the last row has no line ending and may be cut short; it is left out.",
+                file=file,
+            )
+        )
         file = Upload(file.name, (text or "").removesuffix(cut).encode())
     table = read_table(file, _COLUMNS, options, drop_damaged=True)
     rows = table.frame
@@ -78,7 +85,11 @@ def read(
                 raise no_site_elevation()
             site = rows[height].min() - np.fmin.reduce(np.diff(height_m), axis=None, initial=300)
             notes.append(
-                f"The site elevation is estimated at {site:,.0f} m, one gate under the lowest height."
+                remark(
+                    "site-elevation-estimated",
+                    f"The site elevation is estimated at {site:,.0f} m, one gate under the lowest height.",
+                    option="site_elevation_m",
+                )
             )
         constants["site_elevation_m"] = site
         height_m -= np.reshape(site, (-1, 1))
@@ -153,7 +164,8 @@ def _one_of(rows: pd.DataFrame, names: tuple[str, ...], ignored: tuple[str, ...]
             return name
     remedy = "A table of radar profiles needs a time, a height, a velocity and a power."
     if ignored:
-        remedy = f"If one of {', '.join(map(repr, ignored[:12]))} does, name it: --column HEADING={names[0]}."
+        naming = {"HEADING": names[0]}
+        remedy = f"If one of {', '.join(map(repr, ignored[:12]))} does, name it: `columns={naming}`."
     raise SnowlevelError(
         f"no column holds {' or '.join(names)}",
         remedy=remedy,

@@ -11,6 +11,7 @@ from bbh.soundings import archives, igra, tables
 from bbh.soundings.profile import Sounding
 from bbh.soundings.series import Soundings, analyse
 from hydro.core.files import MAX_BYTES, Source, Upload, decode, expand, read_bytes
+from hydro.core.notes import Note, warning
 from hydro.errors import LimitError, SnowlevelError
 from hydro.tables.options import ReadOptions
 
@@ -56,7 +57,7 @@ def recognises(source: Source, options: ReadOptions | None = None) -> bool:
     return bool(_archive_reader(file.data)) or tables.holds_sounding(file, options or ReadOptions())
 
 
-def _read_one(source: Source, options: ReadOptions, notes: list[str]) -> list[Sounding]:
+def _read_one(source: Source, options: ReadOptions, notes: list[Note]) -> list[Sounding]:
     file = _open(source)
     reader = _archive_reader(file.data)
     try:
@@ -84,7 +85,7 @@ def read(sources: Source | Iterable[Source], options: ReadOptions | None = None)
     """
     options = options or ReadOptions()
     soundings: list[Sounding] = []
-    notes: list[str] = []
+    notes: list[Note] = []
     failures = []
     for file in expand(sources):
         try:
@@ -94,5 +95,7 @@ def read(sources: Source | Iterable[Source], options: ReadOptions | None = None)
     if not soundings:
         raise failures[0] if failures else SnowlevelError("no sounding file was given")
     if failures:
-        notes.append(f"Warning: files left out: {len(failures):,}. The first is {failures[0]}")
+        notes.append(
+            warning("files-left-out", f"files left out: {len(failures):,}. The first is {failures[0]}")
+        )
     return analyse(soundings, stations=options.location, notes=notes)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bbh.soundings.series import Soundings
+from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
 from hydro.levels import LevelSeries
@@ -32,7 +33,7 @@ class SiteOffset:
     correlation, slope, intercept_m : float
         Of the least-squares line ``bright band = slope × melting level + intercept``.
     synthetic : bool
-    notes : tuple of str
+    notes : tuple of Note
     """
 
     pairs: pd.DataFrame
@@ -43,7 +44,7 @@ class SiteOffset:
     slope: float
     intercept_m: float
     synthetic: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def usable(self) -> bool:
@@ -121,13 +122,23 @@ def site_offset(soundings: Soundings, radar: LevelSeries) -> SiteOffset:
     slope = intercept_m = correlation = np.nan
     if count >= MIN_PAIRS and min(np.ptp(melting), np.ptp(band)) > 1e-6:
         slope, intercept_m, correlation = map(float, stats.linregress(melting, band)[:3])
-    notes = [f"Soundings with a melting level: {possible:,}; with a bright band in that hour: {count:,}."]
+    notes = [
+        remark(
+            "pair-count",
+            f"Soundings with a melting level: {possible:,}; with a bright band in that hour: {count:,}.",
+        )
+    ]
     if count < FEW_PAIRS:
-        notes.append(f"Warning: fewer than {FEW_PAIRS} pairs are too few to replace the paper's offset.")
+        notes.append(
+            warning("few-pairs", f"fewer than {FEW_PAIRS} pairs are too few to replace the paper's offset.")
+        )
     if not 0 <= offset_m <= DEEPEST_M:
         notes.append(
-            "Warning: a bright band lies a little below the melting level, and this one does not. "
-            "Check that the heights are above sea level and that the sites are close."
+            warning(
+                "offset-implausible",
+                "a bright band lies a little below the melting level, and this one does not. "
+                "Check that the heights are above sea level and that the sites are close.",
+            )
         )
     synthetic = soundings.synthetic or radar.synthetic
     if synthetic:

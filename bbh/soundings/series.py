@@ -1,5 +1,6 @@
 """The melting levels of many soundings, as one table."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -7,11 +8,24 @@ import numpy as np
 import pandas as pd
 
 from bbh.soundings.profile import DEEP_COLD_C, MeltingLevel, Sounding, melting_level
+from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError, unknown
 from hydro.levels import LevelSeries
 
 #: A crossing between levels further apart than this is reported as coarse. [m]
 _WIDE_GAP_M = 2000.0
+_ANSWERED = ("ok", "multiple crossings", "at or below the ground")
+_COUNTED = {
+    "several-crossings": "Soundings that cross 0 °C more than once (the level is the highest crossing)",
+    "frozen-to-ground": "Soundings that never rise above 0 °C (the level is at or below the ground)",
+    "no-level": "Soundings with no level because they lack data, are cut short or end in warm air",
+    "shallow-sounding": f"Soundings that end in air above {DEEP_COLD_C:g} °C and could miss a warm "
+    f"layer higher up",
+    "coarse-level": "Levels interpolated across more than 2 km",
+    "damaged-lines": "Damaged lines left out",
+    "temperature-spikes": "Temperature spikes left out",
+    "repeated-soundings": "Repeated soundings left out (the fullest copy is kept)",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +39,12 @@ class Soundings:
         ``lowest_crossing_msl_m``, ``lapse_c_per_km``, ``ground_msl_m``, ``launch_time`` and ``station``.
     profiles : tuple of Sounding
         The ascents, in the table's order.
-    notes : tuple of str
+    notes : tuple of Note
     """
 
     table: pd.DataFrame
     profiles: tuple[Sounding, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def synthetic(self) -> bool:
@@ -45,7 +59,7 @@ class Soundings:
         if len(stations := sorted(set(table["station"]) - {""})) > 1:
             raise SnowlevelError(
                 f"the soundings are from {len(stations)} stations",
-                remedy=f"Choose one with --location: {', '.join(stations)}.",
+                remedy=f"Choose one with `location`: {', '.join(stations)}.",
                 option="location",
                 choices=stations,
             )
@@ -74,33 +88,24 @@ def _row(sounding: Sounding, level: MeltingLevel) -> dict[str, object]:
     }
 
 
-def _notes(soundings: list[Sounding], levels: list[MeltingLevel], repeats: int) -> list[str]:
-    statuses = [level.status for level in levels]
-    answered = [
-        level for level in levels if level.status in ("ok", "multiple crossings", "at or below the ground")
-    ]
+def _notes(soundings: list[Sounding], levels: list[MeltingLevel], repeats: int) -> list[Note]:
+    statuses = Counter(level.status for level in levels)
+    answered = [level for level in levels if level.status in _ANSWERED]
     counts = {
-        "Soundings that cross 0 °C more than once (the level is the highest crossing)": (
-            statuses.count("multiple crossings")
-        ),
-        "Soundings that never rise above 0 °C (the level is at or below the ground)": (
-            statuses.count("at or below the ground")
-        ),
-        "Soundings with no level because they lack data, are cut short or end in warm air": len(levels)
-        - len(answered),
-        f"Soundings that end in air above {DEEP_COLD_C:g} °C and could miss a warm layer higher up": sum(
-            level.top_c > DEEP_COLD_C for level in answered
-        ),
-        "Levels interpolated across more than 2 km": sum(level.gap_m > _WIDE_GAP_M for level in levels),
-        "Damaged lines left out": sum(sounding.damaged for sounding in soundings),
-        "Temperature spikes left out": sum(level.spikes for level in levels),
-        "Repeated soundings left out (the fullest copy is kept)": repeats,
+        "several-crossings": statuses["multiple crossings"],
+        "frozen-to-ground": statuses["at or below the ground"],
+        "no-level": len(levels) - len(answered),
+        "shallow-sounding": sum(level.top_c > DEEP_COLD_C for level in answered),
+        "coarse-level": sum(level.gap_m > _WIDE_GAP_M for level in levels),
+        "damaged-lines": sum(sounding.damaged for sounding in soundings),
+        "temperature-spikes": sum(level.spikes for level in levels),
+        "repeated-soundings": repeats,
     }
-    return [f"{what}: {count:,}." for what, count in counts.items() if count]
+    return [remark(code, f"{_COUNTED[code]}: {count:,}.") for code, count in counts.items() if count]
 
 
 def analyse(
-    soundings: Iterable[Sounding], *, stations: Sequence[str] = (), notes: Iterable[str] = ()
+    soundings: Iterable[Sounding], *, stations: Sequence[str] = (), notes: Iterable[Note] = ()
 ) -> Soundings:
     """Find each sounding's melting level, keeping one copy of any that is given twice."""
     given = list(soundings)
@@ -113,7 +118,14 @@ def analyse(
         elif len(known) > 1:
             raise unknown("station", wanted[0], known)
         else:
-            notes = [*notes, f"The soundings are all from {known[0]}, which --location does not name."]
+            notes = [
+                *notes,
+                remark(
+                    "other-station",
+                    f"The soundings are all from {known[0]}, which `location` does not name.",
+                    option="location",
+                ),
+            ]
     best: dict[object, Sounding] = {}
     for number, sounding in enumerate(given):
         key = (sounding.time, sounding.station) if sounding.time else number

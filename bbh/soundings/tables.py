@@ -7,6 +7,7 @@ import pandas as pd
 
 from bbh.soundings.profile import POSSIBLE_HEIGHT_M, POSSIBLE_TEMP_C, Sounding
 from hydro.core.files import Upload, decode
+from hydro.core.notes import Note
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
 from hydro.tables.table import Column, read_table
@@ -96,7 +97,7 @@ def _ascents(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
         yield down if up_m.max() - up_m.min() < (down_m.max() - down_m.min()) / 10 else up
 
 
-def read(file: Upload, options: ReadOptions, notes: list[str]) -> Iterator[Sounding]:
+def read(file: Upload, options: ReadOptions, notes: list[Note]) -> Iterator[Sounding]:
     """Read a table's soundings, adding to ``notes`` what the table reader assumed."""
     wyoming = "geopotential height_m" in decode(file.data[:500])
     table = read_table(file, _COLUMNS, options, time="optional", drop_damaged=wyoming)

@@ -10,6 +10,7 @@ from hydro.basin import Basin, Corrections
 from hydro.calibration import space
 from hydro.calibration.problem import Problem
 from hydro.calibration.record import Record, overlap, parse_years, say
+from hydro.core.notes import Note, remark, warning
 from hydro.engine import upstream
 from hydro.scenario import Scenario
 from hydro.state import BANDS
@@ -49,74 +50,117 @@ def provenance(scenario: Scenario, problem: Problem, scores: pd.DataFrame, cut_s
     return texts
 
 
-def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> Iterator[str]:
+def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> Iterator[Note]:
     """Say what was assumed, and what speaks against the fit."""
     record, nse = problem.record, scores.set_index("period")["nse"]
     if record.forcing.synthetic:
-        yield "Warning: the data is synthetic, so the fitted basin is too."
+        yield warning("synthetic", "the data is synthetic, so the fitted basin is too.")
     yield from record.forcing.notes
     yield from upstream.notes(record.basin, record.forcing)
     for (period, years), scored in zip(problem.plan.periods.items(), scores["years"], strict=True):
         if scored != say(years):
-            yield f"Of --{period} {say(years)}, only {scored} has flow to score after the warm-up."
+            yield remark(
+                "years-shortened",
+                f"Of `{period}` {say(years)}, only {scored} has flow to score after the warm-up.",
+                option=period,
+            )
     days = record.observed_m3s.index
     if (missing := (days[-1] - days[0]).days + 1 - len(days)) > MANY_GAPS * (len(days) + missing):
         yield (
-            f"Warning: the flow of {missing:,} days in the fitting years is missing. "
-            "A flood on one of them is neither fitted nor scored."
+            warning(
+                "flow-gaps",
+                f"the flow of {missing:,} days in the fitting years is missing. "
+                "A flood on one of them is neither fitted nor scored.",
+            )
         )
     for row in scores[scores["nse"] < scores["nse_before"] - WORSE].itertuples():
         yield (
-            f"Warning: the starting basin does better in {row.years} ({row.period}): "
-            f"NSE {row.nse_before:.2f}, against {row.nse:.2f} after the fit."
+            warning(
+                "worse-than-start",
+                f"the starting basin does better in {row.years} ({row.period}): "
+                f"NSE {row.nse_before:.2f}, against {row.nse:.2f} after the fit.",
+            )
         )
     if "check" not in nse:
-        yield "Warning: no years were kept for checking (--check), so the scores flatter the fit."
+        yield warning(
+            "no-check",
+            "no years were kept for checking (`check`), so the scores flatter the fit.",
+            option="check",
+        )
     elif nse["fit"] - nse["check"] > LARGE_FALL:
-        yield "Warning: the checking years score much worse than the fitting years. Expect the lower score."
+        yield warning(
+            "overfitted",
+            "the checking years score much worse than the fitting years. Expect the lower score.",
+        )
     earlier = re.search(r"water years (\d{4}(-\d{4})?)", record.basin.provenance.get("fit", ""))
     if earlier and problem.plan.check and overlap(parse_years(earlier[1]), problem.plan.check):
-        yield f"Warning: the starting basin was itself fitted to {earlier[1]}, so the check flatters the fit."
+        yield warning(
+            "check-not-independent",
+            f"the starting basin was itself fitted to {earlier[1]}, so the check flatters the fit.",
+            option="check",
+        )
     if nse.min() < POOR_NSE:
         yield (
-            f"Warning: an NSE of {nse.min():.2f} is poor. Look at the report for wrong units or times, gaps, "
-            "dams or a wrong --temperature-elevation."
+            warning(
+                "poor-fit",
+                f"an NSE of {nse.min():.2f} is poor. Look at the report for wrong units or times, gaps, "
+                "dams or a wrong `temperature_elevation_m`.",
+            )
         )
     if round(problem.years, 1) < FEW_YEARS:
-        yield f"Warning: {len(days):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
+        yield warning(
+            "few-years",
+            f"{len(days):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can.",
+            option="fit",
+        )
     if len(bound := parameters[parameters["status"].str.endswith("bound")]):
         listed = ", ".join(f"{row.parameter} ({row.status.split()[0]})" for row in bound.itertuples())
-        yield f"Ended on a bound: {listed}. --free NAME=LOW:HIGH widens one."
+        yield remark(
+            "on-bound",
+            f"Ended on a bound: {listed}. `free={{'NAME': ('LOW', 'HIGH')}}` widens one.",
+            option="free",
+        )
     if "scf" in problem.free.bounds:
-        yield "Warning: scf is fitted and stays in the basin, so it multiplies the snow of every storm."
+        yield warning(
+            "scf-fitted",
+            "scf is fitted and stays in the basin, so it multiplies the snow of every storm.",
+            option="free",
+        )
 
 
-def mismatches(scenario: Scenario, basin: Basin) -> Iterator[str]:
+def mismatches(scenario: Scenario, basin: Basin) -> Iterator[Note]:
     """Say where a fitted basin disagrees with its own file, or with the gauge that its data is from."""
     peak_h = basin.unit_hydrograph.response_time_h
     if basin.response_time_h and peak_h != 6 * max(1, round(basin.response_time_h / 6)):
         yield (
-            f"Warning: the 6 h unit hydrograph peaks at {peak_h} h, not at the basin's response time of "
-            f"{basin.response_time_h:g} h. Only a free shape is moved to meet that."
+            warning(
+                "response-time-missed",
+                f"the 6 h unit hydrograph peaks at {peak_h} h, not at the basin's response time of "
+                f"{basin.response_time_h:g} h. Only a free shape is moved to meet that.",
+                option="free",
+            )
         )
     # MOPEX gives flow as a depth, so another river's fits any basin's area. Only the name tells the gauge.
     for name in (Path(source).name for source in (*scenario.forcing, scenario.observed) if source):
         if (gauge := re.search(r"(?<!\d)(\d{8})\.dly", name)) and basin.usgs_id not in (None, "", gauge[1]):
-            yield f"Warning: {name} is named for gauge {gauge[1]}, but this basin's is {basin.usgs_id}."
+            yield warning(
+                "other-gauge", f"named for gauge {gauge[1]}, but this basin's is {basin.usgs_id}.", file=name
+            )
 
 
-def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corrections) -> str:
+def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corrections) -> Note:
     """Say what the data needed, and how a later run on such data gets the same."""
-    elevation_m = scenario.temperature_elevation_m
     options = {
-        "--corrections": name != record.data_set and name,
-        "--temperature-elevation": elevation_m is not None and f"{elevation_m:g}m",
-        "--bands": record.bands != BANDS and record.bands,
-        "--step": scenario.step_hours,
+        "corrections": None if name == record.data_set else name,
+        "temperature_elevation_m": scenario.temperature_elevation_m,
+        "bands": None if record.bands == BANDS else record.bands,
+        "step_hours": scenario.step_hours,
     }
-    flags = " ".join(f"{flag} {value}" for flag, value in options.items() if value)
-    return (
+    given = " ".join(f"`{keyword}={value!r}`" for keyword, value in options.items() if value is not None)
+    use = f"To run on such data, add {given}." if given else f"A run on {name} data applies it."
+    text = (
         f"This data needs precipitation × {corrections.precip_factor:.2f} and temperature "
         f"{corrections.temp_bias_c:+.2f} °C. That is stored apart, as [corrections.{name}], and never "
-        "touches a typed storm. "
-    ) + (f"To run on such data, add {flags}." if flags else f"A run on {name} data applies it.")
+        f"touches a typed storm. {use}"
+    )
+    return remark("corrections-stored", text, option="corrections")

@@ -10,6 +10,7 @@ from hydro.calibration.plan import OWN_DATA, Plan
 from hydro.calibration.problem import Problem
 from hydro.calibration.record import Record, say
 from hydro.calibration.search import Progress, search
+from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
 from hydro.parallel import Map
 from hydro.scenario import Scenario
@@ -45,7 +46,7 @@ class Fit:
     days: pd.DataFrame
     interrupted: bool
     synthetic: bool
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def peaks(self) -> pd.DataFrame:
@@ -59,9 +60,9 @@ def _check_length(whole: Record, plan: Plan) -> None:
         flow = record.within(whole.observed_m3s, years)
         if len(flow) < MIN_DAYS:
             raise SnowlevelError(
-                f"--{period} {say(years)} has {len(flow)} days of observed flow with weather, "
+                f"`{period}` {say(years)} has {len(flow)} days of observed flow with weather, "
                 f"after a warm-up of {plan.warm_up_years} year(s)",
-                remedy=f"It needs {MIN_DAYS}. Choose other years, or a shorter --warm-up.",
+                remedy=f"It needs {MIN_DAYS}. Choose other years, or a shorter `warm_up_years`.",
             )
         if flow.min() == flow.max() or flow.max() <= 0:
             raise SnowlevelError(f"the observed flow never rises in {say(years)}, so it cannot be scored")
@@ -109,11 +110,18 @@ def calibrate(
     days = whole.days(basin, corrections)
     scores, parameters = _scores(days, whole.days(old, old_corrections), plan), problem.table(found.point)
     provenance |= account.provenance(scenario, problem, scores, found.interrupted)
-    notes = ["Warning: the search was interrupted. This is the best fit so far."] if found.interrupted else []
+    notes = []
+    if found.interrupted:
+        notes.append(warning("interrupted", "the search was interrupted. This is the best fit so far."))
     notes += account.notes(problem, scores, parameters)
     notes += account.mismatches(scenario, basin)
     if others := ", ".join(other for other in old.corrections if other != name):
-        notes.append(f"The corrections for {others} data suited the old parameters, and are left out.")
+        notes.append(
+            remark(
+                "corrections-left-out",
+                f"The corrections for {others} data suited the old parameters, and are left out.",
+            )
+        )
     if whole.forcing.synthetic and not basin.name.endswith(_SYNTHETIC):
         basin = basin.replace(name=basin.name + _SYNTHETIC)
     labelled = [record.within(days, years).assign(period=period) for period, years in plan.periods.items()]

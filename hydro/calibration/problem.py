@@ -39,10 +39,9 @@ class Problem:
         if self.years > 0.99 and flow.mean() > most:
             raise SnowlevelError(
                 f"the observed flow averages {format_both(flow.mean(), 'flow')}, but precipitation × "
-                f"{factor:g} "
-                f"supplies only {format_both(most, 'flow')}",
-                remedy="Check the units and the basin's area, give any inflow with --upstream, "
-                "or allow for a dry gauge with --free precip_factor=1:2.",
+                f"{factor:g} supplies only {format_both(most, 'flow')}",
+                remedy="Check the units and the basin's area, give any inflow with `upstream`, "
+                "or allow for a dry gauge with `free={'precip_factor': (1, 2)}`.",
             )
 
     @property

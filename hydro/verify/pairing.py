@@ -9,6 +9,7 @@ import pandas as pd
 
 from hydro.core.display import span
 from hydro.core.hours import HOUR
+from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
 from hydro.io import LevelForecasts, TimeSeries
@@ -110,17 +111,22 @@ def _wet(times: pd.Series, precip: TimeSeries) -> pd.Series:
     return pd.Series(wet > 0, times.index, dtype="boolean").where(known > 0)
 
 
-def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> str:
+def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> Note:
     if kind == to:
-        return f"{name}: forecasts and observations are both of the {_label(kind)}."
+        return remark("same-kind", f"forecasts and observations are both of the {_label(kind)}.", file=name)
     shift_m = kind_shift_m(kind, to, offset_m)
     how = "taken as it is"
     if shift_m:
         how = f"{'raised' if shift_m > 0 else 'lowered'} by {format_both(abs(shift_m), 'height')}"
-    return f"{name}: the forecast {_label(kind)} is {how} to compare with the observed {_label(to)}."
+    return remark(
+        "kind-converted",
+        f"the forecast {_label(kind)} is {how} to compare with the observed {_label(to)}.",
+        file=name,
+        option="offset_m",
+    )
 
 
-def _ground_notes(name: str, table: pd.DataFrame) -> list[str]:
+def _ground_notes(name: str, table: pd.DataFrame) -> list[Note]:
     """Warn of a level that rests on its lowest value from issue to issue, which no one issue shows."""
     level_m = table["forecast_msl_m"]
     lowest = level_m == level_m.min()
@@ -131,9 +137,13 @@ def _ground_notes(name: str, table: pd.DataFrame) -> list[str]:
     if not ((runs["size"] >= 3) & (runs["max"] - runs["min"] >= GROUND_H * HOUR)).any():
         return []
     return [
-        f"Warning: {name} rests on {format_both(level_m.min(), 'height')} for a day or more, as a "
-        f"model's level "
-        f"does on its ground. Those {lowest.sum():,} values may be only an upper bound, but are scored."
+        warning(
+            "level-on-ground",
+            f"the level rests on {format_both(level_m.min(), 'height')} for a day or more, as a "
+            f"model's level does on its ground. Those {lowest.sum():,} values may be only an upper "
+            f"bound, but are scored.",
+            file=name,
+        )
     ]
 
 
@@ -146,7 +156,7 @@ def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.D
         ]
         raise SnowlevelError(
             f"the forecasts share no time and lead ({'; '.join(held)})",
-            remedy="Group their leads with --lead-step, or verify them one at a time.",
+            remedy="Group their leads with `lead_step_h`, or verify them one at a time.",
         )
     return _drop(table, ~shared, "pairs that another forecast lacks", counts)
 
@@ -215,7 +225,7 @@ def pair(
     counts: Counter[str] = Counter()
     lowest_m = -np.inf if keep_below_sea_level else 0.0
     seen = _observations(observed, lowest_m, counts)
-    tables, notes = [], list[str]()
+    tables, notes = [], list[Note]()
     ensembles: list[np.ndarray] = []
     for name, one in named.items():
         table, heights = _forecasts(name, one, lowest_m, counts)
@@ -227,11 +237,11 @@ def pair(
         table = _match(table, seen, tolerance_h, counts)
         if table["observed_msl_m"].isna().all():
             levels = span(seen.dropna(subset="observed_msl_m")["observed_time"])
-            window = ", --start and --end" if outside.any() else ""
+            window = ", `start` and `end`" if outside.any() else ""
             raise SnowlevelError(
                 f"no forecast is within {tolerance_h * 60:g} min of an observed level: "
                 f"{name} runs from {whole}, and the observations from {levels}",
-                remedy=f"Check the dates and time zones{window}, or raise --tolerance.",
+                remedy=f"Check the dates and time zones{window}, or raise `tolerance_h`.",
             )
         shift_m = kind_shift_m(one.kind, observed.kind, offset_m)
         table = table.assign(forecast=name, forecast_msl_m=table["forecast_msl_m"] + shift_m)
@@ -260,23 +270,47 @@ def pair(
     counts["pairs whose observation is only an upper bound"] = table["error_m"].isna().sum()
     left_out = {reason: int(count) for reason, count in counts.items() if count}
     synthetic = observed.synthetic or any(one.synthetic for one in named.values())
-    notes += _notes(table, tolerance_h, left_out) + ["The data are synthetic."] * synthetic
+    notes += (
+        _notes(table, tolerance_h, left_out) + [remark("synthetic", "The data are synthetic.")] * synthetic
+    )
     return Pairs(table, heights, observed.kind, offset_m, left_out, synthetic, tuple(notes))
 
 
-def _notes(table: pd.DataFrame, tolerance_h: float, left_out: dict[str, int]) -> list[str]:
+def _notes(table: pd.DataFrame, tolerance_h: float, left_out: dict[str, int]) -> list[Note]:
     scored = table.dropna(subset="error_m")
     if scored.empty:
         raise SnowlevelError("the forecasts share no observed level, only upper bounds")
-    notes = [f"Pairs within {tolerance_h * 60:g} min: {len(scored):,}, from {span(scored['time'])}."]
+    notes = [
+        remark(
+            "pair-count",
+            f"Pairs within {tolerance_h * 60:g} min: {len(scored):,}, from {span(scored['time'])}.",
+            option="tolerance_h",
+        )
+    ]
     if len(table["forecast"].cat.categories) > 1:
-        notes.append("The forecasts are compared on the observations and leads that they all have.")
+        notes.append(
+            remark(
+                "common-pairs", "The forecasts are compared on the observations and leads that they all have."
+            )
+        )
     if left_out:
-        notes.append(f"Left out: {'; '.join(f'{reason}, {count:,}' for reason, count in left_out.items())}.")
+        listed = "; ".join(f"{reason}, {count:,}" for reason, count in left_out.items())
+        notes.append(remark("left-out", f"Left out: {listed}."))
     if ((table["time"] - table["issued"]) / HOUR - table["lead_h"]).abs().max() > 1e-3:
-        notes.append("Leads are rounded up (--lead-step).")
+        notes.append(remark("leads-rounded", "Leads are rounded up (`lead_step_h`).", option="lead_step_h"))
     if table["lead_h"].isna().any():
-        notes.append("Forecasts with no lead or time of issue are scored together, in a row with no lead.")
+        notes.append(
+            remark(
+                "no-lead",
+                "Forecasts with no lead or time of issue are scored together, in a row with no lead.",
+            )
+        )
     if "wet" in table and (unknown := scored["wet"].isna().sum()):
-        notes.append(f"Pairs with no precipitation record, which do not count as wet: {unknown:,}.")
+        notes.append(
+            remark(
+                "wetness-unknown",
+                f"Pairs with no precipitation record, which do not count as wet: {unknown:,}.",
+                option="precip",
+            )
+        )
     return notes

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from hydro.core.notes import Note, remark
 from hydro.core.units import format_both
 from hydro.errors import SnowlevelError, unknown
 from hydro.io.quantities import LEVELS, QUANTITIES
@@ -39,7 +40,7 @@ class Pairs:
     counts : dict
         How many values were left out, by reason.
     synthetic : bool
-    notes : tuple of str
+    notes : tuple of Note
     """
 
     table: pd.DataFrame = field(repr=False)
@@ -48,7 +49,7 @@ class Pairs:
     offset_m: float
     counts: dict[str, int]
     synthetic: bool
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def names(self) -> list[str]:
@@ -78,16 +79,15 @@ class Pairs:
         elif "wet" in table:
             keep, what = table["wet"].fillna(False).astype(bool), "precipitation at the time"
         elif self.kind == "bright-band":
-            return replace(
-                self, notes=(*self.notes, "A bright band needs precipitation, so every pair is wet.")
-            )
+            note = remark("all-wet", "A bright band needs precipitation, so every pair is wet.")
+            return replace(self, notes=(*self.notes, note))
         else:
             raise SnowlevelError(
-                "nothing says which hours were wet", remedy="Give precipitation with --forcing."
+                "nothing says which hours were wet", remedy="Give precipitation with `precip`."
             )
         if not (count := table["error_m"][keep].count()):
             raise SnowlevelError(f"no pair has {what}")
-        note = f"Pairs with {what}: {count:,} of {table['error_m'].count():,}."
+        note = remark("subset", f"Pairs with {what}: {count:,} of {table['error_m'].count():,}.")
         return replace(self, table=table[keep], notes=(*self.notes, note))
 
     def labelled(self, table: pd.DataFrame) -> pd.DataFrame:

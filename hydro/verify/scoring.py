@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydro.core.notes import Note, remark
 from hydro.core.terrain import LAND_M
 from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
@@ -23,7 +24,7 @@ class Scores:
     """A table with a row for each lead, and how it was made. ``docs/verifying.md`` lists the columns."""
 
     table: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def _ratio(top: float, bottom: float) -> float:
@@ -131,14 +132,21 @@ def scores(
     table = pairs.table.copy()
     block, table["block"] = resample.blocks(table["observed_time"], block)
     notes = [
-        f"Errors are forecast less observed; too low and too high are by over "
-        f"{format_both(large_m, 'height')}. "
-        f"Intervals are 95 %, from resampling whole {block}s."
+        remark(
+            "score-method",
+            f"Errors are forecast less observed; too low and too high are by over "
+            f"{format_both(large_m, 'height')}. "
+            f"Intervals are 95 %, from resampling whole {block}s.",
+        )
     ]
     if len(pairs.names) > 1:
         alike = table.groupby(["observed_time", "lead_h"], dropna=False)
         table["first_error_m"] = alike["error_m"].transform("first")
-        notes.append(f"The MAE difference is each forecast's MAE less that of {pairs.names[0]}.")
+        notes.append(
+            remark(
+                "mae-difference", f"The MAE difference is each forecast's MAE less that of {pairs.names[0]}."
+            )
+        )
     if elevation_msl_m is not None:
         if not LAND_M[0] <= elevation_msl_m <= LAND_M[1]:
             raise SnowlevelError(
@@ -146,8 +154,12 @@ def scores(
             )
         height_m = elevation_msl_m + kind_shift_m("rain-snow", pairs.kind, pairs.offset_m)
         notes.append(
-            f"A hit is snow forecast and observed down to {format_both(elevation_msl_m, 'height')}: "
-            f"a {pairs.label} at or below {format_both(height_m, 'height')}."
+            remark(
+                "hit-defined",
+                f"A hit is snow forecast and observed down to {format_both(elevation_msl_m, 'height')}: "
+                f"a {pairs.label} at or below {format_both(height_m, 'height')}.",
+                option="elevation_msl_m",
+            )
         )
 
     def score(rows: pd.DataFrame) -> dict[str, float]:
@@ -161,7 +173,13 @@ def scores(
     front = [*result.columns[: result.columns.get_loc("n")], "n", "bias_m", "mae_m", "rmse_m"]
     front += ["correlation", "too_low_pct", "too_high_pct"]
     if (result["blocks"] < resample.MIN_BLOCKS).any():
-        notes.append(f"Rows with fewer than {resample.MIN_BLOCKS} {block}s have no intervals.")
+        notes.append(
+            remark(
+                "no-intervals",
+                f"Rows with fewer than {resample.MIN_BLOCKS} {block}s have no intervals.",
+                option="block",
+            )
+        )
     return Scores(pairs.labelled(result[[*front, *result.columns.drop(front)]]), tuple(notes))
 
 
