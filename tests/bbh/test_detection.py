@@ -55,7 +55,7 @@ def test_work_can_be_sent_to_other_processes(method):
     sent = bbh.detect(files, method=method, map=pickled_map, progress=lambda *step: steps.append(step))
     pd.testing.assert_frame_equal(sent.hourly, bbh.detect(files, method=method).hourly)
     assert steps == [(1, 3), (2, 3), (3, 3)]
-    assert any(note.startswith("Passed over bad") for note in sent.notes)
+    assert any((note.code, note.file) == ("passed-over", "bad") for note in sent.notes)
 
 
 @methods

@@ -156,7 +156,7 @@ def test_a_few_voids_are_left_out_whether_declared_or_not():
         (raster(RAMP), outline(crs={"properties": {"name": "system.prj"}}), "not a GeoJSON"),
         (raster(RAMP), Upload("a.shp", b"\0\0\x27\x0a"), "not a GeoJSON"),
         (raster(RAMP), Upload("a.json", b"[1]"), "not a GeoJSON"),
-        (raster(RAMP * 10), outline(), "--dem-unit ft"),
+        (raster(RAMP * 10), outline(), "`height_unit='ft'`"),
         (Upload("dem.tif", raster(RAMP).data[:9000]), outline(), "cannot be read as a DEM"),
         (Upload("dem.tif", b""), outline(), "cannot be read as a DEM"),
         (

@@ -66,7 +66,7 @@ def test_leads_are_rounded_up_and_a_group_takes_its_oldest_forecast():
     assert verify.pair(said, seen).table["lead_h"].tolist() == [2, 6, 7]
     grouped = verify.pair(said, seen, lead_step_h=6)
     assert grouped.table[["lead_h", "error_m"]].to_numpy().tolist() == [[6, 20], [12, 30]]
-    assert "Leads are rounded up (--lead-step)." in grouped.notes
+    assert "Leads are rounded up (`lead_step_h`)." in grouped.notes
 
 
 def test_a_forecast_with_no_lead_is_scored_in_one_row():
