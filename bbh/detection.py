@@ -1,7 +1,7 @@
 """From radar files to an hourly bright-band height."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, ClassVar
 
@@ -14,6 +14,7 @@ from bbh.detectors.outcomes import HOUR_MS, MARGIN_MS, REASONS, Hour, Reason, St
 from bbh.detectors.scan import DETECTORS, merge, scan_file, scan_tilted
 from bbh.radar import DEFAULT_METHOD, Method, Radar, checked
 from bbh.readers import Input, listed, settings_for
+from hydro.core.display import Shown, span
 from hydro.core.files import Source
 from hydro.core.notes import Note, remark
 from hydro.levels import LevelSeries
@@ -23,8 +24,8 @@ Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 _COLUMNS = ["bright_band_msl_m", "count", "status", "uncertainty_m", "upper_bound_msl_m"]
 
 
-@dataclass(frozen=True, eq=False)
-class Detection:
+@dataclass(frozen=True, eq=False, repr=False)
+class Detection(Shown):
     """What a radar saw, hour by hour.
 
     Attributes
@@ -55,7 +56,7 @@ class Detection:
     notes: tuple[Note, ...]
     synthetic: bool
     gauge_counts: pd.DataFrame | None
-    _records: np.ndarray = field(repr=False)
+    _records: np.ndarray
 
     @cached_property
     def profiles(self) -> pd.DataFrame:
@@ -85,6 +86,13 @@ class Detection:
             upper_bound_msl_m=hourly["upper_bound_msl_m"],
             synthetic=self.synthetic,
         )
+
+    def _facts(self) -> dict[str, object]:
+        with_band = f"{self.hourly['bright_band_msl_m'].count():,} of {len(self.hourly):,}"
+        return {"method": self.method, "times": span(self.hourly["time"]), "hours with a band": with_band}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.hourly
 
 
 def detect(

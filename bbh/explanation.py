@@ -12,13 +12,14 @@ from bbh.profiles import Profiles
 from bbh.radar import DEFAULT_METHOD, Method, Radar, checked
 from bbh.readers import Input, each_file, settings_for
 from bbh.readers.records import no_site_elevation
+from hydro.core.display import Shown
 from hydro.core.files import Source
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
 
 
-@dataclass(frozen=True, eq=False)
-class Explanation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation(Shown):
     """One profile with its tests, as in Figures 2 and 5 of White et al. (2002).
 
     Attributes
@@ -47,6 +48,12 @@ class Explanation:
     bright_band_msl_m: float
     reason: str
     synthetic: bool
+
+    def _facts(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in ("time", "method", "bright_band_msl_m", "reason")}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.tests
 
 
 def explain(

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from hydro.core.display import Shown, span
 from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
 
@@ -34,8 +35,8 @@ def range_correction_db(height_agl_m: Any, beam_elevation_deg: Any = 90.0) -> An
     return 20 * np.log10(np.where(range_m > 0, range_m, np.nan))
 
 
-@dataclass(frozen=True, eq=False)
-class Profiles:
+@dataclass(frozen=True, eq=False, repr=False)
+class Profiles(Shown):
     """Doppler moments of a profiling radar: a row for each dwell and a column for each gate.
 
     Values that are the same in every row may be given once. Missing values are NaN.
@@ -154,6 +155,9 @@ class Profiles:
         if self.synthetic:
             table["origin"] = "synthetic"
         return table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+
+    def _facts(self) -> dict[str, object]:
+        return {"profiles": len(self), "gates": self.height_agl_m.shape[1], "times": span(self.time)}
 
 
 def _as_note(given: str) -> Note:

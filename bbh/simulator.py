@@ -7,6 +7,7 @@ import pandas as pd
 
 from bbh.detectors.outcomes import hour_ending
 from bbh.profiles import Profiles, range_correction_db
+from hydro.core.display import Shown
 from hydro.errors import SnowlevelError, unknown
 from hydro.levels import OFFSET_M
 
@@ -19,8 +20,8 @@ _OFFSETS = np.linspace(-0.8, 0.8, 9)
 _WEIGHTS = np.exp(-0.5 * (_OFFSETS / 0.35) ** 2) / np.exp(-0.5 * (_OFFSETS / 0.35) ** 2).sum()
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Shown):
     """Synthetic profiles and the truth behind them.
 
     Attributes
@@ -34,6 +35,12 @@ class Simulation:
 
     profiles: Profiles
     truth: pd.DataFrame
+
+    def _facts(self) -> dict[str, object]:
+        return {**self.profiles._facts(), "origin": "synthetic"}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.truth
 
 
 def simulate(

@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 
 from hydro import sacsma, snow17
 from hydro.core import stored, toml_text
+from hydro.core.display import Shown
 from hydro.core.files import Source, Upload, write_whole
 from hydro.core.measured import Measured
 from hydro.core.terrain import Terrain
@@ -93,7 +94,7 @@ class Corrections(Measured):
     temp_bias_c: float = Field(0, ge=-20, le=20, description="Added to the temperature")
 
 
-class Basin(Measured):
+class Basin(Shown, Measured):
     """Everything that a run needs to know about a basin. ``docs/basins.md`` describes each key."""
 
     id: str = Field(pattern=r"^\w[\w.-]*$", max_length=64)
@@ -130,6 +131,10 @@ class Basin(Measured):
     def flow_m3s(self, depth_mm: Any, hours: float) -> Any:
         """Turn a depth of runoff in so many hours into flow."""
         return depth_mm * (self.area_km2 / (3.6 * hours))
+
+    def _facts(self) -> dict[str, object]:
+        site = {"id": self.id, "name": self.name, "area_km2": self.area_km2}
+        return site | {f"{name}_flow_m3s": flow for name, flow in self.gauge.thresholds_m3s.items()}
 
 
 @cache

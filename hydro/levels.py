@@ -5,6 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
+from hydro.core.display import Shown, span
 from hydro.errors import SnowlevelError, unknown
 
 Kind = Literal["melting", "bright-band", "rain-snow"]
@@ -35,8 +36,8 @@ def kind_shift_m(kind: Kind, to: Kind, offset_m: float = OFFSET_M) -> float:
     return offset_m * (to == "melting") - offset_m * (kind == "melting")
 
 
-@dataclass(frozen=True, eq=False)
-class LevelSeries:
+@dataclass(frozen=True, eq=False, repr=False)
+class LevelSeries(Shown):
     """Heights above sea level through time.
 
     Attributes
@@ -82,3 +83,12 @@ class LevelSeries:
         shift_m = kind_shift_m(self.kind, kind, offset_m)
         bound = None if self.upper_bound_msl_m is None else self.upper_bound_msl_m + shift_m
         return replace(self, kind=kind, height_msl_m=self.height_msl_m + shift_m, upper_bound_msl_m=bound)
+
+    def _facts(self) -> dict[str, object]:
+        heights = self.height_msl_m
+        return {"kind": self.kind, "times": span(heights.index), "heights": heights.count()}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {COLUMNS[self.kind]: self.height_msl_m, "upper_bound_msl_m": self.upper_bound_msl_m}
+        )

@@ -163,7 +163,7 @@ def _pool(count: int) -> Iterator[Map]:
         raise _lost()
 
     try:
-        yield Map(count, partial(threads.submit, run))
+        yield Map(count, lambda task: threads.submit(run, task))
     finally:
         with lock:
             ended.set()

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from hydro.core import checks
+from hydro.core.display import Shown
 from hydro.core.stored import Settings
 
 __all__ = ["Parameters", "Result", "State", "run"]
@@ -70,8 +71,8 @@ class State(Settings):
         return (1 - p.pctim - p.adimp) * pervious + p.adimp * self.adimc
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Shown):
     """What a run gives. Storage gains the water and the adjustment, and loses the other three.
 
     Attributes
@@ -91,6 +92,10 @@ class Result:
     state: State
     deep_loss_mm: float
     adjustment_mm: float
+
+    def _facts(self) -> dict[str, object]:
+        totals = {name: getattr(self, name).sum() for name in ("channel_inflow_mm", "evaporation_mm")}
+        return {"steps": self.channel_inflow_mm.size, **totals}
 
 
 def end_state(record: np.void) -> State:

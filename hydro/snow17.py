@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 
 from hydro.core import checks
+from hydro.core.display import Shown
 from hydro.core.stored import Settings
 from hydro.errors import SnowlevelError
 
@@ -82,14 +83,18 @@ class State(Settings):
         return self.we + self.liqw + self.storge + sum(self.exlag)
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Shown):
     """What a run gives: outflow in each step, water equivalent and cover at its end, and the last state."""
 
     rain_melt_mm: np.ndarray
     swe_mm: np.ndarray
     cover: np.ndarray
     state: State
+
+    def _facts(self) -> dict[str, object]:
+        outflow_mm = self.rain_melt_mm
+        return {"steps": outflow_mm.size, "rain_melt_mm": outflow_mm.sum(), "end swe_mm": self.state.swe_mm}
 
 
 @lru_cache(maxsize=4)

@@ -9,6 +9,7 @@ from pydantic import AwareDatetime, Field, model_validator
 from hydro import sacsma, snow17
 from hydro.basin import Basin, Soil
 from hydro.core import checks, stored
+from hydro.core.display import Shown
 from hydro.core.files import Source, write_whole
 from hydro.core.measured import Measured
 from hydro.core.terrain import LAND_M
@@ -28,7 +29,7 @@ class Snowpack(Measured):
     swe_mm: float = Field(ge=0, le=10_000, description="Water content where there is snow")
 
 
-class State(stored.Settings):
+class State(Shown, stored.Settings):
     """Snow and soil in each band, lowest first, and the water on its way to the gauge."""
 
     basin: str
@@ -65,6 +66,10 @@ class State(stored.Settings):
             packs.append(pack.replace(exlag=[*delayed[: slots - 1], delayed[slots - 1 :].sum()]))
         channel = np.maximum(restep(self.channel_mm, self.step_hours, step_hours), 0)
         return self.replace(step_hours=step_hours, snow=packs, channel_mm=channel.tolist())
+
+    def _facts(self) -> dict[str, object]:
+        swe_mm = np.mean([pack.swe_mm for pack in self.snow])
+        return {"basin": self.basin, "time": self.time, "flow_m3s": self.flow_m3s, "swe_mm": swe_mm}
 
 
 def _ripe_pack(p: snow17.Parameters, swe_mm: float, cover: float) -> snow17.State:

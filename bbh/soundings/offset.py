@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bbh.soundings.series import Soundings
+from hydro.core.display import Shown
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
@@ -19,8 +20,8 @@ MIN_PAIRS, FEW_PAIRS = 3, 10
 DEEPEST_M = 1000.0
 
 
-@dataclass(frozen=True, eq=False)
-class SiteOffset:
+@dataclass(frozen=True, eq=False, repr=False)
+class SiteOffset(Shown):
     """Bright-band heights against soundings. What too few pairs cannot give is NaN.
 
     Attributes
@@ -63,6 +64,12 @@ class SiteOffset:
             **{name: getattr(self, name) for name in ("correlation", "slope", "intercept_m")},
         }
         return pd.DataFrame([row | ({"origin": "synthetic"} if self.synthetic else {})])
+
+    def _facts(self) -> dict[str, object]:
+        return {"pairs": len(self.pairs), "offset_m": self.offset_m, "usable": self.usable}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.table
 
 
 def _pair(soundings: Soundings, radar: LevelSeries) -> tuple[pd.DataFrame, int]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bbh.soundings.profile import DEEP_COLD_C, MeltingLevel, Sounding, melting_level
+from hydro.core.display import Shown, span
 from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError, unknown
 from hydro.levels import LevelSeries
@@ -28,8 +29,8 @@ _COUNTED = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Soundings:
+@dataclass(frozen=True, eq=False, repr=False)
+class Soundings(Shown):
     """Soundings in order of time, each with its melting level.
 
     Attributes
@@ -70,6 +71,12 @@ class Soundings:
         table = self.timed().set_index("time")
         height, bound = table["melting_level_msl_m"], table["upper_bound_msl_m"]
         return LevelSeries("melting", height, True, bound, self.synthetic)
+
+    def _facts(self) -> dict[str, object]:
+        return {"soundings": len(self.table), "times": span(self.table["time"].dropna())}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.table
 
 
 def _row(sounding: Sounding, level: MeltingLevel) -> dict[str, object]:

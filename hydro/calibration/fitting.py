@@ -10,6 +10,7 @@ from hydro.calibration.plan import OWN_DATA, Plan
 from hydro.calibration.problem import Problem
 from hydro.calibration.record import Record, say
 from hydro.calibration.search import Progress, search
+from hydro.core.display import Shown
 from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
 from hydro.parallel import Map
@@ -20,8 +21,8 @@ MIN_DAYS = 90
 _SYNTHETIC = " (fitted to synthetic data)"
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Shown):
     """A fitted basin, and the evidence for it.
 
     Attributes
@@ -53,6 +54,13 @@ class Fit:
         """``period, observed_m3s, simulated_m3s`` of the largest daily flow, by water year."""
         parts = [scoring.annual_peaks(days).assign(period=name) for name, days in self.days.groupby("period")]
         return pd.concat(parts).sort_index()[list(self.days.columns)]
+
+    def _facts(self) -> dict[str, object]:
+        skill = {f"NSE in {row.years} ({row.period})": f"{row.nse:.3f}" for row in self.scores.itertuples()}
+        return {"basin": self.basin.name, **skill}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.scores
 
 
 def _check_length(whole: Record, plan: Plan) -> None:

@@ -4,6 +4,8 @@ from datetime import datetime
 from html import escape
 from typing import TYPE_CHECKING
 
+from hydro.core.notes import warnings_in
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -34,7 +36,13 @@ class Shown:
         return None
 
     def _fact_lines(self) -> list[str]:
-        return [f"{name}: {_format_fact(fact)}" for name, fact in self._facts().items() if fact is not None]
+        """Give the facts, and after them whether the result is synthetic and what it warns of."""
+        facts = dict(self._facts())
+        if getattr(self, "synthetic", False):
+            facts.setdefault("origin", "synthetic")
+        if warned := warnings_in(getattr(self, "notes", ())):
+            facts.setdefault("warnings", f"{len(warned)}; see .notes")
+        return [f"{name}: {_format_fact(fact)}" for name, fact in facts.items() if fact is not None]
 
     def __repr__(self) -> str:
         return "\n  ".join([type(self).__name__, *self._fact_lines()])

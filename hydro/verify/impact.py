@@ -9,6 +9,7 @@ import pandas as pd
 
 from hydro import state
 from hydro.basin import Basin, Soil
+from hydro.core.display import Shown
 from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_both, format_time
 from hydro.engine import simulation, upstream
@@ -30,8 +31,8 @@ REACH_H = 6.0
 _CATEGORIES = {"none": 0, "monitor": 1, "flood": 2}
 
 
-@dataclass(frozen=True, eq=False)
-class Cost:
+@dataclass(frozen=True, eq=False, repr=False)
+class Cost(Shown):
     """The model driven by forecast levels, against the same model driven by observed ones.
 
     Attributes
@@ -56,6 +57,12 @@ class Cost:
         phases = summarise(self.phases, lambda rows: {"wrong_phase_pct": rows["wrong_phase_pct"].mean()}, by)
         table = phases.merge(summarise(self.peaks, _peak_scores, by), how="left")
         return table.fillna({"peaks": 0}).astype({"peaks": int})
+
+    def _facts(self) -> dict[str, object]:
+        return {"basin": self.basin.name, "pairs": len(self.phases), "peaks": len(self.peaks)}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.by_lead(None)
 
 
 def _peak_scores(rows: pd.DataFrame) -> dict[str, float]:

@@ -1,12 +1,13 @@
 """Forecasts set beside observations, on one kind of height."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from hydro.core.display import Shown, span
 from hydro.core.notes import Note, remark
 from hydro.core.units import format_both
 from hydro.errors import SnowlevelError, unknown
@@ -20,8 +21,8 @@ Period = Literal["week", "month"]
 HIGH_MSL_M = 2300.0
 
 
-@dataclass(frozen=True, eq=False)
-class Pairs:
+@dataclass(frozen=True, eq=False, repr=False)
+class Pairs(Shown):
     """Each forecast that has an observation.
 
     Attributes
@@ -43,8 +44,8 @@ class Pairs:
     notes : tuple of Note
     """
 
-    table: pd.DataFrame = field(repr=False)
-    members_msl_m: np.ndarray = field(repr=False)
+    table: pd.DataFrame
+    members_msl_m: np.ndarray
     kind: Kind
     offset_m: float
     counts: dict[str, int]
@@ -98,6 +99,12 @@ class Pairs:
     def export(self) -> pd.DataFrame:
         """Give the pairs as a table to save, which names their kind of height."""
         return self.labelled(self.table.assign(kind=self.kind))
+
+    def _facts(self) -> dict[str, object]:
+        return {"kind": self.kind, "pairs": len(self.table), "times": span(self.table["time"])}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.export()
 
 
 def summarise(

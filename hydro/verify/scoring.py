@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydro.core.display import Shown
 from hydro.core.notes import Note, remark
 from hydro.core.terrain import LAND_M
 from hydro.core.units import format_both
@@ -19,12 +20,21 @@ from hydro.verify.pairs import Pairs, Period, summarise
 LARGE_M = 300.0
 
 
-@dataclass(frozen=True, eq=False)
-class Scores:
+@dataclass(frozen=True, eq=False, repr=False)
+class Scores(Shown):
     """A table with a row for each lead, and how it was made. ``docs/verifying.md`` lists the columns."""
 
     table: pd.DataFrame
     notes: tuple[Note, ...]
+
+    def _facts(self) -> dict[str, object]:
+        by_lead = {
+            name: ", ".join(map("{:.4g}".format, self.table[name])) for name in ("lead_h", "bias_m", "mae_m")
+        }
+        return {**by_lead, "origin": "synthetic" if "origin" in self.table else None}
+
+    def _shown_table(self) -> pd.DataFrame:
+        return self.table
 
 
 def _ratio(top: float, bottom: float) -> float:

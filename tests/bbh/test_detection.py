@@ -79,7 +79,7 @@ def test_a_missing_site_elevation_is_asked_for():
     profiles = bbh.Profiles(
         PROFILES.time, PROFILES.height_agl_m, PROFILES.velocity_down_ms, PROFILES.reflectivity_db
     )
-    with pytest.raises(SnowlevelError, match="--site-elevation") as caught:
+    with pytest.raises(SnowlevelError, match="`site_elevation_m") as caught:
         bbh.detect([PROFILES, profiles])
     assert caught.value.option == "site_elevation"
 

@@ -65,8 +65,8 @@ def test_mrr_numbers_may_touch_and_blanks_are_missing():
         (mrr2(UPRIGHT, zone="CET"), "time zone"),
         ("", "empty"),
         ("time,precip_mm\n2024-01-01 00:00,1\n", "no column holds height_agl_m"),
-        ("time,height_agl_m,velocity,snr_db\n2024-01-01 00:00,1,1,1\n", "HEADING=velocity_down_ms"),
-        ("time,height_msl_m,velocity_up_ms,snr_db\n2024-01-01 00:00,1,1,1\n", "--site-elevation"),
+        ("time,height_agl_m,velocity,snr_db\n2024-01-01 00:00,1,1,1\n", "'HEADING': 'velocity_down_ms'"),
+        ("time,height_msl_m,velocity_up_ms,snr_db\n2024-01-01 00:00,1,1,1\n", "`site_elevation_m"),
         (psl_raw(UPRIGHT).replace(" 230 ", " 23000 ", 1), "23,000 m cannot be right"),
     ],
     ids=lambda value: value[:20],
@@ -140,7 +140,7 @@ def test_mrr_lines_may_end_in_blanks():
 
 def test_netcdf_variables_can_be_named():
     data = netcdf(UPRIGHT, names=("power", "doppler"))
-    with pytest.raises(SnowlevelError, match="--reflectivity-variable: power, doppler") as caught:
+    with pytest.raises(SnowlevelError, match="`reflectivity_variable`: power, doppler") as caught:
         read(data)
     assert (caught.value.option, caught.value.choices) == ("reflectivity_variable", ("power", "doppler"))
     radar = bbh.Radar(reflectivity_variable="power", velocity_variable="doppler", velocity_positive="down")

@@ -44,7 +44,7 @@ def test_mrr_pro_folder_with_overlapping_files(data, method):
 
 
 def test_mrr_pro_has_no_site_elevation(data):
-    with pytest.raises(SnowlevelError, match="--site-elevation"):
+    with pytest.raises(SnowlevelError, match="`site_elevation_m"):
         bbh.detect(data / "radar/mrrpro")
 
 

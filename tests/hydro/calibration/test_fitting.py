@@ -102,7 +102,7 @@ def test_a_plain_run_repeats_the_scores(fit):
     again = case.prepare(rivers.scenario(start=fit.basin, corrections=fit.corrections))
     skill = observed.skill(observed.between(again.daily_pairs(), "2003-10-01:"))
     assert skill["nse"] == pytest.approx(fit.scores["nse"][1], abs=1e-12)
-    assert "add --corrections calibration" in fit.notes[-1]
+    assert "add `corrections='calibration'`" in fit.notes[-1]
 
 
 def test_the_corrections_never_touch_a_typed_storm(fit, tmp_path):
@@ -189,7 +189,7 @@ def test_upstream_inflow_is_not_fitted_away():
         ({"check": (2003, 2004)}, "overlap"),
         ({"fit": (2003, 2002)}, "earlier first"),
         ({"fit": (1990, 1991), "check": None}, "runs from 2000-10-01"),
-        ({"check": (2010, 2011)}, "--check 2010-2011 has 0 days"),
+        ({"check": (2010, 2011)}, "`check` 2010-2011 has 0 days"),
         ({"fit": (2001, 2001)}, "warm-up of 1"),
         ({"hold": {"uzkk": None}}, "Did you mean uzk"),
         ({"hold": {"uzk": 7}}, "uzk = 7"),

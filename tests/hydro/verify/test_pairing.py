@@ -87,7 +87,7 @@ def test_wet_means_precipitation_in_the_period_that_holds_the_observation():
     pairs = verify.pair(forecasts(hours, 1100), observed(hours, 1000), precip=precip([2, 0, 1, NAN], 6))
     assert pairs.table["wet"].astype(float).tolist() == pytest.approx([1, 1, 0, 0, 1, NAN, NAN], nan_ok=True)
     assert len(pairs.subset("wet").table) == 3
-    with pytest.raises(SnowlevelError, match="--forcing"):
+    with pytest.raises(SnowlevelError, match="`precip`"):
         verify.pair(forecasts(hours, 1100), observed(hours, 1000)).subset("wet")
 
 
