@@ -45,12 +45,14 @@ class Cost(Shown):
         peak_from_forecast_m3s, peak_from_observed_m3s, peak_error_m3s, category_from_forecast,
         category_from_observed``.
     notes : tuple of str
+    synthetic : bool
     """
 
     basin: Basin
     phases: pd.DataFrame = field(repr=False)
     peaks: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...]
+    synthetic: bool = False
 
     def by_lead(self, by: Period | None) -> pd.DataFrame:
         """Give the means, in the rows of `hydro.verify.scores`."""
@@ -226,4 +228,4 @@ def cost(
         notes.append("No peak reaches monitor flow, so the flood category cannot be wrong here.")
     highest_m3s = peaks[["peak_from_forecast_m3s", "peak_from_observed_m3s"]].to_numpy().max()
     notes += simulation.hydrograph_notes(basin, np.full(2, highest_m3s))
-    return Cost(basin, phases, peaks, (*notes, *upstream.notes(basin, paper)))
+    return Cost(basin, phases, peaks, (*notes, *upstream.notes(basin, paper)), pairs.synthetic)
