@@ -3,11 +3,20 @@
 import base64
 import os
 from collections.abc import Callable
+from itertools import chain, count
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    InstanceOf,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from hydro.basin import BUILT_IN, Basin, Soil
 from hydro.core import stored, times
@@ -16,8 +25,9 @@ from hydro.core.measured import Measured
 from hydro.core.terrain import LAND_M
 from hydro.core.units import INCH_MM, format_both
 from hydro.errors import SnowlevelError
+from hydro.io import objects
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind
-from hydro.state import MAX_BANDS, Snowpack
+from hydro.state import MAX_BANDS, Snowpack, State
 from hydro.tables.options import ReadOptions
 
 __all__ = ["Front", "Scenario", "Snowpack", "load", "save"]
@@ -31,6 +41,7 @@ BRIDGE_H = 3.0
 FADE_H = 12.0
 FLOW_FADE_H = 24.0
 _FILE_KEYS = ("basin", "forcing", "levels", "forecast", "upstream", "observed", "state")
+_OWN_OBJECTS = {"basin": "a Basin", "state": "a State"}
 _BINARY = "base64,"
 _TYPED_LEVEL = ("level_msl_m", "front")
 #: Keys that answer the same question.
@@ -58,28 +69,18 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _lone(names: tuple[str, ...]) -> str | tuple[str, ...] | None:
+def _lone(value: Any) -> Any:
+    names = _listed(value)
     return names if len(names) > 1 else next(iter(names), None)
-
-
-def _named(value: Any) -> Any:
-    return str(value) if isinstance(value, Path) else value
-
-
-def _one_or_more(value: Any) -> str | tuple[str, ...] | None:
-    names = tuple(map(_named, _listed(() if value is None else value)))
-    if not all(name and isinstance(name, str) for name in names):
-        raise ValueError("give the name of a file, or a list of them")
-    return _lone(names)
 
 
 Level = Annotated[float, _between(*POSSIBLE_MSL_M, "height")]
 Amount = Annotated[float, _between(0, MAX_QPF_MM, "depth")]
 Time = Annotated[Any, AfterValidator(times.parse)]
-File = Annotated[str, BeforeValidator(_named), Field(min_length=1)]
+File = Annotated[str, Field(min_length=1)]
 Files = Annotated[tuple[File, ...], BeforeValidator(_listed)]
 #: A key that can be repeated. One file stays a plain name, and several are a tuple.
-OneOrMore = Annotated[str | tuple[str, ...] | None, PlainValidator(_one_or_more)]
+OneOrMore = Annotated[File | tuple[File, ...] | None, BeforeValidator(_lone)]
 Hours = Annotated[float, Field(ge=0, le=8784)]
 
 
@@ -96,6 +97,8 @@ class Front(Measured):
 
 class Scenario(Measured):
     """The inputs of a run. ``docs/scenarios.md`` describes each key; any unit may end a key's name.
+
+    A key that names a file also takes the object itself (``docs/python.md``), of which a snapshot is kept.
 
     >>> Scenario(basin="truckee", qpf_in=[1, 2], level_msl_ft=5000).level_msl_m
     (1524.0,)
@@ -141,7 +144,19 @@ class Scenario(Measured):
     step_hours: int | None = None
     bands: int | None = Field(None, ge=1, le=MAX_BANDS)
     reading: ReadOptions = Field(ReadOptions(), exclude_if=lambda options: options == ReadOptions())
-    attachments: dict[str, str] = Field({}, repr=False, exclude_if=lambda files: not files)
+    #: Files inside the scenario, as text; and snapshots of objects, which last while a key names them.
+    attachments: dict[str, str | InstanceOf[Upload]] = Field(
+        {}, repr=False, exclude_if=lambda files: not files
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hold_objects(cls, given: Any) -> Any:
+        return _with_objects_held(given) if isinstance(given, dict) else given
+
+    @field_serializer("attachments")
+    def _attachments_as_text(self, attachments: dict[str, str | Upload]) -> dict[str, str]:
+        return {name: one if isinstance(one, str) else _as_text(one) for name, one in attachments.items()}
 
     @field_validator("soil", "level_kind", mode="before")
     @classmethod
@@ -184,22 +199,14 @@ class Scenario(Measured):
 
     def attach(self, *uploads: Upload) -> Self:
         """Carry files inside the scenario, where any of its keys can name them."""
-        texts = {}
-        for upload in uploads:
-            plain = (
-                upload.data.isascii()
-                and b"\0" not in upload.data
-                and not upload.data.startswith(_BINARY.encode())
-            )
-            texts[upload.name] = (
-                upload.data.decode() if plain else _BINARY + base64.b64encode(upload.data).decode()
-            )
+        texts = {upload.name: _as_text(upload) for upload in uploads}
         return self.replace(attachments={**self.attachments, **texts})
 
     def source(self, name: str) -> Source:
         """Give the attachment of this name, or else the name itself, as a path."""
-        if (text := self.attachments.get(name)) is None:
-            return name
+        text = self.attachments.get(name)
+        if not isinstance(text, str):
+            return text or name
         try:
             return Upload(
                 name, base64.b64decode(text[len(_BINARY) :]) if text.startswith(_BINARY) else text.encode()
@@ -210,6 +217,57 @@ class Scenario(Measured):
     def dumps(self) -> str:
         """Give the text of a scenario file. Defaults are written out, so that it repeats if they change."""
         return stored.dumps(self)
+
+
+def _as_text(upload: Upload) -> str:
+    data = upload.data
+    if data.isascii() and b"\0" not in data and not data.startswith(_BINARY.encode()):
+        return data.decode()
+    return _BINARY + base64.b64encode(data).decode()
+
+
+def _snapshot(value: Any, key: str) -> Upload:
+    """Turn an object that is given in place of a file into one."""
+    if isinstance(value, Upload):
+        return value
+    if key == "basin" and isinstance(value, Basin):
+        return Upload(f"{value.id} basin", stored.dumps(value).encode())
+    if key == "state" and isinstance(value, State):
+        return Upload(f"{value.basin} state", stored.dumps(value).encode())
+    frame = None if key in _OWN_OBJECTS else objects.snapshot(value, key)
+    if frame is None:
+        wanted = _OWN_OBJECTS.get(key, "a DataFrame, a Series, a LevelSeries or a Detection")
+        raise SnowlevelError(f"{key} takes a path or {wanted}, not {type(value).__name__}")
+    return frame
+
+
+def _with_objects_held(given: dict[str, Any]) -> dict[str, Any]:
+    """Put a name in each object's place, and attach its snapshot. Drop snapshots that are no longer named."""
+    inputs = {key: _listed(given[key]) for key in _FILE_KEYS if given.get(key) is not None}
+    named = {str(one) for these in inputs.values() for one in these if isinstance(one, str | os.PathLike)}
+    attachments = given.get("attachments", {})
+    if not isinstance(attachments, dict):
+        return given
+    held = {name: one for name, one in attachments.items() if name in named or not isinstance(one, Upload)}
+
+    def name_of(one: Any, key: str) -> Any:
+        if isinstance(one, str | os.PathLike):
+            return os.fspath(one)
+        upload = _snapshot(one, key)
+        numbered = (f"{upload.name} {number}" for number in count(2))
+        name = next(name for name in chain([upload.name], numbered) if name not in {*held, *named, *BUILT_IN})
+        held[name] = (
+            objects.Frame(name, upload.table)
+            if isinstance(upload, objects.Frame)
+            else Upload(name, upload.data)
+        )
+        return name
+
+    values = dict(given)
+    for key, these in inputs.items():
+        names = [name_of(one, key) for one in these]
+        values[key] = names[0] if len(names) == 1 else names
+    return {**values, "attachments": held} if held or attachments else values
 
 
 def _with_paths(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
@@ -243,7 +301,7 @@ def load(source: Source) -> Scenario:
             raise SnowlevelError(
                 f"the scenario names {name!r}, which is not inside it",
                 file=source,
-                remedy="Put its files inside: snowlevel run --scenario FILE --save-scenario NEW --attach.",
+                remedy="Save it again with `attach`, which puts its files inside.",
             )
         return str(Path(source).parent / name)
 

@@ -8,12 +8,13 @@ import importlib
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from hydro.core.files import Source, decode, expand, read_bytes
 from hydro.errors import SnowlevelError
-from hydro.io import records
+from hydro.io import objects, records
 from hydro.io.dataset import Dataset
 from hydro.io.draft import Draft, listed
 from hydro.io.formats import plain
@@ -73,6 +74,9 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
 
 
 def _read_file(file: Source, draft: Draft) -> None:
+    if isinstance(file, objects.Frame):
+        plain.read_grid(objects.head(file), draft, partial(objects.take, file))
+        return
     data = read_bytes(file)
     grid = plain.cut(data, draft) if workbook.is_workbook(data) else None
     head = f"{','.join(grid.headings)}\n{','.join(grid.units)}" if grid else decode(data[:200_000])

@@ -1,6 +1,7 @@
 """The plain tables: forcing, levels and forecasts, with a column for each quantity, lead or member."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -52,8 +53,8 @@ def cut(data: bytes, draft: Draft) -> Grid:
     return open_grid(data, draft.name, [*_VALUES, *_LABELS, *_LONG], draft.options)
 
 
-def read_grid(grid: Grid, draft: Draft) -> None:
-    """Read cells that have been cut."""
+def read_grid(grid: Grid, draft: Draft, tabulate: Callable[..., Table] = tabulate) -> None:
+    """Read cells that have been cut. ``tabulate`` gives the values of the columns that are chosen."""
     options, draft.format = draft.options, draft.format or "table"
     if "format_version" in grid.headings:
         for text in grid.columns[grid.headings.index("format_version")].texts:
