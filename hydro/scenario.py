@@ -186,7 +186,8 @@ class Scenario(Measured):
     def time(self, key: str, basin: Basin) -> pd.Timestamp | None:
         """Give ``start``, ``end`` or ``now`` in UTC."""
         zone = self.reading.timezone
-        value = times.moment(getattr(self, key), key, zone=zone, utc_offset_h=basin.utc_offset_h)
+        edge: times.Edge = "end" if key == "end" else "start"
+        value = times.utc_time(getattr(self, key), key, edge, zone=zone, utc_offset_h=basin.utc_offset_h)
         return None if value is None else pd.Timestamp(value)
 
     def overridden(self, **changes: Any) -> Self:

@@ -10,7 +10,7 @@ import typer
 
 from apps.cli.groups import grouped
 from apps.cli.output import note, progress
-from hydro.core.times import moment
+from hydro.core.times import utc_time
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ def radar(
             site,
             out,
             hours=hours,
-            end=moment(end, "--end"),
+            end=utc_time(end, "--end", "end"),
             instrument=instrument,
             refresh=refresh,
             connection=line.connection(),
@@ -130,7 +130,7 @@ def flow(
             usgs_id,
             out,
             days=days,
-            end=moment(end, "--end"),
+            end=utc_time(end, "--end", "end"),
             daily=daily,
             api_key=os.environ.get("SNOWLEVEL_USGS_KEY"),
             refresh=refresh,

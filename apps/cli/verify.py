@@ -10,7 +10,7 @@ import typer
 from apps.cli.output import Output, aligned, note
 from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
-from hydro.core.times import moment
+from hydro.core.times import utc_time
 from hydro.errors import SnowlevelError
 
 
@@ -108,8 +108,8 @@ def command(
             lead_step_h=("--lead-step", pairing.lead_step),
         ),
         keep_below_sea_level=pairing.keep_below_sea_level,
-        start=moment(pairing.start, "--start", **clock),
-        end=moment(pairing.end, "--end", **clock),
+        start=utc_time(pairing.start, "--start", **clock),
+        end=utc_time(pairing.end, "--end", "end", **clock),
     )
     above = given("height", high_msl_m=("--high", high))
     pairs = all_pairs.subset(subset, **above)

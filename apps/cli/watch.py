@@ -12,7 +12,7 @@ from apps.cli import what_if
 from apps.cli.detect import RadarOptions
 from apps.cli.output import Output, Units, note
 from apps.cli.reading import Reading
-from hydro.core.times import moment
+from hydro.core.times import utc_time
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def command(
         log=_log,
     )
     if once or now:
-        time = moment(now, "--now", zone=reading.timezone)
+        time = utc_time(now, "--now", zone=reading.timezone)
         watch.once(now=pd.Timestamp(time) if time else None, rebuild=rebuild)
     else:
         watch.follow(interval_s=interval, rebuild=rebuild)

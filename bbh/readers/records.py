@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from hydro.core import times
 from hydro.errors import SnowlevelError
 
 #: The direction in which a file's velocities are positive.
@@ -23,7 +24,7 @@ def full_year(year: int) -> int:
     """
     if not (0 <= year < 100 or 1970 <= year < 2100):
         raise ValueError(year)
-    return year if year >= 100 else year + (1900 if year >= 70 else 2000)
+    return year if year >= 100 else int(times.full_year(year))
 
 
 def numbers(lines: list[str], rows: int, columns: int) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 from bbh.readers import dataset
 from bbh.soundings.profile import Sounding
 from hydro.core import units
+from hydro.core.times import full_year
 from hydro.errors import SnowlevelError
 
 WYOMING_COLUMNS = re.compile(r"^ +PRES +HGHT +TEMP\b.*$", re.MULTILINE)
@@ -75,10 +76,8 @@ def spc(text: str) -> Iterator[Sounding]:
         facts: dict[str, Any] = {}
         if title := re.match(r"\s*(\S+) +(\d{6}|\d{8})/(\d{4})\b", head):
             try:
-                form = "%y%m%d%H%M" if len(title[2]) == 6 else "%Y%m%d%H%M"
-                time = datetime.strptime(title[2] + title[3], form).replace(tzinfo=UTC)
-                # The archive starts in the 1940s, before the pivot that strptime uses.
-                facts = {"time": time.replace(year=time.year - 100) if 2045 <= time.year < 2069 else time}
+                day = title[2] if len(title[2]) == 8 else f"{full_year(int(title[2][:2]))}{title[2][2:]}"
+                facts = {"time": datetime.strptime(day + title[3], "%Y%m%d%H%M").replace(tzinfo=UTC)}
             except ValueError:
                 pass
             facts["station"] = _station(title[1])

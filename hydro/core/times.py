@@ -1,12 +1,24 @@
-"""A time that a user types, as an option or in a scenario."""
+"""A time that a user types, as an option or in a scenario, and the century of a two-digit year."""
 
 from datetime import UTC, date, datetime, time, timedelta
+from typing import Any, Literal
 
 from hydro.core.native import native
 from hydro.core.zones import find_zone
 from hydro.errors import SnowlevelError
 
 YEARS = range(1800, 2201)
+Edge = Literal["start", "end"]
+
+
+def full_year(two_digits: Any) -> Any:
+    """Give the latest year that ends in these digits and is at most ten years ahead. Takes arrays too.
+
+    >>> full_year(98), full_year(24)
+    (1998, 2024)
+    """
+    latest = date.today().year + 10
+    return latest - (latest - two_digits) % 100
 
 
 def parse(value: object, name: str = "time") -> date:
@@ -21,18 +33,27 @@ def parse(value: object, name: str = "time") -> date:
     raise SnowlevelError(f"{name} {value!r} is not a time", remedy="Write it like 2026-02-14T12:00Z.")
 
 
-def moment(value: object, name: str, *, zone: str | None = None, utc_offset_h: float = -8) -> datetime | None:
-    """Give such a time in UTC, which it is taken to be in unless it or ``zone`` says otherwise.
+def day_edge(day: date, edge: Edge, *, utc_offset_h: float) -> datetime:
+    """Give the moment, in UTC, at which a local calendar day starts or ends."""
+    midnight = datetime.combine(day, time(), UTC) - timedelta(hours=utc_offset_h)
+    return midnight + timedelta(days=1) if edge == "end" else midnight
 
-    A bare date is a day in local standard time: its end if ``name`` is ``end`` or ``--end``, else its start.
 
-    >>> moment("2026-02-14", "--end").isoformat(), moment("2026-02-14 04:00", "now", zone="PST").isoformat()
-    ('2026-02-15T08:00:00+00:00', '2026-02-14T12:00:00+00:00')
+def utc_time(
+    value: object, name: str, edge: Edge = "start", *, zone: str | None = None, utc_offset_h: float = -8
+) -> datetime | None:
+    """Give a typed time in UTC, which it is taken to be in unless it or ``zone`` says otherwise.
+
+    A bare date stands for that ``edge`` of the day, in local standard time.
+
+    >>> str(utc_time("2026-02-14", "until", "end")), str(utc_time("2026-02-14 04:00", "now", zone="PST"))
+    ('2026-02-15 08:00:00+00:00', '2026-02-14 12:00:00+00:00')
     """
     if value is None:
         return None
-    if not isinstance(read := parse(value, name), datetime):
-        return datetime.combine(read, time(), UTC) + timedelta(hours=24 * name.endswith("end") - utc_offset_h)
+    read = parse(value, name)
+    if not isinstance(read, datetime):
+        return day_edge(read, edge, utc_offset_h=utc_offset_h)
     if read.tzinfo is None:
         read = read.replace(tzinfo=find_zone(zone or "UTC"))
         if read.utcoffset() != read.replace(fold=1).utcoffset():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hydro.core.times import full_year
 from hydro.core.zones import find_zone
 from hydro.errors import SnowlevelError
 from hydro.tables import dates
@@ -143,7 +144,7 @@ def _joined(grid: Grid, parts: dict[str, int]) -> Cells:
 
 
 def _full_year(text: str) -> str:
-    return str(dates.full_year(int(text))) if re.fullmatch(r"\d\d?", text) else text
+    return str(full_year(int(text))) if re.fullmatch(r"\d\d?", text) else text
 
 
 def _from_serial(text: str) -> str:

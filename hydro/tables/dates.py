@@ -5,7 +5,6 @@ texts of that shape, whose digits are read together by position.
 """
 
 import calendar
-import datetime
 import functools
 import re
 from collections.abc import Callable, Sequence
@@ -14,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hydro.core.times import YEARS, full_year
 from hydro.core.zones import OFFSETS_H
 from hydro.errors import SnowlevelError
 
-YEARS = (1800, 2200)
 NAT = np.datetime64("NaT", "us")
 
 _NINES = str.maketrans("0123456789\xa0\u202f−\n", "9999999999  - ")
@@ -49,12 +48,6 @@ class Stamps(NamedTuple):
     offset_min: np.ndarray  #: East of Greenwich; NaN where the text names no zone.
     has_clock: np.ndarray
     note: str = ""
-
-
-def full_year(two_digits: Any) -> Any:
-    """Give the latest year that ends in these digits and is at most ten years ahead."""
-    latest = datetime.date.today().year + 10
-    return latest - (latest - two_digits) % 100
 
 
 @functools.cache
@@ -129,7 +122,7 @@ def _compose(fields: dict[str, np.ndarray], order: str) -> np.ndarray:
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     clock = (hour * 60 + minute) * 60 + seconds
-    valid = (YEARS[0] <= year) & (year <= YEARS[1]) & (month >= 1) & (month <= 12)
+    valid = (YEARS[0] <= year) & (year <= YEARS[-1]) & (month >= 1) & (month <= 12)
     valid &= (days.astype("datetime64[M]") == months) & (clock <= 86400) & (minute < 60) & (seconds <= 60)
     valid &= ~(np.abs(fields["offset"]) > 14 * 60)
     return np.where(valid, days + (clock * 10**6 + fields["micro"]).astype("timedelta64[us]"), NAT)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.core import limits
+from hydro.core.times import YEARS
 from hydro.core.zones import find_zone
 from hydro.errors import SnowlevelError
 from hydro.io.draft import Draft
@@ -44,7 +45,7 @@ def read(data: bytes, draft: Draft) -> None:
             "the two DATACARD header lines cannot be read", file=draft.name, line=number, remedy=remedy
         )
     month, year, last_month, last_year, _, width = map(int, span.groups())
-    if not (1 <= month <= 12 and dates.YEARS[0] <= year <= dates.YEARS[1]):
+    if not (1 <= month <= 12 and year in YEARS):
         raise SnowlevelError(f"{month}/{year} is not a month", file=draft.name, line=number)
     step_h, first = int(step), pd.Timestamp(year, month, 1)
     texts: list[str] = []
