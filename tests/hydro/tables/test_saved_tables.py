@@ -137,7 +137,7 @@ def test_a_saved_table_gives_the_values_of_the_clean_one(name):
 def test_an_ambiguity_names_the_option_that_settles_it(text, option, answer, expected):
     error = refused(text)
     assert (error.option, answer in error.choices) == (option, True)
-    assert f"--{option.replace('_', '-').removesuffix('s')}" in str(error)
+    assert f"`{option}" in str(error)
     value = dict([answer.split("=")]) if option == "columns" else answer
     assert list(opened(text, **{option: value}).series("flow").values) == approx(expected)
 
