@@ -113,15 +113,15 @@ class Service:
                 if (moved.scheme, moved.netloc) != (url.scheme, url.netloc):
                     raise SnowlevelError(
                         f"{self.host} redirects to another address, {moved.copy_with(query=None)}",
-                        remedy="If you trust it, give its base with --base-url.",
+                        remedy="If you trust it, give its base with `base_url`.",
                     )
                 url = moved
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
-            remedy = "Are you offline? Check the network, any proxy and --base-url."
+            remedy = "Are you offline? Check the network, any proxy and `base_url`."
             raise _PassingError(f"cannot reach {self.host}: {error}", remedy=remedy) from None
         except httpx.TimeoutException:
             problem = f"{self.host} did not answer within {self._connection.timeout_s:g} s"
-            raise _PassingError(problem, remedy="Try again later, or raise --timeout.") from None
+            raise _PassingError(problem, remedy="Try again later, or raise `timeout_s`.") from None
         except httpx.HTTPError:
             raise _PassingError(f"the reply from {self.host} was cut short or damaged") from None
         raise SnowlevelError(f"{self.host} redirects {url.path} without end")
@@ -134,7 +134,7 @@ class Service:
             raise _PassingError(answer, _retry_after_s(reply.headers.get("Retry-After")))
         if reply.status_code not in (200, 204):
             refused = reply.status_code in (401, 403)
-            raise SnowlevelError(answer, remedy="Check any key, and give --contact." if refused else None)
+            raise SnowlevelError(answer, remedy="Check any key, and give `contact`." if refused else None)
         deadline = monotonic() + _TIMEOUTS_PER_REPLY * self._connection.timeout_s
         body = bytearray()
         for chunk in reply.iter_bytes():

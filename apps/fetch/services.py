@@ -13,6 +13,7 @@ import pandas as pd
 
 from apps.fetch.client import Check, Connection, Service, connect
 from hydro.core.files import write_whole
+from hydro.core.notes import Note, remark, warning
 from hydro.errors import LimitError, SnowlevelError, unknown
 
 PSL_URL = "https://downloads.psl.noaa.gov/psd2/data/realtime"
@@ -39,7 +40,7 @@ class Fetched:
 
     saved: tuple[Path, ...]
     kept: tuple[Path, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def _until(end: datetime | None) -> datetime:
@@ -174,12 +175,17 @@ def forecast(
     except (KeyError, TypeError, ValueError):
         raise SnowlevelError(f"{service.host} sent a forecast with no time of issue") from None
     dated = Path(out) / "issued" / f"{issued:%Y%m%dT%H%M%SZ}_{'_'.join(grid.groups())}.json"
-    notes = [f"Grid square {grid[1]} {grid[2]},{grid[3]} at {place}, issued {issued:%Y-%m-%d %H:%M} UTC."]
+    notes = [
+        remark(
+            "grid-square",
+            f"Grid square {grid[1]} {grid[2]},{grid[3]} at {place}, issued {issued:%Y-%m-%d %H:%M} UTC.",
+        )
+    ]
     if (age := datetime.now(UTC) - issued) > timedelta(days=1):
-        notes.append(f"Warning: this forecast is {age / _HOUR:,.0f} h old.")
+        notes.append(warning("old-forecast", f"this forecast is {age / _HOUR:,.0f} h old."))
     for layer in ("snowLevel", "quantitativePrecipitation"):
         if not (isinstance(layers.get(layer), dict) and layers[layer].get("values")):
-            notes.append(f"Warning: this forecast has no {layer} values.")
+            notes.append(warning("empty-layer", f"this forecast has no {layer} values."))
     saved, kept = [], []
     for path in (dated, Path(out) / "latest.json"):
         if path.is_file() and path.read_bytes() == body:

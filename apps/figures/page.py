@@ -1,6 +1,6 @@
 """Self-contained HTML pages made of headings, sentences, tables and figures."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -10,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from apps.cli.flags import with_flags
 from hydro.core.files import write_whole
 from hydro.core.notes import is_warning
 
@@ -55,9 +56,9 @@ def _number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def _html(part: Part, number: object) -> str:
+def _html(part: Part, number: object, worded: Callable[[str], str]) -> str:
     if isinstance(part, list):  # side by side, as far as they fit
-        cells = "".join(_html(figure, f"{number}-{place}") for place, figure in enumerate(part))
+        cells = "".join(_html(figure, f"{number}-{place}", worded) for place, figure in enumerate(part))
         return f'<div class="panels">{cells}</div>' if len(part) > 1 else cells
     if isinstance(part, go.Figure):
         figure = go.Figure(part).update_layout(template="plotly_white")
@@ -72,13 +73,13 @@ def _html(part: Part, number: object) -> str:
     if isinstance(part, Heading):
         return f"<h2>{escape(part.text)}</h2>"
     if isinstance(part, Alert):
-        return f'<p class="warning">{escape(part.text)}</p>'
-    return f"<p>{escape(part)}</p>"
+        return f'<p class="warning">{escape(worded(part.text))}</p>'
+    return f"<p>{escape(worded(part))}</p>"
 
 
-def render(title: str, parts: Iterable[Part]) -> str:
-    """Make a page that needs no network. Every string stays text."""
-    body = "\n".join(_html(part, number) for number, part in enumerate(parts))
+def render(title: str, parts: Iterable[Part], worded: Callable[[str], str] = with_flags) -> str:
+    """Make a page that needs no network. Every string stays text; ``worded`` names the options in it."""
+    body = "\n".join(_html(part, number, worded) for number, part in enumerate(parts))
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'

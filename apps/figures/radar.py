@@ -61,6 +61,20 @@ def time_height(
     )
 
 
+def levels(found: Detection, system: System) -> go.Figure:
+    """Draw a detection's hourly levels alone, without the profiles that they were found in."""
+    figure = go.Figure(_levels(found.hourly, f"Bright band ({found.method})", {"color": style.LEVEL}, system))
+    return style.finish(
+        figure,
+        title="Bright-band height" if figure.data else "No bright band was found",
+        synthetic=found.synthetic,
+        height=440,
+        showlegend=True,
+        xaxis={"title": style.TIME_AXIS},
+        yaxis={"title": _height_title(system), "tickformat": ",d"},
+    )
+
+
 def _height_title(system: System, placed: bool = True) -> str:
     return f"Height above {'sea level' if placed else 'the radar'} ({units.label('height', system)})"
 
@@ -72,14 +86,14 @@ def _heatmap(shown: Profiles, field: str, system: System, highest_level_m: float
     bottom = np.nanmin(height)
     top = min(np.nanmax(height), max(bottom + 6000, highest_level_m + 2500))
     gate_m = np.fmax(shown.gate_m, 1)
-    levels = np.arange(bottom, top + 1, max((top - bottom) / _ROWS, gate_m.min()))
-    grid = np.full((len(shown), len(levels)), np.nan, np.float32)
+    rows_m = np.arange(bottom, top + 1, max((top - bottom) / _ROWS, gate_m.min()))
+    grid = np.full((len(shown), len(rows_m)), np.nan, np.float32)
     for row, known in enumerate(np.isfinite(height)):
         if known.any():
             gates = height[row, known]
-            nearest = np.searchsorted((gates[1:] + gates[:-1]) / 2, levels)
+            nearest = np.searchsorted((gates[1:] + gates[:-1]) / 2, rows_m)
             grid[row] = np.where(
-                np.abs(gates[nearest] - levels) <= 0.8 * gate_m[row], values[row, known][nearest], np.nan
+                np.abs(gates[nearest] - rows_m) <= 0.8 * gate_m[row], values[row, known][nearest], np.nan
             )
 
     time = shown.time.asi8.astype(float)
@@ -94,7 +108,7 @@ def _heatmap(shown: Profiles, field: str, system: System, highest_level_m: float
     low, high = (-1, 9) if field == "velocity" or np.isnan(grid).all() else np.nanpercentile(grid, [5, 99.8])
     return go.Heatmap(
         x=pd.to_datetime(time, unit="ms"),
-        y=units.from_si(levels, "height", system),
+        y=units.from_si(rows_m, "height", system),
         z=grid.T,
         zmin=low,
         zmax=high,

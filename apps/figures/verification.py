@@ -27,12 +27,12 @@ def _lead(lead_h: float) -> str:
     return f"{lead_h:g} h" if np.isfinite(lead_h) else "No lead"
 
 
-def _each_forecast(pairs: Pairs, table: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def _each_forecast(names: Sequence[str], table: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Give each forecast's name (empty if it is alone), colour and rows."""
-    if len(pairs.names) == 1:
+    if len(names) <= 1:
         yield "", style.FLOW, table
         return
-    for number, name in enumerate(pairs.names):
+    for number, name in enumerate(names):
         yield style.text(name), _colour(number), table[table["forecast"] == name]
 
 
@@ -46,34 +46,32 @@ def _thinned(rows: pd.DataFrame, share: int = _MAX_LEADS) -> pd.DataFrame:
     return rows.iloc[:: 1 + len(rows) * share // _MAX_POINTS]
 
 
-def _panels(
-    pairs: Pairs, table: pd.DataFrame, system: System, panels: Sequence[tuple[str, str, str | None]]
-) -> go.Figure:
+def _error_bars(rows: pd.DataFrame, column: str, scale: float) -> dict[str, object] | None:
+    stem, _, ending = column.rpartition("_")
+    if f"{stem}_low_{ending}" not in rows:
+        return None
+    down, up = (scale * (rows[f"{stem}_{end}_{ending}"] - rows[column]).abs() for end in ("low", "high"))
+    return {"array": up, "arrayminus": down, "thickness": 1, "width": 3}
+
+
+def _panels(table: pd.DataFrame, system: System, panels: Sequence[tuple[str, str, str | None]]) -> go.Figure:
     """Draw scores against lead. A panel is a title, a column, and a column of reference to draw dotted."""
     figure = make_subplots(
         cols=len(panels), horizontal_spacing=0.1, subplot_titles=[title for title, *_ in panels]
     )
+    names = list(table["forecast"].unique()) if "forecast" in table else []
     dimensions: dict[str, Dimension] = {"m": "height", "m3s": "flow"}
     for place, (title, column, reference) in enumerate(panels, 1):
-        stem, _, ending = column.rpartition("_")
-        dimension = dimensions.get(ending)
+        dimension = dimensions.get(column.rpartition("_")[2])
         scale = units.from_si(1, dimension, system) if dimension else 1
-        for name, colour, rows in _each_forecast(pairs, table):
-            leads = rows["lead_h"].fillna(0)
-            bars = None
-            if f"{stem}_low_{ending}" in rows:
-                down, up = (
-                    scale * (rows[f"{stem}_{end}_{ending}"] - rows[column]).abs() for end in ("low", "high")
-                )
-                bars = {"array": up, "arrayminus": down, "thickness": 1, "width": 3}
-            trace = {"x": leads, "mode": "lines+markers", "row": 1, "col": place}
-            shown = bool(name) and place == 1
+        for name, colour, rows in _each_forecast(names, table):
+            trace = {"x": rows["lead_h"].fillna(0), "mode": "lines+markers", "row": 1, "col": place}
             figure.add_scatter(
                 y=scale * rows[column],
-                error_y=bars,
+                error_y=_error_bars(rows, column, scale),
                 name=name or title,
                 line_color=colour,
-                showlegend=shown,
+                showlegend=bool(name) and place == 1,
                 **trace,
             )
             if reference and rows[reference].notna().any():
@@ -86,34 +84,34 @@ def _panels(
         figure.layout.annotations[place - 1].update(text=title + unit, font_size=13)
     figure.update_xaxes(rangemode="tozero").update_yaxes(rangemode="tozero")
     figure.update_xaxes(title="Lead (h)", col=(len(panels) + 1) // 2)
-    return style.finish(figure, synthetic=pairs.synthetic, height=400, showlegend=True)
+    return style.finish(figure, synthetic="origin" in table, height=400, showlegend=True)
 
 
-def by_lead(pairs: Pairs, scores: pd.DataFrame, system: System) -> go.Figure:
+def by_lead(scores: pd.DataFrame, system: System) -> go.Figure:
     """Draw bias, MAE and RMSE against lead, with their intervals and the MAE of persistence."""
     panels = [("Bias", "bias_m", None), ("MAE", "mae_m", "persistence_mae_m"), ("RMSE", "rmse_m", None)]
-    return _panels(pairs, scores, system, panels)
+    return _panels(scores, system, panels)
 
 
-def spread(pairs: Pairs, scores: pd.DataFrame, system: System) -> go.Figure:
+def spread(scores: pd.DataFrame, system: System) -> go.Figure:
     """Draw an ensemble's CRPS, and its spread against the error of its mean."""
-    return _panels(pairs, scores, system, [("CRPS", "crps_m", None), ("RMSE", "rmse_m", "spread_m")])
+    return _panels(scores, system, [("CRPS", "crps_m", None), ("RMSE", "rmse_m", "spread_m")])
 
 
-def cost_by_lead(pairs: Pairs, scores: pd.DataFrame, system: System) -> go.Figure:
+def cost_by_lead(scores: pd.DataFrame, system: System) -> go.Figure:
     """Draw the share of the basin in the wrong phase, and the error in peak flow."""
     panels = [
         ("Wrong phase", "wrong_phase_pct", None),
         ("Peak MAE", "peak_mae_m3s", None),
     ]
-    return _panels(pairs, scores, system, panels)
+    return _panels(scores, system, panels)
 
 
 def _against(
     pairs: Pairs, table: pd.DataFrame, columns: tuple[str, str], dimension: Dimension, system: System
 ) -> go.Figure:
     """Draw forecast against observed, a panel for each forecast and a colour for each of a few leads."""
-    each = list(_each_forecast(pairs, table))
+    each = list(_each_forecast(pairs.names, table))
     figure = make_subplots(cols=len(each), shared_yaxes=True, subplot_titles=[name for name, *_ in each])
     values = units.from_si(table[list(columns)], dimension, system)
     ends = [values.min().min(), values.max().max()]
@@ -167,7 +165,7 @@ def peaks(pairs: Pairs, cost: Cost, system: System) -> go.Figure:
 def through_time(pairs: Pairs, system: System) -> go.Figure:
     """Draw the observed levels, and each forecast at its shortest lead; the legend brings in others."""
     table, figure = pairs.table.dropna(subset="error_m"), go.Figure()
-    for name, colour, rows in _each_forecast(pairs, table):
+    for name, colour, rows in _each_forecast(pairs.names, table):
         for number, (lead_h, some) in enumerate(_some_leads(rows)):
             some = _thinned(some)
             figure.add_scatter(
@@ -195,7 +193,7 @@ def ranks(pairs: Pairs) -> go.Figure:
         cols=len(leads), shared_yaxes=True, subplot_titles=[_lead(lead) for lead, _ in leads]
     )
     for place, (_, table) in enumerate(leads, 1):
-        for name, colour, rows in _each_forecast(pairs, table):
+        for name, colour, rows in _each_forecast(pairs.names, table):
             if len(rows):
                 shown = bool(name) and place == 1
                 figure.add_bar(

@@ -30,7 +30,7 @@ _COLUMNS = [Column(name, kind="text") if kind == "str" else Column(name) for nam
 _VERSION = Column("format_version", required=True)
 #: The reading options that bear on a table of profiles.
 _READING = {"timezone", "columns", "date_order", "decimal", "sheet", "duplicates"}
-_REMEDY = "Mend it, move it away, or choose another --out. It has not been changed."
+_REMEDY = "Mend it, move it away, or choose another `out`. It has not been changed."
 
 
 def describe(radar: Radar, options: ReadOptions) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from hydro import basin as basins
 from hydro import catalogue
 from hydro.basin import Basin
+from hydro.core.notes import warning
 from hydro.errors import SnowlevelError, unknown
 
 #: A basin is nearby if its gauge is within this distance of the radar. Assumed. [km]
@@ -72,7 +73,7 @@ def shares(radar: Place | None, own: Basin | None, height_msl_m: float) -> tuple
     lead = "The share of each basin below that level, where precipitation would fall as rain."
     if radar is None:
         chosen = [own] if own else others
-        lines = [f"{lead} The radar's position is not known (--position), so it may be far from them."]
+        lines = [f"{lead} The radar's position is not known (`position`), so it may be far from them."]
     else:
         near = [basin for basin in others if distance_km(radar, basin) <= NEAR_KM]
         chosen = [*filter(None, [own]), *sorted(near, key=lambda basin: distance_km(radar, basin))]
@@ -83,7 +84,7 @@ def shares(radar: Place | None, own: Basin | None, height_msl_m: float) -> tuple
             else f"No built-in basin is {within}."
         ]
         if own and distance_km(radar, own) > NEAR_KM:
-            lines.append(f"Warning: {own.name} is not {within}, whose level may not hold there.")
+            lines.append(warning("far-radar", f"{own.name} is not {within}, whose level may not hold there."))
     table = pd.DataFrame({"basin": [basin.name for basin in chosen]})
     if radar:
         table["distance_km"] = [round(distance_km(radar, basin), 0) for basin in chosen]

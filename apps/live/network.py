@@ -13,6 +13,7 @@ from bbh import Radar
 from bbh.detectors.outcomes import Status
 from bbh.radar import DEFAULT_METHOD, checked
 from hydro.core.files import write_whole
+from hydro.core.notes import Note, remark, warning
 from hydro.core.units import System
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, write
@@ -37,7 +38,7 @@ class Reprocessed:
     """
 
     table: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def reprocess(
@@ -69,21 +70,8 @@ def reprocess(
         Called with the thousandths of a radar done, and their number.
     """
     network, out, method = Path(network).resolve(), Path(out).resolve(), checked(method)
-    if not network.is_dir():
-        raise SnowlevelError("no such folder", file=network)
-    folders = [
-        path for path in sorted(network.iterdir()) if path.is_dir() and path.name[0] != "." and path != out
-    ]
-    if not folders:
-        raise SnowlevelError(
-            "there is no folder inside",
-            file=network,
-            remedy="Give each radar a folder; for one radar, use detect.",
-        )
-    if any(out.is_relative_to(folder) for folder in folders):
-        raise SnowlevelError("this lies inside a radar's folder", file=out, remedy="Give another --out.")
-
-    rows, notes = [], list[str]()
+    folders = _radar_folders(network, out)
+    rows, notes = [], list[Note]()
     with executor(workers=workers, scheduler=scheduler) as run:
         for done, folder in enumerate(folders):
             target, own = out / f"{folder.name}.csv", network / f"{folder.name}.toml"
@@ -108,15 +96,35 @@ def reprocess(
                 write_whole(target, write.dumps(found.hourly, units=units))
             except Exception as error:  # whatever it is, the other radars go on
                 rows.append({"radar": folder.name, "outcome": "failed"})
-                notes.append(f"{folder.name}: failed: {_why(error, own)}")
-                notes += [f"{folder.name}: Warning: {target} is from an earlier run."] * target.exists()
+                notes.append(remark("radar-failed", f"failed: {_why(error, own)}", file=folder.name))
+                if target.exists():
+                    notes.append(
+                        warning("earlier-file", f"{target} is from an earlier run.", file=folder.name)
+                    )
             else:
                 rows.append({"radar": folder.name, "outcome": "written", **_summary(found)})
-                notes += [f"{folder.name}: {note}" for note in found.notes]
+                notes += [note.replaced(file=note.file or folder.name) for note in found.notes]
                 del found
     table = pd.DataFrame(rows)
     table = table.reindex(columns=_COLUMNS + ["origin"] * ("origin" in table))
     return Reprocessed(table.astype(dict.fromkeys(_COLUMNS[2:5], float)), tuple(notes))
+
+
+def _radar_folders(network: Path, out: Path) -> list[Path]:
+    if not network.is_dir():
+        raise SnowlevelError("no such folder", file=network)
+    folders = [
+        path for path in sorted(network.iterdir()) if path.is_dir() and path.name[0] != "." and path != out
+    ]
+    if not folders:
+        raise SnowlevelError(
+            "there is no folder inside",
+            file=network,
+            remedy="Give each radar a folder; for one radar, use detect.",
+        )
+    if any(out.is_relative_to(folder) for folder in folders):
+        raise SnowlevelError("this lies inside a radar's folder", file=out, remedy="Give another `out`.")
+    return folders
 
 
 def _each(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from html import escape
 from importlib.resources import files
+from pathlib import Path
 
 import pandas as pd
 
@@ -17,7 +18,7 @@ from apps.live.records import Records
 from apps.reports import sentences
 from bbh.profiles import join
 from hydro.core.hours import HOUR
-from hydro.core.notes import remarks_in, warnings_in
+from hydro.core.notes import Note, remarks_in, warning, warnings_in
 from hydro.core.units import System, display, format_quantity, format_time
 from hydro.errors import SnowlevelError
 
@@ -54,16 +55,16 @@ def is_stale(newest: pd.Timestamp, now: pd.Timestamp, stale_h: float) -> bool:
     return now - newest > stale_h * HOUR
 
 
-def age_warnings(view: View) -> list[str]:
+def age_warnings(view: View) -> list[Note]:
     """Say if there are no records, or the latest is stale or in the future."""
     if view.newest is None:
-        return ["Warning: the radar's folder holds no record that can be read."]
+        return [warning("no-records", "the radar's folder holds no record that can be read.")]
     if is_stale(view.newest, view.now, view.stale_h):
-        return [f"Warning: the data are stale. The radar has given nothing since {format_time(view.newest)}."]
+        since = format_time(view.newest)
+        return [warning("stale", f"the data are stale. The radar has given nothing since {since}.")]
     if view.newest > view.now + _EARLY:
-        return [
-            "Warning: the newest record is dated ahead of the clock. Check both clocks, and the time zone."
-        ]
+        text = "the newest record is dated ahead of the clock. Check both clocks, and the time zone."
+        return [warning("ahead-of-clock", text)]
     return []
 
 
@@ -133,6 +134,12 @@ def _level(view: View) -> list[Part]:
     return parts + [display(table, view.units)] * bool(len(table))
 
 
+def _without_path(note: Note, folder: Path) -> Note:
+    """Keep the place of the radar's folder off a page that may be public."""
+    text, file = (part and part.replace(str(folder), folder.name) for part in (note.text, note.file))
+    return note.replaced(text=text, file=file)
+
+
 def _picture(view: View, notes: list[str]) -> list[Part]:
     if view.newest is None:
         return []
@@ -144,7 +151,7 @@ def _picture(view: View, notes: list[str]) -> list[Part]:
         shown = join([part.thin(radar_figures.COLUMNS) for part in profiles])
     except SnowlevelError as error:
         return [Alert(f"Warning: the latest records cannot be used: {error}")]
-    said = [note.replace(str(records.folder), records.folder.name) for note in found.notes]
+    said = [_without_path(note, records.folder) for note in found.notes]
     notes += remarks_in(said)
     rows = view.recent[view.recent["time"] >= hours.end_of(last - RECENT_H)]
     figure = radar_figures.time_height(shown, [replace(found, hourly=rows)], system=view.units)
@@ -187,14 +194,14 @@ def _outlook(view: View, outlook: Outlook) -> list[Part]:
 
 
 def _archive_notes(view: View) -> list[str]:
-    notes, problems = [], view.records.problems()
+    notes, problems = list[str](), view.records.problems()
     ways = view.archive.reset_index().groupby(["method", "settings"], sort=False)["time"].agg(["min", "max"])
     for (method, settings), (first, last) in zip(ways.index, ways.to_numpy(), strict=True):
-        mixed = "Warning: the archive was not all made in one way. " * (len(ways) > 1)
-        notes.append(
-            f"{mixed}Hours from {format_time(first)} to {format_time(last)}: method {method}, "
-            f"settings {settings}."
+        made = (
+            f"Hours from {format_time(first)} to {format_time(last)}: method {method}, settings {settings}."
         )
+        mixed = warning("mixed-archive", f"the archive was not all made in one way. {made}")
+        notes.append(mixed if len(ways) > 1 else made)
     notes += [f"Passed over {problem}" for problem in problems[:_PROBLEMS_SHOWN]]
     if len(problems) > _PROBLEMS_SHOWN:
         notes.append(f"More files passed over: {len(problems) - _PROBLEMS_SHOWN:,}.")

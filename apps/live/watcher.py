@@ -78,7 +78,7 @@ class Watch:
             )
         if self.folder.is_relative_to(self.out):
             raise SnowlevelError(
-                "the radar's folder is the output folder, or lies inside it", remedy="Give another --out."
+                "the radar's folder is the output folder, or lies inside it", remedy="Give another `out`."
             )
         if not 0 < self.stale_h <= 8784:
             raise SnowlevelError(f"a stale age of {self.stale_h:g} h is not between nothing and a year")
@@ -111,7 +111,8 @@ class Watch:
                 except SnowlevelError as error:
                     if not isinstance(error.__cause__, OSError):
                         raise
-                    if trouble != (trouble := error.problem):
+                    if trouble != error.problem:
+                        trouble = error.problem
                         self.log(f"Warning: {error} The last good output stands; trying again.")
                 else:
                     if trouble:
@@ -133,7 +134,7 @@ class Watch:
             lock.acquire()
         except Timeout:
             raise SnowlevelError(
-                "another watcher is writing here", file=self.out, remedy="Stop it, or give another --out."
+                "another watcher is writing here", file=self.out, remedy="Stop it, or give another `out`."
             ) from None
         except OSError as error:
             raise SnowlevelError(f"cannot be written ({error.strerror})", file=self.out) from error
@@ -157,7 +158,7 @@ class Watch:
                     f"the archive was made by {made[0]} (settings: {made[1]}), and this watch would go on by "
                     f"{choices[0]} (settings: {choices[1]})",
                     file=self.out / archives.NAME,
-                    remedy="Give the same options, another --out, or --rebuild to redo each hour that still "
+                    remedy="Give the same options, another `out`, or `rebuild` to redo each hour that still "
                     "has its files.",
                 )
             ledger = Ledger(choices=choices, rows=len(archive))
@@ -267,7 +268,7 @@ def _check(scenario: Scenario, out: Path) -> None:
         )
     if not (scenario.forcing or scenario.forecast):
         raise SnowlevelError(
-            "an outlook needs precipitation", remedy="Give --forcing (observed), --forecast, or both."
+            "an outlook needs precipitation", remedy="Give `forcing` (observed), `forecast`, or both."
         )
     for path in outlook.files(scenario):
         if path.resolve() == out / "state.toml" or path.resolve().is_relative_to(out / weather.FOLDER):

@@ -84,7 +84,7 @@ def sweep(result: Sweep, system: System) -> str:
         )
     text = f"{result.case.basin.name}: {rise}{critical_levels(result, system)}"
     if wetter := if_saturated(result):
-        text += f" But with --soil saturated: {critical_levels(wetter, system)}"
+        text += f" But with `soil='saturated'`: {critical_levels(wetter, system)}"
     return text
 
 

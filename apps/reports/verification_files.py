@@ -8,6 +8,7 @@ from typing import Any
 from bbh import soundings
 from hydro import io, verify
 from hydro.core.files import Source, expand
+from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
 from hydro.io import Dataset, LevelForecasts, ReadOptions, TimeSeries
 from hydro.io.quantities import LEVELS
@@ -26,7 +27,7 @@ class Inputs:
     forecasts: dict[str, LevelForecasts]
     observed: LevelSeries
     precip: TimeSeries | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     synthetic: bool = False
 
     def pair(self, **options: Any) -> verify.Pairs:
@@ -36,12 +37,14 @@ class Inputs:
         return replace(pairs, notes=(*self.notes, *pairs.notes))
 
 
-def _notes(dataset: Dataset) -> list[str]:
-    counted = [f"{dataset.name}: impossible values, taken as missing: {dataset.impossible:,}."]
-    return [*dataset.notes, *counted * bool(dataset.impossible)]
+def _notes(dataset: Dataset) -> list[Note]:
+    if not dataset.impossible:
+        return list(dataset.notes)
+    counted = f"impossible values, taken as missing: {dataset.impossible:,}."
+    return [*dataset.notes, remark("impossible-count", counted, file=dataset.name)]
 
 
-def _observed(sources: Files, options: ReadOptions, notes: list[str]) -> LevelSeries:
+def _observed(sources: Files, options: ReadOptions, notes: list[Note]) -> LevelSeries:
     if any(soundings.recognises(file, options) for file in expand(sources)[:3]):
         found = soundings.read(sources, options)
         notes += found.notes
@@ -51,7 +54,10 @@ def _observed(sources: Files, options: ReadOptions, notes: list[str]) -> LevelSe
     levels = dataset.records[dataset.records["quantity"].isin(list(LEVELS.values()))]
     if len(levels) and levels["issued"].notna().all():
         notes.append(
-            f"Warning: the levels in {dataset.name} are forecasts, but are taken as the observations."
+            warning(
+                "forecasts-as-observed",
+                f"the levels in {dataset.name} are forecasts, but are taken as the observations.",
+            )
         )
     return dataset.levels()
 
@@ -85,7 +91,7 @@ def read(
         ``issued`` and ``member`` apply to the forecasts alone.
     """
     options = options or ReadOptions()
-    notes: list[str] = []
+    notes: list[Note] = []
     named: dict[str, LevelForecasts] = {}
     stems = [PurePath(str(source)).name.removesuffix(".gz") for source in forecasts]
     stems = [PurePath(stem).stem for stem in stems]

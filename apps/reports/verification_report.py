@@ -50,7 +50,7 @@ def parts(
         Heading("Error by lead"),
         f"Forecast less observed {pairs.label}. Brackets and bars are 95 % intervals.",
         tables.readable(table, tables.ERRORS, system),
-        figures.by_lead(pairs, table, system),
+        figures.by_lead(table, system),
         figures.through_time(pairs, system),
         figures.scatter(pairs, system),
     ]
@@ -76,7 +76,7 @@ def parts(
             "A reliable ensemble's spread equals its error, and its rank histogram is flat. "
             "A U shape means too little spread, and a slope a bias.",
             tables.readable(table, tables.ENSEMBLE, system),
-            figures.spread(pairs, table, system),
+            figures.spread(table, system),
             figures.ranks(pairs),
         ]
     if cost:
@@ -84,7 +84,7 @@ def parts(
             Heading(f"What the error cost: {cost.basin.name}"),
             *marked(cost.notes),
             tables.readable(table, tables.COST, system),
-            figures.cost_by_lead(pairs, table, system),
+            figures.cost_by_lead(table, system),
             figures.peaks(pairs, cost, system),
         ]
     rest = [note for note in (*pairs.notes, *scores.notes) if not (cost and note in cost.notes)]

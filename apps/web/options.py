@@ -33,7 +33,7 @@ KIOSK = Switch("kiosk", "Kiosk", False)
 BASIN = Choice("basin", "River", "truckee", options=RIVERS)
 QPF = Numbers("qpf", "Precip.", PAPER_QPF_MM, limits=(0, MAX_QPF_MM), dimension="depth")
 QPF_HOURS = Count("qpf_hours", "Hours in a period of the typed storm", 6, limits=(1, 24))
-SOIL = Choice("soil", "Soil", options=SOILS, flag="soil")
+SOIL = Choice("soil", "Soil", options=SOILS, keyword="soil")
 SNOW = Switch("snow", "Snow on the ground", False)
 SNOW_EDGE = _height("snow_edge", "Down to", 60 * STEP_M, LAND_M)
 SNOW_WATER = Number("snow_water", "Water in it", 254.0, limits=(0, 10_000), dimension="depth")
@@ -45,7 +45,7 @@ UPSTREAM = {
         limits=(0, 1e6),
         dimension="flow",
         step=100,
-        flag="upstream",
+        keyword="upstream_m3s",
         hint="none",
         help="Steady flow from above this river's own area. Each river keeps its own.",
         shared=name in RIVERS,
@@ -62,41 +62,47 @@ PEAK_MAP = Switch("map", "Show bigger and smaller storms", False)
 
 # Forecast
 WEATHER = Choice("weather", "Weather", "example", options={"example": "Synthetic example", "own": "My own"})
-ADD_STORM = Switch("add_storm", "Type a storm to follow the file", False, flag="qpf")
-TYPE_LEVELS = Switch("type_levels", "Type the level", False, flag="level")
+ADD_STORM = Switch("add_storm", "Type a storm to follow the file", False, keyword="qpf_mm")
+TYPE_LEVELS = Switch("type_levels", "Type the level", False, keyword="level_msl_m")
 LEVELS = Numbers("levels", "Level", (LEVEL.default,), limits=POSSIBLE_MSL_M, dimension="height")
 STEADY_LEVEL = _height("steady_level", "Level throughout", LEVEL.default, POSSIBLE_MSL_M)
-FROM_OBSERVED = Switch("from_observed", "Go on from the latest observed flow", False, flag="from-observed")
-NOW = Setting("now", "Now", flag="now", hint=_TIME, help="No level or flow observed after this is used.")
+FROM_OBSERVED = Switch("from_observed", "Go on from the latest observed flow", False, keyword="from_observed")
+NOW = Setting("now", "Now", keyword="now", hint=_TIME, help="No level or flow observed after this is used.")
 #: The further keys of a scenario, by their names there.
 MORE: dict[str, Setting] = {
-    "start": Setting("start", "Start", flag="start", hint=_TIME),
-    "end": Setting("end", "End", flag="end", hint=_TIME),
+    "start": Setting("start", "Start", keyword="start", hint=_TIME),
+    "end": Setting("end", "End", keyword="end", hint=_TIME),
     "now": NOW,
     "precip_factor": Number("precip_factor", "Multiply all precipitation by", 1, limits=(0, 20), step=0.05),
     "qpf_factor": Number(
-        "qpf_factor", "Multiply what is to come by", 1, limits=(0, 20), step=0.05, flag="qpf-factor"
+        "qpf_factor", "Multiply what is to come by", 1, limits=(0, 20), step=0.05, keyword="qpf_factor"
     ),
-    "instant_levels": Switch("instant_levels", "A table's levels are instants", False, flag="instant-levels"),
-    "fill_precip": Switch("fill_precip", "Count missing precipitation as none", False, flag="fill-precip"),
+    "instant_levels": Switch(
+        "instant_levels", "A table's levels are instants", False, keyword="instant_levels"
+    ),
+    "fill_precip": Switch("fill_precip", "Count missing precipitation as none", False, keyword="fill_precip"),
     "temperature_elevation_m": _height(
         "thermometer",
         "Thermometer's elevation",
         None,
         LAND_M,
-        flag="temperature-elevation",
+        keyword="temperature_elevation_m",
         hint="basin mean",
     ),
-    "shift_m": _height("shift", "Raise the level by", 0, (-5000, 5000), flag="shift"),
+    "shift_m": _height("shift", "Raise the level by", 0, (-5000, 5000), keyword="shift_m"),
     "offset_m": _height("offset", "Snow line below the melting level", OFFSET_M, (-500, 1500)),
     "level_kind": Choice("typed_kind", "Typed levels are", "melting", options=KINDS),
     "qpf_hours": QPF_HOURS,
     "bridge_h": _hours("bridge", "Longest gap in the levels to bridge", BRIDGE_H),
     "level_fade_h": _hours("level_fade", "Fade of the level forecast's error", FADE_H),
     "flow_fade_h": _hours("flow_fade", "Fade of the flow's error", FLOW_FADE_H, 1e-6),
-    "step_hours": Choice("step", "Model step", options={h: f"{h} h" for h in STEPS_HOURS}, flag="step"),
+    "step_hours": Choice(
+        "step", "Model step", options={h: f"{h} h" for h in STEPS_HOURS}, keyword="step_hours"
+    ),
     "bands": Count("bands", "Elevation bands", limits=(1, MAX_BANDS), hint=str(BANDS)),
-    "corrections": Setting("corrections", "Corrections for the data", flag="corrections", hint="automatic"),
+    "corrections": Setting(
+        "corrections", "Corrections for the data", keyword="corrections", hint="automatic"
+    ),
 }
 ENSEMBLE = Switch("ensemble", "Ensemble", True, help="Many runs, each with a likely error in the level.")
 DRAWN = Count("members", "Members", MEMBERS, limits=(10, 1000), step=50)
@@ -158,12 +164,17 @@ THRESHOLDS = {name: _threshold(name) for method in METHODS for name in Radar.thr
 SUBSET = Choice("subset", "Pairs", "all", options={"all": "All", "high": "High levels", "wet": "Wet hours"})
 ELEVATION = _height("elevation", "Count snow down to", None, LAND_M, hint="a pass, say")
 TOLERANCE = Number(
-    "tolerance", "Pairing tolerance", limits=(0, 24), dimension="duration", flag="tolerance", hint="automatic"
+    "tolerance",
+    "Pairing tolerance",
+    limits=(0, 24),
+    dimension="duration",
+    keyword="tolerance_h",
+    hint="automatic",
 )
 LEAD_STEP = Number(
-    "lead_step", "Round leads up to", 1, limits=(1, 1000), dimension="duration", flag="lead-step"
+    "lead_step", "Round leads up to", 1, limits=(1, 1000), dimension="duration", keyword="lead_step_h"
 )
-KEEP_BELOW = Switch("keep_below", "Keep levels below sea level", False, flag="keep-below-sea-level")
+KEEP_BELOW = Switch("keep_below", "Keep levels below sea level", False, keyword="keep_below_sea_level")
 
 # Learn
 SNOW_LINE = Height(

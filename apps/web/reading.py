@@ -1,6 +1,5 @@
 """How a page's files are read: its options, the questions that a reader asks, and what was understood."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -14,14 +13,13 @@ from apps.web.options import KINDS
 from apps.web.settings import Choice, Number, Setting, Switch
 from apps.web.uploads import Slot
 from bbh.radar import POSSIBLE_SITE_M, Radar
+from hydro.core.notes import options_in
 from hydro.errors import SnowlevelError
 from hydro.io import Dataset, ReadOptions
 from hydro.io.quantities import QUANTITIES
 
 #: Options that hold several answers. Headings and places may hold commas, so semicolons part them.
 _LISTS = ("columns", "location")
-#: Options whose remedies show how to spell them on the command line, which here would mislead.
-_SPELT_FOR_A_TERMINAL = ("columns", "site_elevation")
 
 
 def _choice(*values: str) -> dict[str, Any]:
@@ -30,7 +28,7 @@ def _choice(*values: str) -> dict[str, Any]:
 
 _TABLES: dict[str, tuple[str, dict[str, Any]]] = {
     "timezone": ("Time zone", {"hint": "UTC, PST, America/Los_Angeles"}),
-    "columns": ("Column names", {"flag": "column", "hint": "BBH=bright_band_msl_km; X=ignore"}),
+    "columns": ("Column names", {"hint": "BBH=bright_band_msl_km; X=ignore"}),
     "location": ("Location", {}),
     "issued": ("Issue time", {"hint": "a time, latest or observed"}),
     "member": ("Ensemble member", {}),
@@ -52,13 +50,12 @@ _RADAR: dict[str, tuple[str, dict[str, Any]]] = {
         "Site elevation",
         {
             "kind": Number,
-            "flag": "site-elevation",
             "limits": POSSIBLE_SITE_M,
             "dimension": "height",
             "hint": "above sea level",
         },
     ),
-    "preset": ("Radar preset", {**_choice(*Radar.presets()), "flag": "radar"}),
+    "preset": ("Radar preset", {**_choice(*Radar.presets()), "keyword": "radar"}),
     "velocity_positive": ("Positive velocity is", _choice("down", "up", "auto")),
     **{
         f"{what}_variable": (f"Variable of {what}", {})
@@ -70,7 +67,7 @@ _RADAR: dict[str, tuple[str, dict[str, Any]]] = {
 def _made(page: str, table: dict[str, tuple[str, dict[str, Any]]]) -> dict[str, Setting]:
     made = {}
     for name, (label, given) in table.items():
-        more = {"kind": Setting, "flag": name.replace("_", "-"), **given}
+        more = {"kind": Setting, "keyword": name, **given}
         made[name] = more.pop("kind")(f"{page}_{name}", label, shared=False, **more)
     return made
 
@@ -96,7 +93,7 @@ class Reading:
         given = _given(self._tables)
         pairs = [item.rpartition("=") for item in _items(given.get("columns"))]
         if not all(heading and name for heading, _, name in pairs):
-            raise SnowlevelError("--column is not like BBH=bright_band_msl_km", option="columns")
+            raise SnowlevelError("`columns` is not like BBH=bright_band_msl_km", option="columns")
         columns = {heading.strip(): name.strip() for heading, _, name in pairs}
         return ReadOptions(**given | {"columns": columns, "location": _items(given.get("location"))})
 
@@ -142,10 +139,9 @@ class Reading:
             key = f"answer-{asked.name}-{hash(message)}"
             answered = partial(self._answer, str(error.option), key)
             st.selectbox(asked.label, error.choices, None, key=key, on_change=answered, width=420)
-        named = {*re.findall(r"--([a-z-]+)", message), *re.findall(r"\b(\w+) = ", message)}
-        named.add((error.option or "").replace("_", "-"))
+        named = {error.option, *options_in(message)}
         for setting in (*self._all.values(), *others):
-            if setting.flag and setting.flag in named and not (setting is asked and error.choices):
+            if setting.keyword in named and not (setting is asked and error.choices):
                 setting.draw("-asked", width=420)
 
     @contextmanager
@@ -154,8 +150,6 @@ class Reading:
         try:
             yield
         except SnowlevelError as error:
-            if error.option in _SPELT_FOR_A_TERMINAL and (error.choices or error.option != "columns"):
-                error.remedy = "Say which below." if error.choices else "Give it below."
             show.error(str(error))
             self._offer(error, others)
 

@@ -97,7 +97,7 @@ SLOTS = {
         _slot(
             "upstream", "Upstream inflow series", "Used in place of a steady inflow.", "flow_cfs", 500, 800
         ),
-        _slot("state", "Saved state", "From snowlevel run --save-state. Gives the soil and snow."),
+        _slot("state", "Saved state", "As snowlevel run saves it. Gives the soil and snow."),
     )
 }
 

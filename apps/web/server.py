@@ -18,7 +18,7 @@ def check(host: str, port: int) -> None:
         address = ipaddress.ip_address(host)
     except ValueError:
         raise SnowlevelError(
-            f"--host {host!r} is not an IP address",
+            f"`host` {host!r} is not an IP address",
             remedy="Give one of this machine's, or 0.0.0.0 for all of them.",
         ) from None
     with socket.socket(socket.AF_INET6 if address.version == 6 else socket.AF_INET) as probe:
@@ -28,10 +28,10 @@ def check(host: str, port: int) -> None:
             probe.bind((host, port))
         except OSError as error:
             if error.errno == errno.EADDRINUSE:
-                remedy = "Stop what is using it, or choose another with --port."
+                remedy = "Stop what is using it, or choose another with `port`."
                 raise SnowlevelError(f"port {port} is already in use on {host}", remedy=remedy) from None
             raise SnowlevelError(
-                f"cannot listen on {host}, port {port} ({error.strerror})", remedy="Check --host and --port."
+                f"cannot listen on {host}, port {port} ({error.strerror})", remedy="Check `host` and `port`."
             ) from None
 
 

@@ -29,10 +29,10 @@ def system() -> System:
 class Setting:
     """Free text, which the library checks when it is used; and the base of the other kinds.
 
-    ``name`` is its key in the address, if it is ``shared``. ``flag`` is what the library's messages call it.
+    ``name`` is its key in the address, if it is ``shared``. ``keyword`` is its name in messages.
     """
 
-    #: The shared settings by name, and every label by its flag.
+    #: The shared settings by name, and every label by its keyword.
     SHARED: ClassVar[dict[str, "Setting"]] = {}
     LABELS: ClassVar[dict[str, str]] = {}
 
@@ -41,15 +41,15 @@ class Setting:
     default: Any = None
     _: KW_ONLY
     help: str | None = None
-    flag: str = ""
+    keyword: str = ""
     shared: bool = True
     hint: str | None = None
 
     def __post_init__(self) -> None:
         if self.shared:
             self.SHARED[self.name] = self
-        if self.flag:
-            self.LABELS[self.flag] = self.label
+        if self.keyword:
+            self.LABELS[self.keyword] = self.label
 
     def get(self) -> Any:
         """Give the value."""

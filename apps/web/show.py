@@ -14,37 +14,49 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from apps.cli.flags import with_flags
 from apps.web.settings import Setting, system
 from hydro.core import units
-from hydro.core.notes import remarks_in, warnings_in
+from hydro.core.notes import name_options, remarks_in, warnings_in
 
 #: Longer tables scroll in a grid that draws only what is in view.
 _MAX_PLAIN_ROWS = 200
-#: What a page calls the files that the library's messages name by their flags.
-_FILE_FLAGS = {
+#: What a page calls the files that the library's messages name by their keywords.
+_FILES = {
     "forcing": "Precipitation",
     "levels": "Observed levels",
     "forecast": "Level forecast",
     "observed": "Observed flow",
     "state": "Saved state",
+    "upstream": "Upstream inflow",
 }
 _UNITS = {key: unit.label for known in units.UNITS.values() for key, unit in known.items()} | {"pct": "%"}
 _CHART = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
 
 
 def in_page_terms(message: str) -> str:
-    """Name the page's own controls where a message names a flag of the command line."""
+    """Name the page's own control for each option in a message, or the flag of one that has none."""
 
-    def named(flag: re.Match[str]) -> str:
-        label = _FILE_FLAGS.get(flag[1]) or Setting.LABELS.get(flag[1])
-        return f"“{label}”" if label else flag[0]
+    def named(keyword: str, value: object) -> str | None:
+        label = _FILES.get(keyword) or Setting.LABELS.get(keyword)
+        if label is None:
+            return None
+        if isinstance(value, dict):
+            value = "; ".join(f"{key}={item}" for key, item in value.items())
+        if value is None or value is True:
+            return f"“{label}”"
+        if keyword.endswith("_m") and isinstance(value, int | float):
+            value = units.format_quantity(value, "height", system())
+        return f"“{label}” as {value}"
 
-    return re.sub(r"(?<![^\s(])--([a-z-]+)", named, message)
+    return with_flags(name_options(message, named))
 
 
 def _words(kind: str, lines: Iterable[str], role: str = "") -> None:
     attribute = f' role="{role}"' if role else ""
-    if body := "".join(f'<p class="sl-{kind}"{attribute}>{escape(line)}</p>' for line in lines):
+    if body := "".join(
+        f'<p class="sl-{kind}"{attribute}>{escape(in_page_terms(line))}</p>' for line in lines
+    ):
         st.html(body)
 
 
@@ -56,12 +68,12 @@ def answer(sentence: str, *details: str) -> None:
 
 def text(*lines: str) -> None:
     """Write lesser findings."""
-    _words("text", map(in_page_terms, lines))
+    _words("text", lines)
 
 
 def small(*lines: str) -> None:
     """Write fine print."""
-    _words("small", map(in_page_terms, lines))
+    _words("small", lines)
 
 
 def in_force(settings: Iterable[Setting]) -> None:
@@ -77,12 +89,12 @@ def synthetic(sentence: str) -> None:
 
 def error(*messages: str) -> None:
     """Say what went wrong."""
-    _words("error", map(in_page_terms, messages), "alert")
+    _words("error", messages, "alert")
 
 
-def warnings(notes: Iterable[str]) -> None:
-    """Write those notes that must be seen."""
-    _words("warning", map(in_page_terms, warnings_in(notes)), "note")
+def warnings(notes: Iterable[str], *, about: str = "") -> None:
+    """Write those notes that must be seen, and what they are about if that is not plain."""
+    _words("warning", (f"{note} [{about}]" if about else note for note in warnings_in(notes)), "note")
 
 
 def notes(lines: Iterable[str], title: str = "What was assumed") -> None:
@@ -151,4 +163,4 @@ def desk(inputs: str) -> tuple[DeltaGenerator, DeltaGenerator]:
 
 def file_name(name: str) -> None:
     """Write the name of a file that is in use."""
-    _words("file", [name])
+    st.html(f'<p class="sl-file">{escape(name)}</p>')

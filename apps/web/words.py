@@ -9,6 +9,7 @@ from apps.figures.sensitivity import river_and_gauge
 from apps.reports import sentences
 from bbh import Detection, Profiles
 from hydro.basin import Basin
+from hydro.core.notes import warning
 from hydro.core.units import System, format_quantity, format_time
 from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
@@ -63,11 +64,6 @@ def critical_levels(sweep: Sweep, wetter: Sweep | None, system: System) -> str:
     return f"On {on(sweep)}" + (f" But on {on(wetter)}" if wetter else "")
 
 
-def of_river(note: str, basin: Basin) -> str:
-    """Make sure that a note says which river it is about."""
-    return note if basin.name in note else f"{note} [{basin.name}]"
-
-
 def hours(found: Detection, system: System) -> str:
     """Say what a radar saw last, or why it gave no level."""
     hourly = found.hourly
@@ -113,9 +109,13 @@ def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
     if high <= usual or run.basin.category(high) == run.basin.category(usual):
         return []
     return [
-        f"Warning: the starting soil is assumed. On saturated soil the peak is "
-        f"{format_quantity(high, 'flow', system)}, "
-        f"{sentences.against_thresholds(run.basin, high, system)}."
+        warning(
+            "soil-assumed",
+            f"the starting soil is assumed. On saturated soil the peak is "
+            f"{format_quantity(high, 'flow', system)}, "
+            f"{sentences.against_thresholds(run.basin, high, system)}.",
+            option="soil",
+        )
     ]
 
 

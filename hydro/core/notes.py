@@ -91,6 +91,11 @@ def remarks_in(notes: Iterable[Text]) -> list[Text]:
     return [note for note in dict.fromkeys(notes) if not is_warning(note)]
 
 
+def options_in(message: str) -> list[str]:
+    """List the keywords of the options that a message names."""
+    return [match[1] for match in _OPTION.finditer(message)]
+
+
 def name_options(message: str, name: Callable[[str, object], str | None]) -> str:
     """Put ``name(keyword, value)`` for each option in a message, unless it gives None.
 

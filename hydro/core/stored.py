@@ -55,7 +55,8 @@ def _explain(error: ValidationError) -> SnowlevelError:
         else:
             value = f" = {item['input']!r}" if isinstance(item["input"], str | int | float) else ""
             problems.append(f"{key}{value}: {reason[0].lower()}{reason[1:]}" if key else reason)
-    return SnowlevelError("; ".join(problems))
+    option = next((part for part in error.errors()[0]["loc"][::-1] if isinstance(part, str)), None)
+    return SnowlevelError("; ".join(problems), option=option)
 
 
 def read_toml(source: Source) -> dict[str, Any]:

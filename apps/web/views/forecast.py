@@ -15,6 +15,7 @@ from apps.web.scenarios import RADAR, READING, SLOTS, Needs
 from apps.web.settings import system
 from hydro import whatif
 from hydro.core import units
+from hydro.core.notes import warning
 from hydro.engine import observed
 from hydro.engine.case import Case
 from hydro.engine.simulation import Run
@@ -122,7 +123,7 @@ def _ensemble(case: Case, of_members: bool) -> tuple[Ensemble | None, list[str]]
     if (case.forcing.edges[-1] - case.now).days > LONGEST_ENSEMBLE_DAYS:
         return None, [
             f"An ensemble looks {LONGEST_ENSEMBLE_DAYS} days ahead at most. "
-            "For one, set --now or --end under “More settings”."
+            "For one, set `now` or `end` under “More settings”."
         ]
     try:
         count = None if of_members else o.DRAWN.get()
@@ -191,7 +192,9 @@ def _results() -> None:
         wetter = cached.run(base.replace(soil="saturated"), mean_of_members=of_members)[1]
         notes += words.wetter_peak(run, wetter, system())
     if of_members:
-        notes.append("Warning: the base run and the what-ifs use the mean of the members' weather.")
+        notes.append(
+            warning("member-mean", "the base run and the what-ifs use the mean of the members' weather.")
+        )
     others = dict(list(runs.items())[1:])
     figure = hydrograph.hydrograph(
         run, system(), name="Base", others=others, observed=case.observed, ensemble=ensemble, now=case.now

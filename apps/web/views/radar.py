@@ -116,7 +116,7 @@ def _results(found: Detection) -> None:
     with picture_place:
         figure = figures.time_height(profiles, detections, system=system(), field=o.FIELD.get())
         show.chart(figure, "The radar's echo by time and height")
-        said = [note for note in remarks_in(found.notes) if "synthetic" not in note]
+        said = [note for note in remarks_in(found.notes) if note.code != "synthetic"]
         show.small(words.radar(found, profiles, system()), *said)
     if view == "both":
         _both(detections)

@@ -149,7 +149,8 @@ def _results() -> None:
     if o.PEAK_MAP.get():
         figure = figures.peak_map(cached.peak_map(scenarios[0]), sweeps[0].case.basin, system())
         show.chart(figure, "Peak flow by level and storm total")
-    show.warnings(words.of_river(note, sweep.case.basin) for sweep in sweeps[1:] for note in sweep.notes)
+    for sweep in sweeps[1:]:
+        show.warnings(sweep.notes, about=sweep.case.basin.id)
     findings = (sentences.sweep(sweep, system()) for sweep in sweeps)
     show.notes([*findings, *sweeps[0].notes], "Findings and assumptions")
     table = pd.concat([sweep.table for sweep in sweeps], ignore_index=True)

@@ -107,7 +107,7 @@ def _cost(pairs: Pairs, cost: Cost | str, scores: Scores) -> None:
     show.warnings(cost.notes)
     show.table(tables.readable(scores.table, tables.COST, system()), as_it_is=True)
     with st.grid(2, min_column_width=420):
-        show.chart(figures.cost_by_lead(pairs, scores.table, system()), "Cost by lead")
+        show.chart(figures.cost_by_lead(scores.table, system()), "Cost by lead")
         show.chart(figures.peaks(pairs, cost, system()), "Peaks from forecast and observed levels")
 
 
@@ -138,7 +138,7 @@ def _results() -> None:
         f"Too low or too high: by more than {format_quantity(LARGE_M, 'height', shown)}."
     )
     with st.grid(2, min_column_width=420):
-        show.chart(figures.by_lead(pairs, scores.table, shown), "Errors by lead")
+        show.chart(figures.by_lead(scores.table, shown), "Errors by lead")
         show.chart(figures.scatter(pairs, shown), "Forecast against observed level")
     _cost(pairs, cost, scores)
 
