@@ -3,7 +3,7 @@
 import sys
 from dataclasses import astuple, dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -12,6 +12,9 @@ from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro.core.times import utc_time
 from hydro.errors import SnowlevelError
+
+if TYPE_CHECKING:
+    from hydro.verify import Cost, Pairs, Scores
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:
@@ -81,7 +84,6 @@ def command(
 ) -> None:
     """Score level forecasts against a radar or soundings: one row for each lead."""
     from apps.reports import verification_files as verification
-    from apps.reports import verification_tables
     from hydro import verify
     from hydro.basin import load
 
@@ -123,6 +125,21 @@ def command(
     scores = verify.scores(pairs, by=by, cost=cost, **scoring)
     note(*scores.notes)
 
+    _write_tables(pairs, scores, cost, output, saving)
+    if saving.report:
+        from apps.figures import page
+        from apps.reports import verification_report
+
+        parts = verification_report.parts(pairs, output.units, cost=cost, by=by, **above, **scoring)
+        page.write(saving.report, "Verification of level forecasts", parts)
+
+
+def _write_tables(
+    pairs: "Pairs", scores: "Scores", cost: "Cost | None", output: Output, saving: Saving
+) -> None:
+    from apps.reports import verification_tables
+    from hydro import verify
+
     tables = {saving.pairs: pairs.export()}
     if saving.ranks:
         tables[saving.ranks] = verify.rank_histogram(pairs)
@@ -136,9 +153,3 @@ def command(
     for path, table in tables.items():
         if path:
             replace(output, out=path, format=None).table(table)
-    if saving.report:
-        from apps.figures import page
-        from apps.reports import verification_report
-
-        parts = verification_report.parts(pairs, output.units, cost=cost, by=by, **above, **scoring)
-        page.write(saving.report, "Verification of level forecasts", parts)

@@ -53,9 +53,9 @@ def _is_final(path: Path, settled: datetime) -> bool:
     return path.is_file() and path.stat().st_size > 0 and path.stat().st_mtime >= settled.timestamp()
 
 
-def _lacking(what: str, periods: list[str]) -> tuple[str, ...]:
+def _lacking(what: str, periods: list[str]) -> tuple[Note, ...]:
     listed = ", ".join(periods[:6]) + (f" and {len(periods) - 6} more" if len(periods) > 6 else "")
-    return (f"{what} {listed}.",) if periods else ()
+    return (remark("not-served", f"{what} {listed}."),) if periods else ()
 
 
 def _json_with(key: str, kind: type) -> Check:
@@ -72,6 +72,15 @@ def _json_with(key: str, kind: type) -> Check:
 
 def _not_a_page(body: bytes) -> str | None:
     return "a web page, not radar moments," if body.lstrip()[:1] in (b"<", b"{") else None
+
+
+def _check_radar(site: str, instrument: str | None, hours: int) -> None:
+    if not re.fullmatch(r"[a-z0-9]{3}", site):
+        raise SnowlevelError(f"{site!r} is not a PSL site code", remedy="Give three letters, such as cff.")
+    if instrument is not None and instrument not in _PSL_FOLDERS:
+        raise unknown("radar", instrument, _PSL_FOLDERS)
+    if not 1 <= hours <= _MAX_HOURS:
+        raise LimitError(f"{hours} hours is not between 1 and {_MAX_HOURS:,}")
 
 
 def radar(
@@ -101,12 +110,7 @@ def radar(
         Download even the files that are already there.
     """
     site = site.strip().lower()
-    if not re.fullmatch(r"[a-z0-9]{3}", site):
-        raise SnowlevelError(f"{site!r} is not a PSL site code", remedy="Give three letters, such as cff.")
-    if instrument is not None and instrument not in _PSL_FOLDERS:
-        raise unknown("radar", instrument, _PSL_FOLDERS)
-    if not 1 <= hours <= _MAX_HOURS:
-        raise LimitError(f"{hours} hours is not between 1 and {_MAX_HOURS:,}")
+    _check_radar(site, instrument, hours)
     folders = [_PSL_FOLDERS[instrument]] if instrument else list(_PSL_FOLDERS.values())
     last = (_until(end) - timedelta(microseconds=1)).replace(minute=0, second=0, microsecond=0)
     starts = [last - back * _HOUR for back in reversed(range(hours))]

@@ -32,7 +32,7 @@ def command(
     for one in basins:
         basin.save(one, out / f"{one.id}.toml")
     for name, fit in refit.fits.items():
-        note(*(f"{name}: {line}" for line in fit.notes if is_warning(line) or line.startswith("Ended")))
+        note(*(f"{name}: {line}" for line in fit.notes if is_warning(line) or line.code == "on-bound"))
         if reports:
             write_report(reports / f"{name}.html", fit, "us")
     typer.echo("\n\n".join(aligned(table) for table in refit.tables()))

@@ -165,6 +165,24 @@ def _downloads(
         show.small(*write.notes(runs[name].table, write.format_of(f"_.{suffix}")))
 
 
+def _notes(base: Scenario, runs: Mapping[str, Run], ensemble: Ensemble | None, of_members: bool) -> list[str]:
+    run = next(iter(runs.values()))
+    notes = [
+        *whatif.notes(runs),
+        *(note for note in (ensemble.notes if ensemble else ()) if note not in run.notes),
+    ]
+    from_radar = scenarios.radar_detection() if RADAR.files() and not scenarios.is_example() else None
+    notes += from_radar.notes if from_radar else ()
+    if run.basin.gauge.thresholds_m3s and not (base.soil or base.state):
+        wetter = cached.run(base.replace(soil="saturated"), mean_of_members=of_members)[1]
+        notes += words.wetter_peak(run, wetter, system())
+    if of_members:
+        notes.append(
+            warning("member-mean", "the base run and the what-ifs use the mean of the members' weather.")
+        )
+    return notes
+
+
 def _results() -> None:
     base = scenarios.base()
     of_members = scenarios.has_members(base)
@@ -182,19 +200,7 @@ def _results() -> None:
             runs = {name: cached.run(one, mean_of_members=of_members)[1] for name, one in made.items()}
 
     ensemble, chances = _ensemble(case, of_members)
-    notes = [
-        *whatif.notes(runs),
-        *(note for note in (ensemble.notes if ensemble else ()) if note not in run.notes),
-    ]
-    from_radar = scenarios.radar_detection() if RADAR.files() and not scenarios.is_example() else None
-    notes += from_radar.notes if from_radar else ()
-    if run.basin.gauge.thresholds_m3s and not (base.soil or base.state):
-        wetter = cached.run(base.replace(soil="saturated"), mean_of_members=of_members)[1]
-        notes += words.wetter_peak(run, wetter, system())
-    if of_members:
-        notes.append(
-            warning("member-mean", "the base run and the what-ifs use the mean of the members' weather.")
-        )
+    notes = _notes(base, runs, ensemble, of_members)
     others = dict(list(runs.items())[1:])
     figure = hydrograph.hydrograph(
         run, system(), name="Base", others=others, observed=case.observed, ensemble=ensemble, now=case.now

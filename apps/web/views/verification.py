@@ -111,6 +111,20 @@ def _cost(pairs: Pairs, cost: Cost | str, scores: Scores) -> None:
         show.chart(figures.peaks(pairs, cost, system()), "Peaks from forecast and observed levels")
 
 
+def _downloads(pairs: Pairs, priced: Cost | None, scores: Scores) -> None:
+    shown, elevation_m = system(), o.ELEVATION.get()
+
+    def report() -> str:
+        parts = verification_report.parts(pairs, shown, cost=priced, elevation_msl_m=elevation_m)
+        return page.render("Verification of level forecasts", parts)
+
+    stem, dumps = "synthetic_" * pairs.synthetic, partial(write.dumps, units=shown)
+    with st.container(horizontal=True):
+        show.download("Report", f"{stem}verification.html", report)
+        show.download("Scores", f"{stem}scores.csv", partial(dumps, scores.table))
+        show.download("Pairs", f"{stem}pairs.csv", lambda: dumps(pairs.export()))
+
+
 def _results() -> None:
     files = tuple(slot.files() for slot in SLOTS)
     if any(files) and not all(files[:2]):
@@ -141,16 +155,7 @@ def _results() -> None:
         show.chart(figures.by_lead(scores.table, shown), "Errors by lead")
         show.chart(figures.scatter(pairs, shown), "Forecast against observed level")
     _cost(pairs, cost, scores)
-
-    def report() -> str:
-        parts = verification_report.parts(pairs, shown, cost=priced, elevation_msl_m=elevation_m)
-        return page.render("Verification of level forecasts", parts)
-
-    stem, dumps = "synthetic_" * pairs.synthetic, partial(write.dumps, units=shown)
-    with st.container(horizontal=True):
-        show.download("Report", f"{stem}verification.html", report)
-        show.download("Scores", f"{stem}scores.csv", partial(dumps, scores.table))
-        show.download("Pairs", f"{stem}pairs.csv", lambda: dumps(pairs.export()))
+    _downloads(pairs, priced, scores)
     with st.expander("Every score", expanded=elevation_m is not None):
         for title, section in tables.sections(scores.table, shown).items():
             show.small(title)
