@@ -14,6 +14,7 @@ import pandas as pd
 from apps.fetch.client import Check, Connection, Service, connect
 from hydro.core.files import write_whole
 from hydro.core.notes import Note, remark, warning
+from hydro.core.times import utc_time
 from hydro.errors import LimitError, SnowlevelError, unknown
 
 PSL_URL = "https://downloads.psl.noaa.gov/psd2/data/realtime"
@@ -45,7 +46,7 @@ class Fetched:
 
 def _until(end: datetime | None) -> datetime:
     now = datetime.now(UTC)
-    return now if end is None else min(now, end.replace(tzinfo=end.tzinfo or UTC).astimezone(UTC))
+    return min(now, utc_time(end, "end", "end") or now)
 
 
 def _is_final(path: Path, settled: datetime) -> bool:

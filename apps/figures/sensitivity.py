@@ -42,12 +42,15 @@ def _heading(basin: Basin) -> str:
     return f'<b>{style.text(river)}</b><br><span style="font-size:10px">{style.text(rest)} </span>'
 
 
+def _hover(system: System) -> str:
+    return f"%{{y:{FLOW_FORMAT}}} {label('flow', system)} at %{{x:,.0f}} {label('height', system)}"
+
+
 def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
     table, place = sweep.table, {"xaxis": f"x{axes}", "yaxis": f"y{axes}"}
     levels = from_si(table["melting_level_msl_m"].to_numpy(), "height", system)
     peaks = from_si(table["peak_flow_m3s"].to_numpy(), "flow", system)
     shares = table["area_below_pct"].to_numpy()
-    hover = f"%{{y:{FLOW_FORMAT}}} {label('flow', system)} at %{{x:,.0f}} {label('height', system)}"
     sketch.data.append(
         {
             "x": levels,
@@ -57,7 +60,7 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
             "line": {"color": style.FLOW, "width": 2.5},
             "name": "Peak flow",
             "showlegend": False,
-            "hovertemplate": hover + "<br>%{customdata:.0f}% of the basin below<extra></extra>",
+            "hovertemplate": _hover(system) + "<br>%{customdata:.0f}% of the basin below<extra></extra>",
             **place,
         }
     )
@@ -84,8 +87,12 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
             **place,
         }
     )
+    _add_critical_levels(sketch, sweep, system, place)
+
+
+def _add_critical_levels(sketch: Sketch, sweep: Sweep, system: System, place: dict[str, str]) -> None:
     flows = list(sweep.case.basin.gauge.thresholds_m3s.values())
-    crowded = len(flows) > 1 and flows[1] - flows[0] < 0.1 * table["peak_flow_m3s"].max()
+    crowded = len(flows) > 1 and flows[1] - flows[0] < 0.1 * sweep.table["peak_flow_m3s"].max()
     for name, level in sweep.critical_msl_m.items():
         if math.isfinite(level):
             sketch.data.append(
@@ -101,7 +108,7 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
                     "name": "Critical level",
                     "legendgroup": "critical",
                     "showlegend": all(trace["name"] != "Critical level" for trace in sketch.data),
-                    "hovertemplate": f"{name} flow: {hover}<extra></extra>",
+                    "hovertemplate": f"{name} flow: {_hover(system)}<extra></extra>",
                     **place,
                 }
             )

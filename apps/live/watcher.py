@@ -22,6 +22,7 @@ from hydro import basin as basins
 from hydro.core import stored
 from hydro.core.files import write_whole
 from hydro.core.notes import warnings_in
+from hydro.core.times import utc_time
 from hydro.core.units import System, format_quantity, format_time
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, write
@@ -96,7 +97,10 @@ class Watch:
             Read every file again, and accept a method or settings other than the archive's.
         """
         with self._alone():
-            self._pass(now or _clock(), 0 if now else _AHEAD_MS, rebuild)
+            if now is None:
+                self._pass(_clock(), _AHEAD_MS, rebuild)
+            else:
+                self._pass(pd.Timestamp(utc_time(now, "now")), 0, rebuild)
 
     def follow(self, *, interval_s: float = 60.0, rebuild: bool = False) -> None:
         """Make a pass every ``interval_s`` until interrupted. One that cannot write is tried again."""

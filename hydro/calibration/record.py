@@ -156,7 +156,7 @@ def _case(scenario: Scenario, period: Years, warm_up_years: int) -> tuple[Case, 
     datasets = [reader(scenario.source(name), options) for name in scenario.forcing]
     if not (precip := Weather.of(datasets).precip):
         raise SnowlevelError(
-            "there is no precipitation to fit with", remedy="Give a --forcing file with some."
+            "there is no precipitation to fit with", remedy="Give a `forcing` file with some."
         )
     first, last = span(precip)
     start = max(first.ceil("h"), _year_start(period[0] - warm_up_years, basin))

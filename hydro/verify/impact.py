@@ -164,7 +164,7 @@ def _on_given_storms(
             f"{skipped}): "
             f"the precipitation runs from {format_time(first)} to {format_time(last)}, and the pairs from "
             f"{format_time(table['time'].min())} to {format_time(table['time'].max())}",
-            remedy="Leave out --forcing to use the paper's storm.",
+            remedy="Leave out `forcing` to use the paper's storm.",
         )
     columns = "forecast time lead_h precip_mm peak_from_forecast_m3s peak_from_observed_m3s"
     result = pd.DataFrame(rows, columns=columns.split()).astype({"forecast": table["forecast"].dtype})

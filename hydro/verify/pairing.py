@@ -10,6 +10,7 @@ import pandas as pd
 from hydro.core.display import span
 from hydro.core.hours import HOUR
 from hydro.core.notes import Note, remark, warning
+from hydro.core.times import utc_time
 from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
 from hydro.io import LevelForecasts, TimeSeries
@@ -222,6 +223,7 @@ def pair(
     ):
         if not low <= value <= high:
             raise SnowlevelError(f"{what.format(value)} is not between {low:.3g} and {high:,}")
+    start, end = utc_time(start, "start"), utc_time(end, "end", "end")
     counts: Counter[str] = Counter()
     lowest_m = -np.inf if keep_below_sea_level else 0.0
     seen = _observations(observed, lowest_m, counts)

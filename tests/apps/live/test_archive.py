@@ -239,7 +239,7 @@ def test_changed_settings_are_refused_until_a_rebuild(station, change):
     station.once(7)
     before = (station.out / "levels.csv").read_bytes()
     for _ in ("with the ledger", "from the archive alone"):
-        with pytest.raises(SnowlevelError, match=r"made by tracked \(settings: default\).*--rebuild"):
+        with pytest.raises(SnowlevelError, match=r"made by tracked \(settings: default\).*`rebuild`"):
             station.once(7, **change)
         shutil.rmtree(station.out / ".watch")
     assert (station.out / "levels.csv").read_bytes() == before

@@ -135,3 +135,11 @@ def test_every_forecast_is_paired_or_counted_in_any_order(rows, random):
     )
     shuffled = replace(said, table=said.table.sample(frac=1, random_state=random.randrange(100)))
     assert verify.pair(shuffled, seen).table.equals(pairs.table)
+
+
+def test_the_window_may_be_given_in_numpy_times():
+    example = verify.example(days=20)
+    times = verify.pair(example.forecasts, example.observed).table["time"]
+    middle = times.median()
+    later = verify.pair(example.forecasts, example.observed, start=middle.to_datetime64())
+    assert len(later.table) == (times >= middle).sum() < len(times)
