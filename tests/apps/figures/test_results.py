@@ -5,6 +5,7 @@ import apps.figures
 import bbh
 import hydro
 from apps.demo import synthetic
+from apps.figures import page
 from hydro import ensemble, sensitivity, verify
 from hydro.errors import SnowlevelError
 from hydro.scenario import Scenario
@@ -51,3 +52,9 @@ def test_anything_else_is_refused():
         apps.figures.plot(STORM)
     with pytest.raises(SnowlevelError, match="unknown system of units"):
         apps.figures.plot(STORM, units="metric")
+
+
+def test_a_page_names_options_by_their_flags():
+    html = page.render("Flow", ["Give `step_hours=6`.", page.Alert("Give `fill_precip`.")])
+    assert "Give --step 6." in html
+    assert "Give --fill-precip." in html
