@@ -170,12 +170,8 @@ def detect(
         counts = gauges.counts(rain_mm, status != Status.NO_DATA, any_height, status == Status.BAND)
         hourly, records = decide(rain_mm)
         if missing := int(np.isnan(rain_mm).sum()):
-            notes.append(
-                remark(
-                    "gauge-gaps",
-                    f"Hours with no gauge value, in which the radar's own rain test stands: {missing:,}.",
-                )
-            )
+            text = f"Hours with no gauge value, in which the radar's own rain test stands: {missing:,}."
+            notes.append(remark("gauge-gaps", text))
     if method == "white2002":
         notes += _too_sparse(records, scan.radars[0])
     if scan.synthetic:
@@ -244,11 +240,8 @@ def _too_sparse(records: np.ndarray, radar: Radar) -> list[Note]:
     most = np.bincount((hour_ending(records["time_ms"]) - records["time_ms"][0]) // HOUR_MS).max()
     if most > radar.consensus_count or not (records["reason"] == Reason.TOO_FEW).any():
         return []
-    return [
-        remark(
-            "too-few-profiles",
-            f"No hour has more than {most} profiles, and the consensus needs {radar.consensus_count}. "
-            "Another `radar` preset, or a lower consensus_count, may suit this radar better.",
-            option="radar",
-        )
-    ]
+    text = (
+        f"No hour has more than {most} profiles, and the consensus needs {radar.consensus_count}. "
+        "Another `radar` preset, or a lower consensus_count, may suit this radar better."
+    )
+    return [remark("too-few-profiles", text, option="radar")]

@@ -70,20 +70,21 @@ def explain(
     A time with no zone is UTC. The other arguments are those of :func:`bbh.detect`.
     """
     method, settings = checked(method), settings_for(radar, site_elevation_m)
-    when = pd.to_datetime(time, utc=True, format="ISO8601", errors="coerce")
-    if pd.isna(when):
+    wanted = pd.to_datetime(time, utc=True, format="ISO8601", errors="coerce")
+    if pd.isna(wanted):
         raise SnowlevelError(f"{time!r} is not a time", remedy="Write it like 2024-02-04T12:30Z.")
     nearest: list[Profiles] = []
     for part in each_file(sources, settings, options, []):
         if part.vertical.any():
             vertical = np.flatnonzero(part.vertical)
-            nearest.append(part[vertical[np.abs(part.time[vertical] - when).argmin()]])
-            nearest = [min(nearest, key=lambda one: abs(one.time[0] - when))]
+            nearest.append(part[vertical[np.abs(part.time[vertical] - wanted).argmin()]])
+            nearest = [min(nearest, key=lambda one: abs(one.time[0] - wanted))]
     if not nearest:
         raise SnowlevelError("there is no vertical profile")
     profile = nearest[0]
     settings = settings.completed(str(profile.preset))
-    if np.isnan(site_m := profile.site_elevation_m[0]):
+    site_m = profile.site_elevation_m[0]
+    if np.isnan(site_m):
         raise no_site_elevation()
     record = searched(profile, settings, method)[0]
     tests, (bottom_m, top_m), seen = DETECTORS[method].checks(profile, settings)

@@ -142,13 +142,8 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
                 heights, areas_m2, centre = _cells(raster, polygons, system, dem)
                 own_unit = raster.units[0] or ""
                 if not raster.crs:
-                    notes.append(
-                        remark(
-                            "no-coordinate-system",
-                            "the DEM names no coordinate system, and is taken to share the outline's.",
-                            file=dem,
-                        )
-                    )
+                    text = "the DEM names no coordinate system, and is taken to share the outline's."
+                    notes.append(remark("no-coordinate-system", text, file=dem))
         except (rasterio.errors.RasterioError, CPLE_BaseError, rasterio.errors.NotGeoreferencedWarning):
             remedy = "Give a whole GeoTIFF or Esri ASCII grid with map coordinates that cover the outline."
             raise SnowlevelError("cannot be read as a DEM of this outline", file=dem, remedy=remedy) from None
@@ -158,39 +153,27 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
             for hole, ring in enumerate(polygon)
         )
 
-    if not (unit := units.find(height_unit or own_unit.lower().removeprefix("us survey "), "height")):
+    unit = units.find(height_unit or own_unit.lower().removeprefix("us survey "), "height")
+    if not unit:
         if height_unit:
             raise SnowlevelError(f"{height_unit!r} is not a unit of height", remedy="Use m or ft.")
-        notes.append(
-            remark(
-                "unit-assumed",
-                "the DEM names no unit of height, so it is taken to be metres (see `height_unit`).",
-                file=dem,
-                option="height_unit",
-            )
-        )
+        text = "the DEM names no unit of height, so it is taken to be metres (see `height_unit`)."
+        notes.append(remark("unit-assumed", text, file=dem, option="height_unit"))
     heights = units.to_si(heights, "height", unit or "m")
     known = heights >= LAND_M[0]  # lower values are marks for none
-    if (missing := 1 - areas_m2[known].sum() / outlined_m2) > MAX_MISSING:
+    missing = 1 - areas_m2[known].sum() / outlined_m2
+    if missing > MAX_MISSING:
         remedy = "Use a DEM that covers it all, and an outline whose polygons do not overlap."
         raise SnowlevelError(f"{missing:.0%} of the outline has no elevation", file=dem, remedy=remedy)
     if not known.all():
-        notes.append(
-            remark(
-                "cells-missing",
-                f"{(~known).sum():,} of {known.size:,} cells have no elevation, and are left out of "
-                f"the curve.",
-            )
-        )
+        text = f"{(~known).sum():,} of {known.size:,} cells have no elevation, and are left out of the curve."
+        notes.append(remark("cells-missing", text))
     if heights[known].max() > LAND_M[1]:
         problem = f"no land lies at {heights[known].max():g} m"
         raise SnowlevelError(problem, file=dem, remedy="If heights are in feet, give `height_unit='ft'`.")
     if len(polygons) > 1:
-        notes.append(
-            remark(
-                "several-polygons", f"The outline's {len(polygons)} polygons together are taken as the basin."
-            )
-        )
+        text = f"The outline's {len(polygons)} polygons together are taken as the basin."
+        notes.append(remark("several-polygons", text))
     percents = np.arange(101)
     curve = np.percentile(heights[known], percents, weights=areas_m2[known], method="inverted_cdf")
     terrain = {"percent_below": percents.tolist(), "elevation_m": curve.round().tolist()}

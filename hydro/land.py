@@ -152,21 +152,15 @@ def _borrowed(basin: Basin, land: Land, like: Basin, *, zone_given: bool) -> Ite
     )
     yield remark("no-thresholds", "There are no monitor or flood flows: add them under [gauge].")
     if land.latitude_deg is None:
-        yield (
-            remark(
-                "latitude-assumed",
-                f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
-                f"{like.latitude_deg:.2f}°, stands in (see `latitude_deg`). From 0° to 54° N it "
-                f"changes no flow.",
-                option="latitude_deg",
-            )
+        text = (
+            f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
+            f"{like.latitude_deg:.2f}°, stands in (see `latitude_deg`). From 0° to 54° N it "
+            f"changes no flow."
         )
+        yield remark("latitude-assumed", text, option="latitude_deg")
     if not zone_given:
-        yield remark(
-            "zone-assumed",
-            f"Calendar days are taken to be those of UTC{basin.utc_offset_h:+g} (see `utc_offset_h`).",
-            option="utc_offset_h",
-        )
+        text = f"Calendar days are taken to be those of UTC{basin.utc_offset_h:+g} (see `utc_offset_h`)."
+        yield remark("zone-assumed", text, option="utc_offset_h")
     if land.latitude_deg is not None and land.latitude_deg < 0 and not like.snow17.smfv:
         yield warning(
             "southern-hemisphere",

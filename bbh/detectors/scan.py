@@ -50,15 +50,12 @@ def scan_file(
     profiles = profiles if placed.all() else profiles[placed]
     notes = list(profiles.notes)
     if method == "white2002" and (profiles.scale == "dbz") != (radar.band_floor_db < 30):
-        notes.append(
-            warning(
-                "floors-unsuited",
-                f"floors of {radar.rain_floor_db:g} and {radar.band_floor_db:g} dB ({radar.preset}) are "
-                f"not meant for {'dBZ' if profiles.scale == 'dbz' else 'range-corrected SNR'}; check "
-                f"`radar`.",
-                option="radar",
-            )
+        text = (
+            f"floors of {radar.rain_floor_db:g} and {radar.band_floor_db:g} dB ({radar.preset}) are "
+            f"not meant for {'dBZ' if profiles.scale == 'dbz' else 'range-corrected SNR'}; check "
+            f"`radar`."
         )
+        notes.append(warning("floors-unsuited", text, option="radar"))
     sample = profiles[:: len(profiles) // 200 + 1]
     speed = sample.velocity_down_ms[sample.vertical]
     gates = np.maximum(np.isfinite(speed).sum(axis=1), 10)
@@ -126,14 +123,11 @@ def merge(scans: Iterable[Scan | SnowlevelError]) -> tuple[Scan, np.ndarray]:
     if damaged:
         passed_over.append(remark("damaged-records", f"Damaged records left out: {damaged:,}."))
     if rising > 2 * falling and rising >= 5:
-        passed_over.append(
-            warning(
-                "velocity-sign",
-                "the echoes rise where precipitation would fall, so the velocity's sign is probably the "
-                "opposite of what the file says. Give the true one with `velocity_positive`: down or up.",
-                option="velocity_positive",
-            )
+        text = (
+            "the echoes rise where precipitation would fall, so the velocity's sign is probably the "
+            "opposite of what the file says. Give the true one with `velocity_positive`: down or up."
         )
+        passed_over.append(warning("velocity-sign", text, option="velocity_positive"))
     merged = Scan(
         records.take(rows), tuple(by_name), damaged, (*notes, *passed_over), synthetic, falling, rising
     )

@@ -105,11 +105,8 @@ def usable(results: Iterable[T | SnowlevelError], notes: list[Note]) -> Iterator
         why = SnowlevelError(failure.problem, line=failure.line, remedy=failure.remedy)
         notes.append(remark("passed-over", f"passed over: {why}", file=failure.file, option=failure.option))
     if failed > len(failures):
-        notes.append(
-            remark(
-                "passed-over", f"Passed over {failed - len(failures):,} more files that could not be read."
-            )
-        )
+        text = f"Passed over {failed - len(failures):,} more files that could not be read."
+        notes.append(remark("passed-over", text))
 
 
 def record_keys(profiles: Profiles) -> list[np.ndarray]:
@@ -172,25 +169,17 @@ def _adjusted(profiles: Profiles, radar: Radar, positive: Positive | None) -> Pr
         speed = -speed
     if radar.velocity_positive == "auto" and (turned := _rain_rises(speed, profiles)).any():
         speed = np.where(turned[:, None], -speed, speed)
-        notes.append(
-            remark(
-                "velocity-turned",
-                "Rain rises in some profiles, so their velocities were taken as positive upward. If "
-                "that is how "
-                "this radar writes them, give `velocity_positive='up'`, so that snow is recognised too.",
-                option="velocity_positive",
-            )
+        text = (
+            "Rain rises in some profiles, so their velocities were taken as positive upward. If "
+            "that is how "
+            "this radar writes them, give `velocity_positive='up'`, so that snow is recognised too."
         )
+        notes.append(remark("velocity-turned", text, option="velocity_positive"))
     site = profiles.site_elevation_m[np.isfinite(profiles.site_elevation_m)]
     if radar.site_elevation_m is not None:
         if (other := site[np.abs(site - radar.site_elevation_m) > 1]).size:
-            notes.append(
-                remark(
-                    "site-elevation-replaced",
-                    f"The site elevation given replaces the file's own, {other[0]:,.0f} m.",
-                    option="site_elevation_m",
-                )
-            )
+            text = f"The site elevation given replaces the file's own, {other[0]:,.0f} m."
+            notes.append(remark("site-elevation-replaced", text, option="site_elevation_m"))
     elif (odd := site[(site < POSSIBLE_SITE_M[0]) | (site > POSSIBLE_SITE_M[1])]).size:
         raise SnowlevelError(
             f"the site elevation of {odd[0]:,.0f} m cannot be right", remedy="Give `site_elevation_m`."

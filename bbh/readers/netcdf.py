@@ -198,7 +198,8 @@ def _scalar(dataset: Any, names: tuple[str, ...]) -> float:
     for name in names:
         if name in dataset.variables:
             found = values(dataset[name])
-            if (found := found[np.isfinite(found)]).size and np.ptp(found) <= max(0.1 * abs(found[0]), 30):
+            found = found[np.isfinite(found)]
+            if found.size and np.ptp(found) <= max(0.1 * abs(found[0]), 30):
                 return float(np.median(found)) * (_metres(dataset[name]) if name.startswith("alt") else 1)
         elif number := re.match(r"\d+(\.\d+)?", _attribute(dataset, name)):
             return float(number[0])

@@ -54,6 +54,6 @@ def no_site_elevation(file: object = None) -> SnowlevelError:
     return SnowlevelError(
         "the radar's elevation above sea level is not given",
         file=file,
-        remedy="Give it, such as `site_elevation_m=640`.",
+        remedy="Give `site_elevation_m`, such as `site_elevation_m=640`.",
         option="site_elevation",
     )

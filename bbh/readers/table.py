@@ -152,7 +152,8 @@ def _check_units(height_m: pd.Series, speed_ms: pd.Series) -> None:
             remedy=f"If the heights are in km, head them {str(height_m.name).removesuffix('m')}km.",
         )
     known = speed_ms[np.isfinite(unmarked(speed_ms.to_numpy()))]
-    if (usual_ms := known.abs().median() if known.size else 0) > _FASTEST_USUAL_MS:
+    usual_ms = known.abs().median() if known.size else 0
+    if usual_ms > _FASTEST_USUAL_MS:
         raise SnowlevelError(
             f"a usual velocity of {usual_ms:g} m/s cannot be right", remedy="Give it in m/s."
         )

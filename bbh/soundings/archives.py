@@ -59,8 +59,9 @@ def wyoming(text: str) -> Iterator[Sounding]:
         for line in lines[:-1] if end or cut else lines:
             if not re.search(r"\d", line):
                 continue
+            row = _WYOMING_ROW.match(line.ljust(21))
             try:
-                height, temp = row.groups() if (row := _WYOMING_ROW.match(line.ljust(21))) else ("?", "?")
+                height, temp = row.groups() if row else ("?", "?")
                 rows.append((float(height.strip() or "nan"), float(temp.strip() or "nan")))
             except ValueError:
                 damaged += 1

@@ -70,8 +70,9 @@ def read(text: str) -> Iterator[Sounding]:
         rows: list[tuple[int, int, int]] = []
         damaged = max(len(lines) - count, 0)  # the levels of a sounding that has lost its header
         for line in lines[:count]:
+            level = _LEVEL.match(line)
             try:
-                pressure, height, tenths = map(int, match.groups() if (match := _LEVEL.match(line)) else ())
+                pressure, height, tenths = map(int, level.groups() if level else ())
             except ValueError:
                 damaged += 1
                 continue

@@ -129,24 +129,18 @@ def site_offset(soundings: Soundings, radar: LevelSeries) -> SiteOffset:
     slope = intercept_m = correlation = np.nan
     if count >= MIN_PAIRS and min(np.ptp(melting), np.ptp(band)) > 1e-6:
         slope, intercept_m, correlation = map(float, stats.linregress(melting, band)[:3])
-    notes = [
-        remark(
-            "pair-count",
-            f"Soundings with a melting level: {possible:,}; with a bright band in that hour: {count:,}.",
-        )
-    ]
+    text = f"Soundings with a melting level: {possible:,}; with a bright band in that hour: {count:,}."
+    notes = [remark("pair-count", text)]
     if count < FEW_PAIRS:
         notes.append(
             warning("few-pairs", f"fewer than {FEW_PAIRS} pairs are too few to replace the paper's offset.")
         )
     if not 0 <= offset_m <= DEEPEST_M:
-        notes.append(
-            warning(
-                "offset-implausible",
-                "a bright band lies a little below the melting level, and this one does not. "
-                "Check that the heights are above sea level and that the sites are close.",
-            )
+        text = (
+            "a bright band lies a little below the melting level, and this one does not. "
+            "Check that the heights are above sea level and that the sites are close."
         )
+        notes.append(warning("offset-implausible", text))
     synthetic = soundings.synthetic or radar.synthetic
     if synthetic:
         pairs["origin"] = "synthetic"

@@ -59,13 +59,11 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
     yield from upstream.notes(record.basin, record.forcing)
     for (period, years), scored in zip(problem.plan.periods.items(), scores["years"], strict=True):
         if scored != say(years):
-            yield remark(
-                "years-shortened",
-                f"Of `{period}` {say(years)}, only {scored} has flow to score after the warm-up.",
-                option=period,
-            )
+            text = f"Of `{period}` {say(years)}, only {scored} has flow to score after the warm-up."
+            yield remark("years-shortened", text, option=period)
     days = record.observed_m3s.index
-    if (missing := (days[-1] - days[0]).days + 1 - len(days)) > MANY_GAPS * (len(days) + missing):
+    missing = (days[-1] - days[0]).days + 1 - len(days)
+    if missing > MANY_GAPS * (len(days) + missing):
         yield (
             warning(
                 "flow-gaps",
@@ -82,11 +80,8 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
             )
         )
     if "check" not in nse:
-        yield warning(
-            "no-check",
-            "no years were kept for checking (`check`), so the scores flatter the fit.",
-            option="check",
-        )
+        text = "no years were kept for checking (`check`), so the scores flatter the fit."
+        yield warning("no-check", text, option="check")
     elif nse["fit"] - nse["check"] > LARGE_FALL:
         yield warning(
             "overfitted",
@@ -94,11 +89,8 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
         )
     earlier = re.search(r"water years (\d{4}(-\d{4})?)", record.basin.provenance.get("fit", ""))
     if earlier and problem.plan.check and overlap(parse_years(earlier[1]), problem.plan.check):
-        yield warning(
-            "check-not-independent",
-            f"the starting basin was itself fitted to {earlier[1]}, so the check flatters the fit.",
-            option="check",
-        )
+        text = f"the starting basin was itself fitted to {earlier[1]}, so the check flatters the fit."
+        yield warning("check-not-independent", text, option="check")
     if nse.min() < POOR_NSE:
         yield (
             warning(
@@ -108,38 +100,26 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
             )
         )
     if round(problem.years, 1) < FEW_YEARS:
-        yield warning(
-            "few-years",
-            f"{len(days):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can.",
-            option="fit",
-        )
+        text = f"{len(days):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
+        yield warning("few-years", text, option="fit")
     if len(bound := parameters[parameters["status"].str.endswith("bound")]):
         listed = ", ".join(f"{row.parameter} ({row.status.split()[0]})" for row in bound.itertuples())
-        yield remark(
-            "on-bound",
-            f"Ended on a bound: {listed}. `free={{'NAME': ('LOW', 'HIGH')}}` widens one.",
-            option="free",
-        )
+        text = f"Ended on a bound: {listed}. `free={{'NAME': ('LOW', 'HIGH')}}` widens one."
+        yield remark("on-bound", text, option="free")
     if "scf" in problem.free.bounds:
-        yield warning(
-            "scf-fitted",
-            "scf is fitted and stays in the basin, so it multiplies the snow of every storm.",
-            option="free",
-        )
+        text = "scf is fitted and stays in the basin, so it multiplies the snow of every storm."
+        yield warning("scf-fitted", text, option="free")
 
 
 def mismatches(scenario: Scenario, basin: Basin) -> Iterator[Note]:
     """Say where a fitted basin disagrees with its own file, or with the gauge that its data is from."""
     peak_h = basin.unit_hydrograph.response_time_h
     if basin.response_time_h and peak_h != 6 * max(1, round(basin.response_time_h / 6)):
-        yield (
-            warning(
-                "response-time-missed",
-                f"the 6 h unit hydrograph peaks at {peak_h} h, not at the basin's response time of "
-                f"{basin.response_time_h:g} h. Only a free shape is moved to meet that.",
-                option="free",
-            )
+        text = (
+            f"the 6 h unit hydrograph peaks at {peak_h} h, not at the basin's response time of "
+            f"{basin.response_time_h:g} h. Only a free shape is moved to meet that."
         )
+        yield warning("response-time-missed", text, option="free")
     # MOPEX gives flow as a depth, so another river's fits any basin's area. Only the name tells the gauge.
     for name in (Path(source).name for source in (*scenario.forcing, scenario.observed) if source):
         if (gauge := re.search(r"(?<!\d)(\d{8})\.dly", name)) and basin.usgs_id not in (None, "", gauge[1]):

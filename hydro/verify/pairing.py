@@ -119,12 +119,8 @@ def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> Note:
     how = "taken as it is"
     if shift_m:
         how = f"{'raised' if shift_m > 0 else 'lowered'} by {format_both(abs(shift_m), 'height')}"
-    return remark(
-        "kind-converted",
-        f"the forecast {_label(kind)} is {how} to compare with the observed {_label(to)}.",
-        file=name,
-        option="offset_m",
-    )
+    text = f"the forecast {_label(kind)} is {how} to compare with the observed {_label(to)}."
+    return remark("kind-converted", text, file=name, option="offset_m")
 
 
 def _ground_notes(name: str, table: pd.DataFrame) -> list[Note]:
@@ -137,15 +133,12 @@ def _ground_notes(name: str, table: pd.DataFrame) -> list[Note]:
     runs = table[lowest].groupby(["lead_h", run[lowest]], dropna=False)["time"].agg(["size", "min", "max"])
     if not ((runs["size"] >= 3) & (runs["max"] - runs["min"] >= GROUND_H * HOUR)).any():
         return []
-    return [
-        warning(
-            "level-on-ground",
-            f"the level rests on {format_both(level_m.min(), 'height')} for a day or more, as a "
-            f"model's level does on its ground. Those {lowest.sum():,} values may be only an upper "
-            f"bound, but are scored.",
-            file=name,
-        )
-    ]
+    text = (
+        f"the level rests on {format_both(level_m.min(), 'height')} for a day or more, as a "
+        f"model's level does on its ground. Those {lowest.sum():,} values may be only an upper "
+        f"bound, but are scored."
+    )
+    return [warning("level-on-ground", text, file=name)]
 
 
 def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.DataFrame:
@@ -282,37 +275,20 @@ def _notes(table: pd.DataFrame, tolerance_h: float, left_out: dict[str, int]) ->
     scored = table.dropna(subset="error_m")
     if scored.empty:
         raise SnowlevelError("the forecasts share no observed level, only upper bounds")
-    notes = [
-        remark(
-            "pair-count",
-            f"Pairs within {tolerance_h * 60:g} min: {len(scored):,}, from {span(scored['time'])}.",
-            option="tolerance_h",
-        )
-    ]
+    text = f"Pairs within {tolerance_h * 60:g} min: {len(scored):,}, from {span(scored['time'])}."
+    notes = [remark("pair-count", text, option="tolerance_h")]
     if len(table["forecast"].cat.categories) > 1:
-        notes.append(
-            remark(
-                "common-pairs", "The forecasts are compared on the observations and leads that they all have."
-            )
-        )
+        text = "The forecasts are compared on the observations and leads that they all have."
+        notes.append(remark("common-pairs", text))
     if left_out:
         listed = "; ".join(f"{reason}, {count:,}" for reason, count in left_out.items())
         notes.append(remark("left-out", f"Left out: {listed}."))
     if ((table["time"] - table["issued"]) / HOUR - table["lead_h"]).abs().max() > 1e-3:
         notes.append(remark("leads-rounded", "Leads are rounded up (`lead_step_h`).", option="lead_step_h"))
     if table["lead_h"].isna().any():
-        notes.append(
-            remark(
-                "no-lead",
-                "Forecasts with no lead or time of issue are scored together, in a row with no lead.",
-            )
-        )
+        text = "Forecasts with no lead or time of issue are scored together, in a row with no lead."
+        notes.append(remark("no-lead", text))
     if "wet" in table and (unknown := scored["wet"].isna().sum()):
-        notes.append(
-            remark(
-                "wetness-unknown",
-                f"Pairs with no precipitation record, which do not count as wet: {unknown:,}.",
-                option="precip",
-            )
-        )
+        text = f"Pairs with no precipitation record, which do not count as wet: {unknown:,}."
+        notes.append(remark("wetness-unknown", text, option="precip"))
     return notes

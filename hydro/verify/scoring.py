@@ -141,36 +141,28 @@ def scores(
         raise SnowlevelError("neither the size of a large error nor the seed can be negative")
     table = pairs.table.copy()
     block, table["block"] = resample.blocks(table["observed_time"], block)
-    notes = [
-        remark(
-            "score-method",
-            f"Errors are forecast less observed; too low and too high are by over "
-            f"{format_both(large_m, 'height')}. "
-            f"Intervals are 95 %, from resampling whole {block}s.",
-        )
-    ]
+    text = (
+        f"Errors are forecast less observed; too low and too high are by over "
+        f"{format_both(large_m, 'height')}. "
+        f"Intervals are 95 %, from resampling whole {block}s."
+    )
+    notes = [remark("score-method", text)]
     if len(pairs.names) > 1:
         alike = table.groupby(["observed_time", "lead_h"], dropna=False)
         table["first_error_m"] = alike["error_m"].transform("first")
-        notes.append(
-            remark(
-                "mae-difference", f"The MAE difference is each forecast's MAE less that of {pairs.names[0]}."
-            )
-        )
+        text = f"The MAE difference is each forecast's MAE less that of {pairs.names[0]}."
+        notes.append(remark("mae-difference", text))
     if elevation_msl_m is not None:
         if not LAND_M[0] <= elevation_msl_m <= LAND_M[1]:
             raise SnowlevelError(
                 f"no land lies at {format_both(elevation_msl_m, 'height')}", remedy="Check the unit."
             )
         height_m = elevation_msl_m + kind_shift_m("rain-snow", pairs.kind, pairs.offset_m)
-        notes.append(
-            remark(
-                "hit-defined",
-                f"A hit is snow forecast and observed down to {format_both(elevation_msl_m, 'height')}: "
-                f"a {pairs.label} at or below {format_both(height_m, 'height')}.",
-                option="elevation_msl_m",
-            )
+        text = (
+            f"A hit is snow forecast and observed down to {format_both(elevation_msl_m, 'height')}: "
+            f"a {pairs.label} at or below {format_both(height_m, 'height')}."
         )
+        notes.append(remark("hit-defined", text, option="elevation_msl_m"))
 
     def score(rows: pd.DataFrame) -> dict[str, float]:
         row = _errors(rows[rows["error_m"].notna()], large_m, seed)
@@ -183,13 +175,8 @@ def scores(
     front = [*result.columns[: result.columns.get_loc("n")], "n", "bias_m", "mae_m", "rmse_m"]
     front += ["correlation", "too_low_pct", "too_high_pct"]
     if (result["blocks"] < resample.MIN_BLOCKS).any():
-        notes.append(
-            remark(
-                "no-intervals",
-                f"Rows with fewer than {resample.MIN_BLOCKS} {block}s have no intervals.",
-                option="block",
-            )
-        )
+        text = f"Rows with fewer than {resample.MIN_BLOCKS} {block}s have no intervals."
+        notes.append(remark("no-intervals", text, option="block"))
     return Scores(pairs.labelled(result[[*front, *result.columns.drop(front)]]), tuple(notes))
 
 

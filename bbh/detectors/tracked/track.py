@@ -121,15 +121,15 @@ def hour(records: np.ndarray, own: slice, reasons: np.ndarray, radar: Radar) -> 
         return _without_level(records[own], reasons, len(times), snowy=snowy)
     found, mine = records[hits], (hits >= own.start) & (hits < own.stop)
     on_track = _follow(found, records["time_ms"][vertical], radar)
-    if followed := (rows := np.flatnonzero(on_track & mine)).size:
-        on_track[rows] = _one_layer(found[rows], radar)
+    followed = np.flatnonzero(on_track & mine)
+    if followed.size:
+        on_track[followed] = _one_layer(found[followed], radar)
     used = found[on_track & mine]
     enough = len(used) >= needed(radar.hour_count, radar.hour_minutes, times)
     off_track = np.where(found["reason"] == Reason.FOUND, Reason.OUTLIER, Reason.FAINT)
-    reasons[hits[mine] - own.start] = np.where(
-        on_track, Reason.ACCEPTED if enough else Reason.TOO_FEW, off_track
-    )[mine]
-    if not followed:
+    fate = np.where(on_track, Reason.ACCEPTED if enough else Reason.TOO_FEW, off_track)
+    reasons[hits[mine] - own.start] = fate[mine]
+    if not followed.size:
         return _without_level(records[own], reasons, len(times), snowy=snowy and not on_track.any())
     if not enough:
         return Hour(Status.NO_CONSENSUS, len(used))
@@ -149,9 +149,8 @@ def _level(used: np.ndarray, interval: float, middle_ms: float) -> tuple[float, 
     independent = min(len(used), max(len(used) * interval / _MEMORY_MS, 1))
     placing_m = np.where(used["peaked"], _PEAK_ERROR_M, _STEP_ERROR_M).mean()
     gate_error_m = float(used["gate_m"].max()) / 5
-    return level_m, np.sqrt(
-        scatter @ scatter / len(used) / independent + drift_m**2 + placing_m**2 + gate_error_m**2
-    )
+    sampling_m2 = scatter @ scatter / len(used) / independent
+    return level_m, np.sqrt(sampling_m2 + drift_m**2 + placing_m**2 + gate_error_m**2)
 
 
 def _without_level(records: np.ndarray, reasons: np.ndarray, profiles: int, *, snowy: bool) -> Hour:
