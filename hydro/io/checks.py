@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from hydro.core import units
-from hydro.errors import SnowlevelError
 from hydro.io.draft import Draft
 from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
 from hydro.tables import dates
@@ -48,26 +47,18 @@ def possible(frame: pd.DataFrame, quantity: str, draft: Draft) -> pd.DataFrame:
         row = frame.loc[stray.idxmax()]
         over = f" in {row['period_h']:g} h" if quantity in AMOUNTS and row["period_h"] > 0 else ""
         where = f" at {row['location']}" if row["location"] else ""
-        problem = (
-            f"{about.label} of {_as_written(row['value'], quantity, draft)}{over}{where} cannot be right"
-        )
+        written = _as_written(row["value"], quantity, draft)
+        problem = f"{about.label} of {written}{over}{where} cannot be right"
         # One odd value, however often repeated, may be a mark for missing. Many different ones are a unit.
-        if outside.sum() == value.count() or (
-            value[outside].nunique() > 2 and outside.sum() > value.count() / 20
-        ):
-            raise SnowlevelError(
-                problem + (f", nor can {outside.sum() - 1:,} more" if outside.sum() > 1 else ""),
-                file=draft.name,
-                line=int(row["line"]) or None,
-                remedy=_HINTS.get(quantity) or _HINTS.get(about.dimension, "Check its unit."),
-                option="cumulative" if quantity == "precip" and not draft.options.cumulative else None,
-            )
+        many = value[outside].nunique() > 2 and outside.sum() > value.count() / 20
+        if many or outside.sum() == value.count():
+            problem += f", nor can {outside.sum() - 1:,} more" if outside.sum() > 1 else ""
+            remedy = _HINTS.get(quantity) or _HINTS.get(about.dimension, "Check its unit.")
+            option = "cumulative" if quantity == "precip" and not draft.options.cumulative else None
+            raise draft.error(problem, row["line"], remedy, option)
         more = f", as are {stray.sum() - 1:,} more" if stray.sum() > 1 else ""
-        draft.note(
-            "impossible-value",
-            f"{problem} ({dates.say(row['time'])}), and is taken as missing{more}",
-            row["line"],
-        )
+        text = f"{problem} ({dates.iso_text(row['time'])}), and is taken as missing{more}"
+        draft.note("impossible-value", text, row["line"])
         draft.impossible += int(stray.sum())
         frame = frame.assign(value=value.mask(stray))
     _doubt(frame["value"].dropna(), quantity, draft)
@@ -80,21 +71,13 @@ def _doubt(value: pd.Series, quantity: str, draft: Draft) -> None:
         return
     about = QUANTITIES[quantity]
     typical = f"{about.label} is typically {_as_written(value.median(), quantity, draft)}"
+    doubt = ""
     if quantity in LEVELS.values() and value.median() > 6000:
-        draft.note(
-            "doubtful-unit",
-            f"{typical}, which is very high; check its unit",
-            option="columns",
-            severity="warning",
-        )
-    if (
-        about.dimension == "temperature"
-        and draft.units[quantity] == "°C"
-        and value.median() > 30 + 8 * (quantity == "tmax")
-    ):
-        draft.note(
-            "doubtful-unit", f"{typical}; check that it is not in °F", option="columns", severity="warning"
-        )
+        doubt = ", which is very high; check its unit"
+    if draft.units[quantity] == "°C" and value.median() > (38 if quantity == "tmax" else 30):
+        doubt = "; check that it is not in °F"
+    if doubt:
+        draft.note("doubtful-unit", typical + doubt, option="columns", severity="warning")
     if quantity == "flow" and (value < 0).any():
         draft.note("negative-flow", f"flows below zero, kept as they are: {(value < 0).sum():,}")
 
@@ -107,33 +90,25 @@ def on_the_ground(frame: pd.DataFrame, quantity: str, draft: Draft) -> tuple[pd.
     """
     flat = pd.Series(False, index=frame.index)
     known = frame.dropna(subset="value")
-    if (
-        len(known)
-        and quantity != "bright_band"
-        and not (draft.options.keep_flat_levels or draft.made_by or draft.synthetic)
-    ):
-        value = known["value"]
-        lowest = value == value.groupby(known["series"]).transform("min")
-        run = ((value.diff() != 0) | (known["series"].diff() != 0)).cumsum()
+    taken_as_real = draft.options.keep_flat_levels or draft.made_by or draft.synthetic
+    if len(known) and quantity != "bright_band" and not taken_as_real:
+        value, series = known["value"], known["series"]
+        lowest = value == value.groupby(series).transform("min")
+        run = ((value.diff() != 0) | (series.diff() != 0)).cumsum()
         ends = known["time"].groupby(run)
         span_h = (ends.transform("max") - ends.transform("min")) / pd.Timedelta(hours=1) + known["period_h"]
         count = value.groupby(run).transform("size")
-        free = value.mask(lowest).groupby(known["series"])
-        moving = (free.transform("nunique") >= 2) & ((count < 3) & ~lowest).groupby(
-            known["series"]
-        ).transform("sum").gt(0.75 * free.transform("count"))
-        rests = (
-            (lowest & moving & (count >= 4) & (span_h >= GROUND_H)).groupby(known["series"]).transform("any")
-        )
-        flat[known.index] = lowest & rests
+        free = value.mask(lowest).groupby(series)
+        passing = ((count < 3) & ~lowest).groupby(series).transform("sum")
+        moving = (free.transform("nunique") >= 2) & (passing > 0.75 * free.transform("count"))
+        rests = lowest & moving & (count >= 4) & (span_h >= GROUND_H)
+        flat[known.index] = lowest & rests.groupby(series).transform("any")
     if flat.any():
         row = frame.loc[flat.idxmax()]
-        draft.note(
-            "level-on-ground",
+        text = (
             f"the level rests on {_as_written(row['value'], quantity, draft)} for a day or more, as a "
             f"model's does on its ground, so {flat.sum():,} values are taken as only an upper bound "
-            "(`keep_flat_levels` keeps them)",
-            row["line"],
-            option="keep_flat_levels",
+            "(`keep_flat_levels` keeps them)"
         )
+        draft.note("level-on-ground", text, row["line"], option="keep_flat_levels")
     return frame.assign(value=frame["value"].mask(flat)), frame[flat]

@@ -239,18 +239,15 @@ class Dataset:
             return rows[rows["issued"] == issues.iloc[-1]]
         problem = f"there are {len(issues):,} forecasts"
         if wanted:
-            stamps = dates.parse([wanted], self.options.date_order, "`issued`", lambda place: None)
+            stamps = dates.parse([wanted], self.options.date_order, "`issued`")
             chosen = rows[rows["issued"] == dates.to_utc(stamps.wall, stamps.offset_min)[0]]
             if len(chosen):
                 return chosen
             problem = f"no forecast was issued at {wanted!r}"
-        raise self._ask(problem, "issued", ["latest", *map(dates.say, issues.iloc[::-1])])
+        raise self._ask(problem, "issued", ["latest", *map(dates.iso_text, issues.iloc[::-1])])
 
     def _one_member(self, rows: pd.DataFrame, member: str | None = None) -> pd.DataFrame:
-        members, wanted = (
-            _members(rows),
-            member or self.options.member,
-        )
+        members, wanted = _members(rows), member or self.options.member
         if wanted in members:
             return rows[rows["member"] == wanted]
         if len(members) == 1:

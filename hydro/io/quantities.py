@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hydro.core.units import Dimension
 from hydro.levels import COLUMNS, POSSIBLE_MSL_M, Kind
-from hydro.tables.headings import Column
+from hydro.tables.headings import DIMENSIONS, Column
 
 
 class Quantity(NamedTuple):
@@ -17,8 +17,9 @@ class Quantity(NamedTuple):
     possible: tuple[float, float]
 
 
-def _column(name: str, aliases: str = "") -> Column:
-    return Column(name, tuple(aliases.split()))
+def _quantity(label: str, name: str, possible: tuple[float, float], aliases: str = "") -> Quantity:
+    column = Column(name, tuple(aliases.split()))
+    return Quantity(label, DIMENSIONS[column.ending], column, possible)
 
 
 _AIR_C = (-90.0, 60.0)
@@ -30,53 +31,26 @@ _MELTING = (
     "freezing_level freezing_lvl fzl fzlvl frz_lvl fz_level freezing_height melting_height zero_degree_level"
 )
 _RAIN_SNOW = "snow_level snow_lvl snow_line rain_snow_elevation rain_snow_elev rain_snow_level rain_snow_line"
+_BAND = "bright_band_height"
+_TMAX = "max_temp max_temperature maximum_temperature temp_max max_t high_temp"
+_TMIN = "min_temp min_temperature minimum_temperature temp_min min_t low_temp"
+_PET = "eto mape potential_evaporation potential_evapotranspiration"
 
 QUANTITIES = {
-    "precip": Quantity("precipitation", "depth", _column("precip_mm", _PRECIP), (0, 30_000)),
-    "temp": Quantity(
-        "temperature", "temperature", _column("temp_c", "temperature tmean tavg tair mat"), _AIR_C
-    ),
-    "tmax": Quantity(
-        "maximum temperature",
-        "temperature",
-        _column("tmax_c", "max_temp max_temperature maximum_temperature temp_max max_t high_temp"),
-        _AIR_C,
-    ),
-    "tmin": Quantity(
-        "minimum temperature",
-        "temperature",
-        _column("tmin_c", "min_temp min_temperature minimum_temperature temp_min min_t low_temp"),
-        _AIR_C,
-    ),
-    "pet": Quantity(
-        "potential evaporation",
-        "depth",
-        _column("pet_mm", "eto mape potential_evaporation potential_evapotranspiration"),
-        (-5, 1000),
-    ),
+    "precip": _quantity("precipitation", "precip_mm", (0, 30_000), _PRECIP),
+    "temp": _quantity("temperature", "temp_c", _AIR_C, "temperature tmean tavg tair mat"),
+    "tmax": _quantity("maximum temperature", "tmax_c", _AIR_C, _TMAX),
+    "tmin": _quantity("minimum temperature", "tmin_c", _AIR_C, _TMIN),
+    "pet": _quantity("potential evaporation", "pet_mm", (-5, 1000), _PET),
     # Natural flow that is worked back from a reservoir's storage can be slightly negative.
-    "flow": Quantity(
-        "flow", "flow", _column("flow_m3s", "discharge streamflow river_flow q"), (-100, 100_000)
-    ),
-    "flow_depth": Quantity("flow as a depth", "depth", _column("flow_depth_mm", "flow"), (0, 30_000)),
-    "stage": Quantity(
-        "stage", "height", _column("stage_m", "gage_height gauge_height river_stage"), (-100, 5000)
-    ),
-    "swe": Quantity(
-        "snow water equivalent", "depth", _column("swe_mm", "snow_water_equivalent wteq"), (-50, 15_000)
-    ),
-    "melting_level": Quantity(
-        "melting level", "height", _column(COLUMNS["melting"], _MELTING), POSSIBLE_MSL_M
-    ),
-    "bright_band": Quantity(
-        "bright-band height", "height", _column(COLUMNS["bright-band"], "bright_band_height"), POSSIBLE_MSL_M
-    ),
-    "rain_snow": Quantity(
-        "rain-snow elevation", "height", _column(COLUMNS["rain-snow"], _RAIN_SNOW), POSSIBLE_MSL_M
-    ),
-    "upper_bound": Quantity(
-        "upper bound of the level", "height", _column("upper_bound_msl_m"), POSSIBLE_MSL_M
-    ),
+    "flow": _quantity("flow", "flow_m3s", (-100, 100_000), "discharge streamflow river_flow q"),
+    "flow_depth": _quantity("flow as a depth", "flow_depth_mm", (0, 30_000), "flow"),
+    "stage": _quantity("stage", "stage_m", (-100, 5000), "gage_height gauge_height river_stage"),
+    "swe": _quantity("snow water equivalent", "swe_mm", (-50, 15_000), "snow_water_equivalent wteq"),
+    "melting_level": _quantity("melting level", COLUMNS["melting"], POSSIBLE_MSL_M, _MELTING),
+    "bright_band": _quantity("bright-band height", COLUMNS["bright-band"], POSSIBLE_MSL_M, _BAND),
+    "rain_snow": _quantity("rain-snow elevation", COLUMNS["rain-snow"], POSSIBLE_MSL_M, _RAIN_SNOW),
+    "upper_bound": _quantity("upper bound of the level", "upper_bound_msl_m", POSSIBLE_MSL_M),
 }
 #: The quantity that holds each kind of level.
 LEVELS: dict[Kind, str] = {"melting": "melting_level", "bright-band": "bright_band", "rain-snow": "rain_snow"}
@@ -84,6 +58,8 @@ LEVELS: dict[Kind, str] = {"melting": "melting_level", "bright-band": "bright_ba
 PERCENTILE = re.compile(r"flow_(p\d+)_([a-z3]+)")
 #: Quantities that add up over time.
 AMOUNTS = ("precip", "pet", "flow_depth")
+#: Quantities that belong to an instant, unless a file says otherwise.
+INSTANTS = ("flow", "stage", "swe")
 
 _NWS_TYPES = {
     "precip": "MAP FMAP MAPX PTPX QPF",
@@ -91,7 +67,7 @@ _NWS_TYPES = {
     "tmax": "TAMX TMAX",
     "tmin": "TAMN TMIN",
     "pet": "MAPE",
-    "flow": "QIN QINE SQIN QME SQME RQIN RQME",
+    "flow": "QINE QIN SQIN QME SQME RQIN RQME",
     "stage": "STG SSTG STGE",
     "swe": "SWE SNWE",
     "melting_level": "ZELV HZ",
@@ -99,3 +75,5 @@ _NWS_TYPES = {
 }
 #: The quantity of each data type of the NWS river forecast system, as DATACARD, CHPS and CNRFC name them.
 NWS_TYPES = {code: quantity for quantity, codes in _NWS_TYPES.items() for code in codes.split()}
+#: The type under which each quantity is written.
+WRITTEN_TYPES = {quantity: codes.split()[0] for quantity, codes in _NWS_TYPES.items()}

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from hydro.errors import SnowlevelError
 from hydro.io import checks, gauges
 from hydro.io.draft import Draft, listed
 from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
@@ -37,9 +36,8 @@ def tidy(draft: Draft) -> pd.DataFrame:
         done.append(frame.assign(quantity=quantity)[COLUMNS])
     if not done:
         times = pd.DatetimeIndex([], dtype="datetime64[us, UTC]")
-        return pd.DataFrame({"time": times, "issued": times, "value": [], "period_h": []}).assign(
-            location="", quantity="", member=""
-        )[COLUMNS]
+        empty = pd.DataFrame({"time": times, "issued": times, "value": [], "period_h": []})
+        return empty.assign(location="", quantity="", member="")[COLUMNS]
     return pd.concat(done, ignore_index=True)
 
 
@@ -69,13 +67,9 @@ def _at_locations(frames: dict[str, pd.DataFrame], draft: Draft) -> dict[str, pd
         draft.note("other-location", text, option="location")
         return frames
     if not kept:
-        raise SnowlevelError(
-            f"no location is {listed(list(wanted))}",
-            file=draft.name,
-            remedy=f"Choose with `location`, which can name several: {listed(present, 200)}.",
-            option="location",
-            choices=present,
-        )
+        problem = f"no location is {listed(list(wanted))}"
+        remedy = f"Choose with `location`, which can name several: {listed(present, 200)}."
+        raise draft.error(problem, remedy=remedy, option="location", choices=present)
     # Choosing one of a location's two gauges keeps that location's other quantities.
     kept += ["", *(name.rpartition("/")[0] for name in kept)]
     chosen = {quantity: frame[frame["location"].isin(kept)] for quantity, frame in frames.items()}
@@ -109,13 +103,12 @@ def _with_periods(frame: pd.DataFrame, quantity: str, draft: Draft, *, alone: bo
     before_h = (frame["time"].diff() / pd.Timedelta(hours=1)).where(frame["series"].diff() == 0)
     after_h = before_h.shift(-1)
     step_h = usual_step_h(before_h, frame["series"])
-    step_h = step_h.fillna(step_h.median() if step_h.notna().any() else np.nan)
+    step_h = step_h.fillna(step_h.dropna().median())
     at_start = frame["stamped_at_start"] & unknown
     own_h, other_h = after_h.where(at_start, before_h), before_h.where(at_start, after_h)
     # A period is an hour long or short when the clocks change, and a logger's times wander.
-    period_h = own_h.where(
-        own_h < 1.5 * step_h, np.fmin(step_h, other_h.where(own_h.isna() & (other_h < step_h - 1)))
-    )
+    first_h = other_h.where(own_h.isna() & (other_h < step_h - 1))
+    period_h = own_h.where(own_h < 1.5 * step_h, np.fmin(step_h, first_h))
     if quantity not in AMOUNTS:
         period_h = period_h.fillna(1.0)
     if quantity == "bright_band" and alone:
@@ -124,11 +117,8 @@ def _with_periods(frame: pd.DataFrame, quantity: str, draft: Draft, *, alone: bo
     uneven = unknown & (period_h - step_h).abs().gt(np.maximum(step_h / 10, 1 / 60))
     if quantity == "precip" and uneven.any():
         row = uneven.idxmax()
-        draft.note(
-            "uneven-step",
-            f"the step is {step_h[row]:g} h, but this amount is taken to cover {period_h[row]:g} h",
-            frame["line"][row],
-        )
+        text = f"the step is {step_h[row]:g} h, but this amount is taken to cover {period_h[row]:g} h"
+        draft.note("uneven-step", text, frame["line"][row])
     frame = frame.assign(period_h=frame["period_h"].fillna(period_h))
     if frame["stamped_at_start"].any():
         shift = pd.to_timedelta(frame["period_h"].where(frame["stamped_at_start"], 0).fillna(0), "h")

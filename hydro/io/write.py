@@ -10,7 +10,7 @@ import pandas as pd
 from hydro.core import units as unit_table
 from hydro.core.notes import Note
 from hydro.errors import SnowlevelError, unknown
-from hydro.io import agency
+from hydro.io import outgoing
 
 __all__ = ["Format", "dumps", "format_of", "notes"]
 
@@ -53,19 +53,18 @@ def dumps(
     '=smith,10000
     """
     if format == "pi-xml":
-        return agency.pi_xml(frame, units, location)
+        from hydro.io.formats import pixml
+
+        return pixml.dumps(frame, units, location)
     if format == "shef":
-        return agency.shef(frame, location)
+        from hydro.io.formats import shef
+
+        return shef.dumps(frame, location)
     shown = with_time_text(unit_table.display(frame, units))
     if format == "json":
-        rows = (
-            shown.astype(object)
-            .where(shown.notna() & ~shown.isin([np.inf, -np.inf]), None)
-            .to_dict("records")
-        )
-        lines = (
-            json.dumps({key: _rounded(value) for key, value in row.items()}, default=str) for row in rows
-        )
+        finite = shown.notna() & ~shown.isin([np.inf, -np.inf])
+        rows = shown.astype(object).where(finite, None).to_dict("records")
+        lines = (json.dumps({key: _rounded(cell) for key, cell in row.items()}, default=str) for row in rows)
         return "[\n" + ",\n".join(lines) + "\n]\n"
     if format != "csv":
         raise unknown("format", format, _SUFFIXES.values())
@@ -78,7 +77,11 @@ def dumps(
 
 def notes(frame: pd.DataFrame, format: Format) -> tuple[Note, ...]:
     """Say what a format leaves out of a table, or changes."""
-    return agency.notes(frame, format) if format in ("pi-xml", "shef") else ()
+    if format == "shef":
+        from hydro.io.formats import shef
+
+        return tuple(shef.notes(frame))
+    return tuple(outgoing.left_out(frame, "PI-XML")) if format == "pi-xml" else ()
 
 
 def with_time_text(frame: pd.DataFrame) -> pd.DataFrame:
@@ -87,11 +90,9 @@ def with_time_text(frame: pd.DataFrame) -> pd.DataFrame:
     for name in frame.columns:
         if pd.api.types.is_datetime64_any_dtype(frame[name]):
             wall = pd.to_datetime(frame[name], utc=True).dt.tz_localize(None).to_numpy()
-            unit: Literal["s", "ms"] = (
-                "s" if (wall.astype("datetime64[s]") == wall)[~np.isnat(wall)].all() else "ms"
-            )
-            text = pd.Series(np.datetime_as_string(wall, unit, "UTC"), frame.index, dtype="str")
-            frame[name] = text.mask(np.isnat(wall))
+            whole_seconds = (wall.astype("datetime64[s]") == wall)[~np.isnat(wall)].all()
+            stamps = np.datetime_as_string(wall, "s" if whole_seconds else "ms", "UTC")
+            frame[name] = pd.Series(stamps, frame.index, dtype="str").mask(np.isnat(wall))
     return frame
 
 
@@ -105,8 +106,7 @@ def _rounded(value: object) -> object:
 
 def _defused(value: object) -> object:
     """Keep a spreadsheet from running text as a formula."""
-    if isinstance(value, str) and (
-        value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
-    ):
-        value = "'" + value
-    return value.replace("\r", " ") if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    formula = value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
+    return ("'" if formula else "") + value.replace("\r", " ")

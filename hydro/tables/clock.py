@@ -1,7 +1,7 @@
 """A table's time columns: which they are, and the UTC times that they give together."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, tzinfo
 from typing import NamedTuple
 
@@ -10,7 +10,6 @@ import pandas as pd
 
 from hydro.core.times import full_year
 from hydro.core.zones import find_zone
-from hydro.errors import SnowlevelError
 from hydro.tables import dates
 from hydro.tables.grid import Cells, Grid
 from hydro.tables.headings import given_name, words
@@ -32,6 +31,9 @@ _ROLE_OF = {word: role for role, spellings in _ROLES.items() for word in spellin
 _ZONE = re.compile(r"(?:UTC|GMT) ?[-+−]\d[\d:]*|[A-Z]+/[A-Z_]{3,}|[A-Z]+", re.IGNORECASE)
 _LOCAL = {"local", "lst", "ldt", "lt"}
 _PATTERN = re.compile(r"(?:y+|m+|d+|h+|s+|t){2,}|iso|8601|standard|daylight|time|\d+")
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?")
+_MARK_BEFORE = {"month": "-", "day": "-", "hour": " ", "minute": ":", "second": ":", "zone": " "}
+_UNNAMED = "UTC, since the file names none"
 ZONE_CHOICES = ("America/Los_Angeles", "PST", "UTC")
 
 
@@ -68,29 +70,33 @@ def role(heading: str) -> str | None:
     return _ROLE_OF.get(stem) or ("time" if not stem and words(heading) in [("utc",), ("gmt",)] else None)
 
 
-def find(grid: Grid, options: ReadOptions) -> dict[str, int]:
-    """Find the columns that make up the time, by role."""
+def _by_heading(grid: Grid, options: ReadOptions) -> dict[str, int]:
+    """Give the best column for each role: the user's, else the plainest heading, else the one in UTC."""
     offers: dict[str, list[tuple[bool, bool, bool, int]]] = {}
     for place, heading in enumerate(grid.headings):
         name = given_name(heading, options)
         if part := role(name or heading):
             in_utc = _zone_in(heading) == UTC
             offers.setdefault(part, []).append((not name, heading.lower() != part, not in_utc, place))
-    found = {part: min(places)[-1] for part, places in offers.items()}
-    if (
-        "date" not in found
-        and "day" in found
-        and "month" not in found
-        and _are_dates(grid.columns[found["day"]])
-    ):
+    return {part: min(places)[-1] for part, places in offers.items()}
+
+
+def _by_content(grid: Grid, found: dict[str, int]) -> dict[str, int]:
+    """Correct the roles by what the columns hold: a "day" may be a date, and a "time" only an hour."""
+    if "day" in found and not found.keys() & {"date", "month"} and _are_dates(grid.columns[found["day"]]):
         found["date"] = found["day"]
     if "time" in found and not _are_dates(grid.columns[found["time"]]) and found.keys() & {"date", "day"}:
         found["hour"] = found.pop("time")
-    if "date" in found and "hour" in found and ":" in "".join(grid.columns[found["date"]].texts[:50]):
-        midnights = grid.columns[found["date"]].where(
-            lambda text: not re.search(r"[1-9]\d?:|:\d?[1-9]", text)
-        )
-        found = found if midnights.all() else {"date": found["date"]}
+    if "date" in found and "hour" in found:
+        texts = grid.columns[found["date"]].texts
+        if ":" in "".join(texts[:50]) and any(re.search(r"[1-9]\d?:|:\d?[1-9]", text) for text in texts):
+            return {"date": found["date"]}  # It has its own time of day.
+    return found
+
+
+def find(grid: Grid, options: ReadOptions) -> dict[str, int]:
+    """Find the columns that make up the time, by role."""
+    found = _by_content(grid, _by_heading(grid, options))
     for needed, parts in (
         ({"time"}, ("time", "zone")),
         ({"date"}, ("date", "hour", "minute", "second", "zone")),
@@ -99,9 +105,7 @@ def find(grid: Grid, options: ReadOptions) -> dict[str, int]:
         if needed <= found.keys():
             return {part: found[part] for part in parts if part in found}
     # A time needs no heading: pandas writes none over its index.
-    nameless = (
-        place for place, heading in enumerate(grid.headings) if not heading or grid.header_line is None
-    )
+    nameless = (place for place, name in enumerate(grid.headings) if not name or grid.header_line is None)
     return next(({"time": place} for place in nameless if _are_dates(grid.columns[place])), {})
 
 
@@ -111,33 +115,38 @@ def is_date(text: str) -> bool:
 
 
 def _are_dates(cells: Cells) -> bool:
-    wall = dates.parse(cells.texts[:20], "mdy", "", lambda place: None).wall
+    wall = dates.parse(cells.texts[:20], "mdy").wall
     return bool(2 * (~np.isnat(wall)).sum() >= max(len(wall), 1))
+
+
+def _spelt(texts: Iterable[str], part: str, parts: dict[str, int]) -> list[str]:
+    """Write one part of a time as ISO 8601 would, undoing what spreadsheets do to it."""
+    texts = list(texts)
+    if part in ("time", "date") and all(map(_SERIAL.fullmatch, texts[:20])):
+        return [_from_serial(text) for text in texts]
+    if part == "time":
+        return texts
+    if part == "date" and "hour" in parts:
+        return [re.sub(r"[ T]0?0:00(:00)?$", "", text) for text in texts]
+    texts = [re.sub(r"^(\d+)[.,]0+$", r"\1", text) for text in texts]
+    if part in ("hour", "minute", "second"):
+        return _padded(texts, part)
+    return [_full_year(text) for text in texts] if part == "year" else texts
+
+
+def _padded(texts: list[str], part: str) -> list[str]:
+    packed = part == "hour" and any(len(text) > 2 and text.isdigit() for text in texts)  # 630 is 06:30.
+    return [text.zfill(4 if packed else 2) if text.isdigit() else text or "?" for text in texts]
 
 
 def _joined(grid: Grid, parts: dict[str, int]) -> Cells:
     """Write the parts of each row's time as one text."""
     joined = Cells(np.array([""], object), np.zeros(len(grid.lines), np.int32))
     for part, place in parts.items():
-        texts, codes = grid.columns[place]
-        if part in ("time", "date") and all(re.fullmatch(r"\d{5}([.,]\d+)?", text) for text in texts[:20]):
-            texts = np.array([_from_serial(text) for text in texts], object)
-        elif part == "date" and "hour" in parts:
-            texts = np.array([re.sub(r"[ T]0?0:00(:00)?$", "", text) for text in texts], object)
-        elif part != "time":
-            texts = np.array([re.sub(r"^(\d+)[.,]0+$", r"\1", text) for text in texts], object)
-        if part in ("hour", "minute", "second"):
-            packed = part == "hour" and any(len(text) > 2 and text.isdigit() for text in texts)
-            texts = np.array(
-                [text.zfill(4 if packed else 2) if text.isdigit() else text or "?" for text in texts], object
-            )
-        if part == "year":
-            texts = np.array([_full_year(text) for text in texts], object)
+        texts = np.array(_spelt(grid.columns[place].texts, part, parts), object)
+        codes, before = grid.columns[place].codes, _MARK_BEFORE.get(part, "")
         if len(parts) == 1:
             return Cells(texts, codes)
-        before = {"month": "-", "day": "-", "hour": " ", "minute": ":", "second": ":", "zone": " "}.get(
-            part, ""
-        )
         pairs, used = pd.factorize(joined.codes.astype(np.int64) * len(texts) + codes)
         joined = Cells(joined.texts[used // len(texts)] + before + texts[used % len(texts)], pairs)
     return Cells(np.array([text.strip() for text in joined.texts], object), joined.codes)
@@ -149,7 +158,7 @@ def _full_year(text: str) -> str:
 
 def _from_serial(text: str) -> str:
     """Write a spreadsheet's count of days as a date, with its time of day if it has one."""
-    if not re.fullmatch(r"\d{5}([.,]\d+)?", text):
+    if not _SERIAL.fullmatch(text):
         return text
     time = pd.Timestamp("1899-12-30") + pd.Timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
     return f"{time:%Y-%m-%d}" if text.isdigit() else str(time)
@@ -168,15 +177,10 @@ def _zone(grid: Grid, parts: dict[str, int], options: ReadOptions) -> tuple[tzin
             grid.note("zone-from-title", f"times are read as {zone}, as a title line says", option="timezone")
             return zone, f"{zone}, from the title"
     if _LOCAL & set(words(labels)):
-        raise SnowlevelError(
-            "the times are local, in a zone that the file does not name",
-            file=grid.name,
-            line=grid.header_line,
-            remedy="Give `timezone`, such as America/Los_Angeles, or PST for standard time all year.",
-            option="timezone",
-            choices=ZONE_CHOICES,
-        )
-    return UTC, "UTC, since the file names none"
+        problem = "the times are local, in a zone that the file does not name"
+        remedy = "Give `timezone`, such as America/Los_Angeles, or PST for standard time all year."
+        raise grid.error(problem, grid.header_line, remedy, "timezone", ZONE_CHOICES)
+    return UTC, _UNNAMED
 
 
 def localize(wall: np.ndarray, zone: tzinfo, grid: Grid, keys: Sequence[Cells] = ()) -> pd.DatetimeIndex:
@@ -187,14 +191,9 @@ def localize(wall: np.ndarray, zone: tzinfo, grid: Grid, keys: Sequence[Cells] =
         for flag in (True, False)
     )
     if (skipped := summer.isna() & index.notna()).any():
-        raise SnowlevelError(
-            f"{index[skipped][0]} does not exist in {zone}, where the clocks skip that hour",
-            file=grid.name,
-            line=int(grid.lines[skipped][0]),
-            remedy="If the clock keeps standard time all year, give that: `timezone='PST'`.",
-            option="timezone",
-            choices=ZONE_CHOICES,
-        )
+        problem = f"{index[skipped][0]} does not exist in {zone}, where the clocks skip that hour"
+        remedy = "If the clock keeps standard time all year, give that: `timezone='PST'`."
+        raise grid.error(problem, grid.lines[skipped][0], remedy, "timezone", ZONE_CHOICES)
     twice = np.flatnonzero((summer != winter) & index.notna())
     second = np.zeros(len(index), bool)
     if twice.size:
@@ -213,10 +212,7 @@ def read(
     """Read each row's time. With ``days``, a bare date is a local day; without, it is that day's 00:00."""
     cells = _joined(grid, parts)
     wall, offset_min, has_clock, note = dates.parse(
-        cells.texts,
-        options.date_order,
-        grid.name,
-        lambda place: int(grid.lines[(cells.codes == place).argmax()]),
+        cells.texts, options.date_order, grid.name, lambda at: int(grid.lines[(cells.codes == at).argmax()])
     )
     if note:
         grid.note("date-reading", note, option="date_order")
@@ -231,16 +227,11 @@ def read(
     if not zoneless.any():
         return Clock(utc, False, "as the times state", cells)
     zone, how = _zone(grid, parts, options)
-    if zone == UTC and "names none" in how and (np.nan_to_num(offset_min[valid]) != 0).any():
+    if how == _UNNAMED and (np.nan_to_num(offset_min[valid]) != 0).any():
         row = int(zoneless[cells.codes].argmax())
-        raise SnowlevelError(
-            f"{cells.at(row)!r} names no zone, while other times do",
-            file=grid.name,
-            line=int(grid.lines[row]),
-            remedy="Add its zone, or give `timezone`.",
-            option="timezone",
-            choices=ZONE_CHOICES,
-        )
+        problem = f"{cells.at(row)!r} names no zone, while other times do"
+        remedy = "Add its zone, or give `timezone`."
+        raise grid.error(problem, grid.lines[row], remedy, "timezone", ZONE_CHOICES)
     if zone != UTC:
         local = localize(np.where(zoneless, wall, dates.NAT)[cells.codes], zone, grid, keys)
         utc = utc.where(~zoneless[cells.codes], local)

@@ -70,9 +70,8 @@ def _match(shape: str) -> re.Match[str] | None:
 def _fields(texts: Sequence[str] | np.ndarray) -> dict[str, np.ndarray]:
     """Read the numbers in each text. One that fits no pattern has year 0."""
     texts = np.asarray(texts, dtype=object)
-    fields = {
-        name: np.zeros(len(texts), np.int32) for name in (*_DIGITS, "micro", "has_clock", "dotted", "short")
-    }
+    names = (*_DIGITS, "micro", "has_clock", "dotted", "short")
+    fields = {name: np.zeros(len(texts), np.int32) for name in names}
     fields["offset"] = np.full(len(texts), np.nan)
     codes, shapes = pd.factorize(np.fromiter((text.translate(_NINES) for text in texts), object, len(texts)))
     order = np.argsort(codes, kind="stable")
@@ -80,9 +79,8 @@ def _fields(texts: Sequence[str] | np.ndarray) -> dict[str, np.ndarray]:
         if not shape.isascii() or not (match := _match(shape.lower())):
             continue
         said = match.groupdict()
-        letters = np.frombuffer("".join(texts[rows]).encode("ascii", "replace"), np.uint8).reshape(
-            len(rows), -1
-        )
+        joined = "".join(texts[rows]).encode("ascii", "replace")
+        letters = np.frombuffer(joined, np.uint8).reshape(len(rows), -1)
         found: dict[str, Any] = {
             name: (letters[:, slice(*match.span(name))] - 48) @ 10 ** np.arange(len(said[name]))[::-1]
             for name in (*_DIGITS, "fraction")
@@ -91,22 +89,17 @@ def _fields(texts: Sequence[str] | np.ndarray) -> dict[str, np.ndarray]:
         if "fraction" in found:
             found["micro"] = found.pop("fraction") * 10 ** (6 - len(said["fraction"]))
         if len(said["year"]) == 2:
-            found["year"] = full_year(found["year"])
+            found["year"], found["short"] = full_year(found["year"]), True
         if said["half"]:
             afternoon = 12 * (said["half"] == "p")
             found["hour"] = np.where(found["hour"] > 12, 99, found["hour"] % 12 + afternoon)
         if said["zone"] or said["sign"]:
-            east = (found.get("east", 0) * 60 + found.get("east_minute", 0)) * (
-                -1 if said["sign"] == "-" else 1
-            )
+            minutes = found.get("east", 0) * 60 + found.get("east_minute", 0)
+            east = -minutes if said["sign"] == "-" else minutes
             found["offset"] = east if said["sign"] else OFFSETS_H[said["zone"]] * 60
         if said.get("name"):
             found["month"] = MONTHS[said["name"]]
-        found |= {
-            "has_clock": bool(said["hour"]),
-            "dotted": said.get("mark") == ".",
-            "short": len(said["year"]) == 2,
-        }
+        found["has_clock"], found["dotted"] = bool(said["hour"]), said.get("mark") == "."
         for name, values in found.items():
             fields[name][rows] = values
     return fields
@@ -116,9 +109,7 @@ def _compose(fields: dict[str, np.ndarray], order: str) -> np.ndarray:
     first, second = fields["first"], fields["second"]
     month = fields["month"] + (first if order == "mdy" else second)
     day = fields["day"] + (second if order == "mdy" else first)
-    year, hour, minute, seconds = (
-        fields[name].astype(np.int64) for name in ("year", "hour", "minute", "seconds")
-    )
+    year, hour, minute, seconds = np.array([fields[n] for n in ("year", "hour", "minute", "seconds")], int)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     clock = (hour * 60 + minute) * 60 + seconds
@@ -147,7 +138,10 @@ def _date_order(fields: dict[str, np.ndarray]) -> str | None:
 
 
 def parse(
-    texts: Sequence[str] | np.ndarray, order: str | None, file: str, line_of: Callable[[int], int | None]
+    texts: Sequence[str] | np.ndarray,
+    order: str | None,
+    file: str = "",
+    line_of: Callable[[int], int] | None = None,
 ) -> Stamps:
     """Read dates with or without a time of day.
 
@@ -160,7 +154,7 @@ def parse(
 
     Examples
     --------
-    >>> stamps = parse(["4 Feb 2024 24:00 PST", "12Z 2/13/2024"], None, "", lambda place: None)
+    >>> stamps = parse(["4 Feb 2024 24:00 PST", "12Z 2/13/2024"], None)
     >>> stamps.wall.astype("datetime64[h]").astype(str).tolist(), stamps.offset_min.tolist()
     (['2024-02-05T00', '2024-02-13T12'], [-480.0, 0.0])
     """
@@ -174,16 +168,15 @@ def parse(
         raise SnowlevelError(
             f"the date {texts[place]!r} is ambiguous: it could be in {' or in '.join(names)}",
             file=file,
-            line=line_of(place),
+            line=line_of(place) if line_of else None,
             remedy="Give `date_order='mdy'` (month first) or `date_order='dmy'` (day first).",
             option="date_order",
             choices=("mdy", "dmy"),
         )
     wall = _compose(fields, chosen)
     note = ""
-    if (differing.size and chosen != order and (chosen == "dmy" or order or not settled)) or fields[
-        "short"
-    ].any():
+    surprising = differing.size and chosen != order and (chosen == "dmy" or order or not settled)
+    if surprising or fields["short"].any():
         place = int(differing[0] if differing.size else fields["short"].argmax())
         note = f"the date {texts[place]!r} is read as {wall[place].astype('datetime64[D]')}"
     return Stamps(wall, fields["offset"], fields["has_clock"].astype(bool), note)
@@ -197,12 +190,12 @@ def to_utc(wall: np.ndarray, offset_min: np.ndarray | float) -> pd.DatetimeIndex
 
 def instants(texts: Sequence[str], file: str, offset_h: float = 0) -> pd.DatetimeIndex:
     """Read the times of an agency's format into UTC, refusing any that is not one."""
-    stamps = parse(texts, "mdy", file, lambda place: None)
+    stamps = parse(texts, "mdy", file)
     if (bad := np.isnat(stamps.wall)).any():
         raise SnowlevelError(f"{texts[bad.argmax()][:60]!r} is not a date and time", file=file)
     return to_utc(stamps.wall, np.where(np.isnan(stamps.offset_min), offset_h * 60, stamps.offset_min))
 
 
-def say(time: pd.Timestamp) -> str:
+def iso_text(time: pd.Timestamp) -> str:
     """Write a UTC time for a message."""
     return f"{time:%Y-%m-%dT%H:%M:%S}".removesuffix(":00") + "Z"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -41,6 +41,11 @@ class Cells(NamedTuple):
     def of(cls, values: Iterable[str]) -> "Cells":
         codes, texts = pd.factorize(np.fromiter(values, dtype=object))
         return cls(texts, codes.astype(np.int32))
+
+    @property
+    def values(self) -> np.ndarray:
+        """Each row's text."""
+        return self.texts[self.codes]
 
     def at(self, row: int) -> str:
         return str(self.texts[self.codes[row]])
@@ -100,20 +105,19 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
 
     def merit(separator: str) -> tuple[int, int]:
         rows = [next(_split([line], separator, name), []) for line in head]
-        known = _find_header(rows, score)[0]
+        known, place = _find_header(rows, score)
         counts = [len(row) for row in rows if len(row) > 1 and any(map(looks_like_data, row))]
         usual = max(set(counts), key=counts.count, default=0)
         if separator == " ":  # Spaces also part words, so they count only if the headings fit the data.
-            fits = known > 1 and len(rows[_find_header(rows, score)[1]]) == usual
+            fits = known > 1 and len(rows[place]) == usual
             return known - 1 if fits else 0, 0
         return known, counts.count(usual) + (separator != ",") * bool(counts)
 
     separator = max(_SEPARATORS, key=merit)
     # Where nothing is quoted, one stray quote is a damaged cell and must not swallow the lines after it.
     quoted = data.count(b'"') > 1
-    return _assemble(
-        _split(text_lines(data, name), separator, name, quoted), name, separator, score, line_ends
-    )
+    rows = _split(text_lines(data, name), separator, name, quoted)
+    return _assemble(rows, name, separator, score, line_ends)
 
 
 def text_lines(data: bytes, name: str) -> Iterator[str]:
@@ -130,12 +134,8 @@ def text_lines(data: bytes, name: str) -> Iterator[str]:
 def _split(lines: Iterable[str], separator: str, name: str, quoted: bool = True) -> Iterator[list[str]]:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
-    reader = csv.reader(
-        lines,
-        delimiter=separator,
-        skipinitialspace=True,
-        quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
-    )
+    quoting: Literal[0, 3] = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, quoting=quoting)
     try:
         yield from reader
     except csv.Error:
@@ -146,29 +146,24 @@ def _split(lines: Iterable[str], separator: str, name: str, quoted: bool = True)
 
 def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> Grid:
     known: dict[str, int] = {}
-    rows_of: dict[str, Iterator[list[str]]] = {}
+    asked: list[str] = []
+    kept: dict[str, Iterator[list[str]]] = {}
     for title, rows in workbook.sheets(data, name):
         head = list(islice(rows, _HEAD_ROWS))
         known[title] = _find_header(head, score)[0]
+        if wanted and title.casefold() == wanted.casefold():
+            asked.append(title)
         # Only one sheet is kept in memory: the one asked for, else the likeliest so far.
-        asked = wanted and any(kept.casefold() == wanted.casefold() for kept in rows_of)
-        if not asked and (
-            title.casefold() == (wanted or "").casefold() or known[title] == max(known.values())
-        ):
-            rows_of = {title: chain(head, rows)}
-    chosen = [title for title in known if title.casefold() == (wanted or "").casefold()]
-    if not chosen:
-        enough = min(2, max(known.values(), default=0))
-        chosen = [title for title in known if known[title] >= enough and (not wanted or len(known) == 1)]
+        if asked == [title] or (not asked and known[title] == max(known.values())):
+            kept = {title: chain(head, rows)}
+    enough = min(2, max(known.values(), default=0))
+    chosen = asked or [title for title in known if known[title] >= enough and (not wanted or len(known) == 1)]
     if len(chosen) != 1:
-        raise SnowlevelError(
-            f"no sheet is named {wanted!r}" if wanted else "several sheets could hold the table",
-            file=name,
-            remedy=f"Choose with `sheet`: {', '.join(chosen or known)}.",
-            option="sheet",
-            choices=chosen or list(known),
-        )
-    grid = _assemble(rows_of[chosen[0]], name, "", score, 0)
+        problem = f"no sheet is named {wanted!r}" if wanted else "several sheets could hold the table"
+        choices = chosen or list(known)
+        remedy = f"Choose with `sheet`: {', '.join(choices)}."
+        raise SnowlevelError(problem, file=name, remedy=remedy, option="sheet", choices=choices)
+    grid = _assemble(kept[chosen[0]], name, "", score, 0)
     if len(known) > 1:
         grid.note("sheet-chosen", f"sheet {chosen[0]!r} was read", option="sheet")
     return grid
@@ -198,19 +193,10 @@ def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score
     if not any(map(any, head)):
         raise SnowlevelError("the file is empty", file=name)
     place = _find_header(head, score)[1]
-    if place >= 0:
-        headings, start = head[place], place + 1
-    else:
-        first = (index for index, row in enumerate(head) if len(row) > 1 and any(map(looks_like_data, row)))
-        start = next(first, next(index for index, row in enumerate(head) if any(row)))
-        headings = [str(number + 1) for number in range(len(head[start]))]
+    headings, units, start = _under_headings(head, place) if place >= 0 else _without_headings(head)
     width = len(headings)
     limits.within(row_count * width, limits.MAX_CELLS, "cells", name)
     titles = [" ".join(filter(None, row)) for row in head[: place if place >= 0 else start] if any(row)]
-    units = [""] * width
-    below = next((index for index in range(start, len(head)) if any(head[index])), None)
-    if place >= 0 and below is not None and not any(map(looks_like_data, head[below])):
-        units, start = (head[below] + units)[:width], below + 1
 
     def line_after(count: int) -> int:
         return count + 1 + sum(cell.count("\n") for row in raw[:count] for cell in row if separator)
@@ -218,18 +204,41 @@ def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score
     columns, lines, widths = _cut(chain(raw[start:], rows), width, line_after(start), name, separator)
     header_line = line_after(place) if place >= 0 else None
     grid = Grid(name, separator, titles, headings, header_line, units, columns, lines, widths)
-    blank = np.logical_and.reduce([(cells.texts == "")[cells.codes] for cells in columns]) & (widths <= width)
-    remark = columns[0].where(lambda text: text[:1] == "#" and not text[1:2].isupper())
-    if (commented := remark & (widths == width)).any():
-        grid.note("rows-commented-out", "rows that start with # are left out", lines[commented][0])
-    repeated = [
-        np.logical_and.reduce(
-            [(cells.texts == text)[cells.codes] for cells, text in zip(columns, row, strict=True)]
-        )
-        for row in ([headings, units] if place >= 0 and any(units) else [headings] * (place >= 0))
-    ]
-    grid.keep(~np.logical_or.reduce([blank, remark, *repeated]))
+    _drop_other_rows(grid)
     return grid
+
+
+def _under_headings(head: list[list[str]], place: int) -> tuple[list[str], list[str], int]:
+    """Give the headings, the units under them, and the row at which the data start."""
+    headings, blank = head[place], [""] * len(head[place])
+    below = next((index for index in range(place + 1, len(head)) if any(head[index])), None)
+    if below is None or any(map(looks_like_data, head[below])):
+        return headings, blank, place + 1
+    return headings, (head[below] + blank)[: len(blank)], below + 1
+
+
+def _without_headings(head: list[list[str]]) -> tuple[list[str], list[str], int]:
+    """Give the columns' numbers for headings, no units, and the row at which the data start."""
+    first = (index for index, row in enumerate(head) if len(row) > 1 and any(map(looks_like_data, row)))
+    start = next(first, next(index for index, row in enumerate(head) if any(row)))
+    return [str(number + 1) for number in range(len(head[start]))], [""] * len(head[start]), start
+
+
+def _drop_other_rows(grid: Grid) -> None:
+    """Leave out blank rows, comments, and repeats of the headings or units."""
+
+    def equal_to(row: list[str]) -> np.ndarray:
+        pairs = zip(grid.columns, row, strict=True)
+        return np.logical_and.reduce([(cells.texts == text)[cells.codes] for cells, text in pairs])
+
+    width = len(grid.headings)
+    comment = grid.columns[0].where(lambda text: text[:1] == "#" and not text[1:2].isupper())
+    if (whole := comment & (grid.widths == width)).any():
+        grid.note("rows-commented-out", "rows that start with # are left out", grid.lines[whole][0])
+    other = comment | (equal_to([""] * width) & (grid.widths <= width))
+    if grid.header_line is not None:
+        other |= equal_to(grid.headings) | (any(grid.units) and equal_to(grid.units))
+    grid.keep(~other)
 
 
 def _blocks(rows: Iterator[list[str]], width: int, separator: str) -> Iterator[tuple[list[str], list[int]]]:

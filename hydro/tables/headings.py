@@ -22,7 +22,7 @@ _OTHER_UNITS = {
     "pct": {"pct percent": 1.0},
     "hpa": {"hpa mb mbar": 1.0, "pa": 0.01, "kpa": 10.0},
 }
-_DIMENSIONS = {units.shown(dimension, "si"): dimension for dimension in units.UNITS}
+DIMENSIONS = {units.shown(dimension, "si"): dimension for dimension in units.UNITS}
 _DATUMS = {"msl": "msl", "asl": "msl", "amsl": "msl", "agl": "agl"}
 # Words that say nothing about which quantity a column holds.
 _FILLER = re.compile(
@@ -58,12 +58,12 @@ class Column:
     @property
     def ending(self) -> str:
         ending = self.name.rpartition("_")[2]
-        return ending if self.kind == "number" and (ending in _DIMENSIONS or ending in _OTHER_UNITS) else ""
+        return ending if self.kind == "number" and (ending in DIMENSIONS or ending in _OTHER_UNITS) else ""
 
     def unit(self, text: str) -> Unit | None:
         """Give the unit that the text spells, if it is one of this column's dimension."""
         word = "".join(words(text))
-        if dimension := _DIMENSIONS.get(self.ending):
+        if dimension := DIMENSIONS.get(self.ending):
             found = units.find(word, dimension)
             return units.UNITS[dimension][found] if found else None
         for spellings, factor in _OTHER_UNITS.get(self.ending, {"": 1.0}).items():
@@ -73,7 +73,7 @@ class Column:
 
     def spellings(self) -> list[str]:
         """List its name in each unit."""
-        if dimension := _DIMENSIONS.get(self.ending):
+        if dimension := DIMENSIONS.get(self.ending):
             return [self.name.removesuffix(self.ending) + unit for unit in units.UNITS[dimension]]
         return [self.name]
 
@@ -121,9 +121,8 @@ def understand(heading: str, column: Column) -> Pick | None:
     found = None
     for cut in range(len(parts), max(len(parts) - 4, -1), -1):
         stem = "".join(parts[:cut])
-        if stem not in stems and (
-            not cut or "".join(w for w in parts[:cut] if not _FILLER.fullmatch(w)) not in stems
-        ):
+        pared = "".join(word for word in parts[:cut] if not _FILLER.fullmatch(word))
+        if stem not in stems and pared not in stems:
             continue
         unit = column.unit(" ".join(parts[cut:]))
         if stated and datum and stated != datum:
@@ -158,29 +157,29 @@ def _in_short(names: Sequence[str]) -> str:
 def ask_name(grid: Grid, heading: str, problem: str, names: Sequence[str]) -> SnowlevelError:
     """Make the error that asks what a column holds. Its choices are ``HEADING=NAME``."""
     example = {heading: names[0] if len(names) == 1 else "NAME"}
-    return SnowlevelError(
-        problem,
-        file=grid.name,
-        line=grid.header_line,
-        remedy=f"Give `columns={example}`. {_in_short(names)}",
-        option="columns",
-        choices=[f"{heading}={name}" for name in names],
-    )
+    remedy = f"Give `columns={example}`. {_in_short(names)}"
+    return grid.error(problem, grid.header_line, remedy, "columns", [f"{heading}={name}" for name in names])
+
+
+def _with_unit_below(grid: Grid, pick: Pick, place: int) -> Pick:
+    """Heed the unit and datum in the row under a heading."""
+    heading, below, column = grid.headings[place], grid.units[place], pick.column
+    stated = column.unit(" ".join(word for word in words(below) if word not in _DATUMS))
+    if stated and pick.unit and stated[1:] != pick.unit[1:]:
+        problem = f"column {heading!r} has {below!r} under it, which is another unit"
+        raise ask_name(grid, heading, problem, column.spellings())
+    if not pick.unit or {"agl", "msl"} & set(words(below)):
+        return understand(f"{heading} {below}", column) or pick
+    return pick
 
 
 def _candidates(grid: Grid, place: int, columns: Sequence[Column], options: ReadOptions) -> list[Pick]:
-    heading, below = grid.headings[place], grid.units[place]
-    name = given_name(heading, options)
+    name = given_name(grid.headings[place], options)
     picks = []
     for column in columns:
-        pick = understand(name or heading, column)
-        if pick and not name and column.ending and below:
-            stated = column.unit(" ".join(word for word in words(below) if word not in _DATUMS))
-            if stated and pick.unit and stated[1:] != pick.unit[1:]:
-                problem = f"column {heading!r} has {below!r} under it, which is another unit"
-                raise ask_name(grid, heading, problem, column.spellings())
-            if not pick.unit or "agl" in words(below) or "msl" in words(below):
-                pick = understand(f"{heading} {below}", column) or pick
+        pick = understand(name or grid.headings[place], column)
+        if pick and not name and column.ending and grid.units[place]:
+            pick = _with_unit_below(grid, pick, place)
         if pick:
             picks.append(pick._replace(place=place, rank=2 if name and pick.rank >= 0 else pick.rank))
     best = max((pick.rank for pick in picks), default=0)
@@ -205,14 +204,12 @@ def choose(
     for picks in offers.values():
         picks.sort(key=lambda pick: (pick.unit is None, -pick.rank))
         best, heading = picks[0], grid.headings[picks[0].place]
-        if best.unit is None and not any(
-            re.search(r"\d", text) for text in grid.columns[best.place].texts[:50]
-        ):
+        if best.unit is None and not re.search(r"\d", "".join(grid.columns[best.place].texts[:50])):
             continue
         if best.rank < 0:
             problem = f"column {heading!r} is not measured from the datum of {best.column.name}"
             remedy = f"Convert it, or leave it out with `columns={{{heading!r}: 'ignore'}}`."
-            raise SnowlevelError(problem, file=grid.name, line=grid.header_line, remedy=remedy)
+            raise grid.error(problem, grid.header_line, remedy)
         if best.unit is None:
             problem = f"column {heading!r} has no unit that can be used"
             raise ask_name(grid, heading, problem, [*best.column.spellings(), "ignore"])
@@ -220,7 +217,7 @@ def choose(
             other = grid.headings[picks[1].place]
             problem = f"columns {heading!r} and {other!r} both hold {best.column.name}"
             if other == heading:
-                raise SnowlevelError(problem, file=grid.name, line=grid.header_line, remedy="Rename one.")
+                raise grid.error(problem, grid.header_line, "Rename one.")
             raise ask_name(grid, other, problem, ["ignore"])
         chosen.append(best)
     return chosen

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from hydro.errors import SnowlevelError
 from hydro.tables.grid import Grid
 from hydro.tables.headings import Pick
 from hydro.tables.options import ReadOptions
@@ -67,10 +66,7 @@ def parse(texts: np.ndarray, pick: Pick, mark: str = "point") -> tuple[np.ndarra
     if mark == "point" and "\0" not in "".join(texts):
         values = np.array(pd.to_numeric(texts, errors="coerce"), dtype=float)
     bad = np.zeros(len(texts), bool)
-    factor, offset = (
-        np.full(len(texts), pick.unit.factor, float),
-        np.full(len(texts), pick.unit.offset, float),
-    )
+    factor, offset = (np.full(len(texts), number, float) for number in pick.unit[1:])
     for index in np.flatnonzero(~np.isfinite(values)):
         text, values[index] = _tidy(texts[index]), np.nan
         if text in TRACE_WORDS and pick.column.ending == "mm":
@@ -82,12 +78,7 @@ def parse(texts: np.ndarray, pick: Pick, mark: str = "point") -> tuple[np.ndarra
             if not number or (rest and not own_unit):
                 bad[index] = True
                 continue
-            digits = (
-                number[0].replace(",", "")
-                if mark == "point"
-                else number[0].replace(".", "").replace(",", ".")
-            )
-            values[index] = float(digits)
+            values[index] = float(number[0].replace("," if mark == "point" else ".", "").replace(",", "."))
             if own_unit:
                 _, factor[index], offset[index] = own_unit
     bad |= np.abs(values) > 1e300
@@ -102,35 +93,30 @@ def choose_marks(grid: Grid, picks: Sequence[Pick], options: ReadOptions) -> dic
         return dict.fromkeys(texts, "point")
     counts = {place: decimal_marks(column[:5000]) for place, column in texts.items()}
     seen = {mark for count in counts.values() for mark in count if count[mark]}
-    marks = {}
-    for pick in picks:
-        count, column = counts[pick.place], texts[pick.place]
-        with_comma, with_point = either_way(column, ","), either_way(column, ".")
-        label = pick.unit.label if pick.unit else ""
-        whole = label in ("ft", "m", "cfs")  # Never given in thousandths.
-        if any(count.values()):
-            marks[pick.place] = max(count, key=count.__getitem__)
-        elif not grid.separator and not with_comma:
-            marks[pick.place] = "point"
-        elif options.decimal and (grid.separator != "," or with_comma or "comma" in seen):
-            marks[pick.place] = options.decimal
-        elif with_comma and label in ("km", "kft", "in", "kcfs", "°C", "°F", "ms", "db", "dbz"):
-            marks[pick.place] = "comma"  # Never in the thousands.
-        elif len(seen) == 1:
-            marks[pick.place] = next(iter(seen))
-        elif (with_comma and (grid.separator == ";" or not whole)) or (
-            with_point and whole and grid.separator == ";"
-        ):
-            text = with_comma or with_point
-            raise SnowlevelError(
-                f"{text!r} under {grid.headings[pick.place]!r} is ambiguous: that could be a decimal mark "
-                "or a thousands separator",
-                file=grid.name,
-                line=int(grid.lines[grid.columns[pick.place].where(lambda cell: cell == text).argmax()]),  # noqa: B023
-                remedy="Give `decimal='point'` or `decimal='comma'`.",
-                option="decimal",
-                choices=("point", "comma"),
-            )
-        else:
-            marks[pick.place] = "point"
-    return marks
+    own = {place: max(count, key=count.__getitem__) for place, count in counts.items() if any(count.values())}
+    return {pick.place: own.get(pick.place) or _likely_mark(grid, pick, seen, options) for pick in picks}
+
+
+def _likely_mark(grid: Grid, pick: Pick, seen: set[str], options: ReadOptions) -> str:
+    """Give the mark of a column whose own numbers do not settle it. ``seen`` has the other columns' marks."""
+    cells, label = grid.columns[pick.place], pick.unit.label if pick.unit else ""
+    with_comma = either_way(cells.texts, ",")
+    if not grid.separator and not with_comma:
+        return "point"
+    if options.decimal and (grid.separator != "," or with_comma or "comma" in seen):
+        return options.decimal
+    if with_comma and label in ("km", "kft", "in", "kcfs", "°C", "°F", "ms", "db", "dbz"):
+        return "comma"  # Never in the thousands.
+    if len(seen) == 1:
+        return next(iter(seen))
+    text = with_comma
+    if label in ("ft", "m", "cfs"):  # Never in thousandths, but semicolons go with either mark.
+        text = (with_comma or either_way(cells.texts, ".")) if grid.separator == ";" else None
+    if not text:
+        return "point"
+    problem = (
+        f"{text!r} under {grid.headings[pick.place]!r} is ambiguous: that could be a decimal "
+        f"mark or a thousands separator"
+    )
+    remedy = "Give `decimal='point'` or `decimal='comma'`."
+    raise grid.error(problem, grid.lines[cells.values == text][0], remedy, "decimal", ("point", "comma"))

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,10 @@ __all__ = ["Column", "Table", "read_table"]
 
 ORIGIN = Column("origin", kind="text")
 _FOOTER_ROWS = 30
+_ROW_REMEDY = (
+    "Give each row one field for each heading, and put quotes round a value that holds the separator."
+)
+_TIME_REMEDY = "Write it like 2024-02-04 12:00."
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,9 +121,7 @@ def time_columns(grid: Grid, options: ReadOptions, *, required: bool = True) -> 
         problem = f"no column holds the time (the headings are {found})"
         if grid.header_line is None:
             remedy = "A table needs a row of headings, such as time,precip_mm."
-            raise SnowlevelError(
-                "not a table with times, nor another known format", file=grid.name, remedy=remedy
-            )
+            raise grid.error("not a table with times, nor another known format", remedy=remedy)
         raise ask_name(grid, grid.headings[0], problem, ["time", "date"])
     return parts
 
@@ -136,15 +138,11 @@ def lacking(
     """Make the error for a wanted column that is not there, offering to name one that is."""
     spare = [p for p in unused(grid, parts, picks) if grid.columns[p].has_data()]
     if not spare:
-        return SnowlevelError(
-            problem, file=grid.name, line=grid.header_line, remedy=f"Add one, such as {names[0]}."
-        )
+        return grid.error(problem, grid.header_line, f"Add one, such as {names[0]}.")
     listed = ", ".join(repr(grid.headings[place][:40]) for place in spare[:12])
-    what = (
-        "the headings that say too little are"
-        if grid.header_line is not None
-        else "with no headings, numbers are in column"
-    )
+    what = "the headings that say too little are"
+    if grid.header_line is None:
+        what = "with no headings, numbers are in column"
     return ask_name(grid, grid.headings[spare[0]], f"{problem} ({what} {listed})", names)
 
 
@@ -160,68 +158,76 @@ def tabulate(
     """Read the chosen columns of a grid. A caller that keeps repeated rows settles them itself."""
     _drop_footer(grid, parts, picks)
     if not len(grid.lines):
-        raise SnowlevelError("there are headings but no rows", file=grid.name)
-    damaged = np.zeros(len(grid.lines), bool)
-    faults: list[SnowlevelError] = []
-
-    def reject(rows: np.ndarray, problem: Callable[[int], str], remedy: str) -> None:
-        if rows.any():
-            row = int(rows.argmax())
-            faults.append(
-                SnowlevelError(problem(row), file=grid.name, line=int(grid.lines[row]), remedy=remedy)
-            )
-            damaged[rows] = True
-
-    reject(
-        _misfits(grid, parts, picks),
-        lambda row: f"{grid.widths[row]} fields under {len(grid.headings)} headings",
-        "Give each row one field for each heading, and put quotes round a value that holds the separator.",
-    )
+        raise grid.error("there are headings but no rows")
+    faults = _Faults(grid)
+    misfits = _misfits(grid, parts, picks)
+    problem = f"{grid.widths[misfits.argmax()]} fields under {len(grid.headings)} headings"
+    faults.add(misfits, problem, _ROW_REMEDY)
     values: dict[str, object] = {"line": grid.lines}
-    keys = [grid.columns[pick.place] for pick in picks if pick.column.key]
-    example = "Write it like 2024-02-04 12:00."
-    stamps = clock.read(grid, parts, options, keys) if parts else None
+    keys = {pick.column.name: grid.columns[pick.place] for pick in picks if pick.column.key}
+    stamps = clock.read(grid, parts, options, list(keys.values())) if parts else None
     if stamps:
-        values["time"] = stamps.utc
-        reject(
-            stamps.utc.isna(), lambda row: f"{stamps.cells.at(row)[:60]!r} is not a date and time", example
-        )
-    marks = numbers.choose_marks(grid, [pick for pick in picks if pick.column.kind == "number"], options)
-    for pick in picks:
-        cells, name, heading = grid.columns[pick.place], pick.column.name, grid.headings[pick.place]
-        bad, what, remedy = np.zeros(0, bool), "a number", "Correct it, or write M if it is missing."
-        if pick.column.kind == "text":
-            values[name] = pd.array([_label(text) for text in cells.texts], "str").take(cells.codes)
-        elif pick.column.kind == "time":
-            values[name] = utc = clock.read(grid, {"time": pick.place}, options, days=False).utc
-            bad, what, remedy = utc.isna() & ~cells.where(numbers.is_missing), "a date and time", example
-        else:
-            distinct, bad = numbers.parse(cells.texts, pick, marks[pick.place])
-            values[name], bad = distinct[cells.codes], bad[cells.codes]
-        reject(bad, lambda row: f"{cells.at(row)[:60]!r} under {heading!r} is not {what}", remedy)  # noqa: B023
-    if faults:
-        first = min(faults, key=lambda fault: fault.line or 0)
-        if not drop_damaged or damaged.all():
-            raise first
-        text = f"damaged rows left out: {damaged.sum():,}, first at line {first.line} ({first.problem})"
-        grid.note("damaged-rows", text)
-    frame = pd.DataFrame(values, copy=False)
-    frame = frame[~damaged] if faults else frame
-    frame = frame[~frame.duplicated(list(frame.columns[1:]))] if repeats == "settle" and picks else frame
-    if keys and repeats == "settle":
-        names = [*["time"] * bool(parts), *(pick.column.name for pick in picks if pick.column.key)]
-        frame = settle_duplicates(frame, names, options, grid)
+        values["time"], bad = stamps.utc, stamps.utc.isna()
+        faults.add(bad, f"{stamps.cells.at(bad.argmax())[:60]!r} is not a date and time", _TIME_REMEDY)
+    values |= _read_columns(grid, picks, options, faults)
+    frame = faults.dropped_from(pd.DataFrame(values, copy=False), allowed=drop_damaged)
+    if repeats == "settle" and picks:
+        frame = frame[~frame.duplicated(list(frame.columns[1:]))]
+    if repeats == "settle" and keys:
+        frame = settle_duplicates(frame, ["time", *keys] if parts else list(keys), options, grid)
     return Table(
         frame.reset_index(drop=True),
         {pick.column.name: grid.headings[pick.place] for pick in picks},
         {pick.column.name: pick.unit.label for pick in picks if pick.unit},
         tuple(grid.headings[place] or f"column {place + 1}" for place in unused(grid, parts, picks)),
         tuple(dict.fromkeys(grid.notes)),
-        int(damaged.sum()),
-        "origin" in frame and any("synthetic" in text.lower() for text in frame["origin"].unique()),
+        int(faults.rows.sum()),
+        "origin" in frame and "synthetic" in " ".join(frame["origin"].unique()).lower(),
         bool(stamps and stamps.dated),
         stamps.zone if stamps else "",
     )
+
+
+class _Faults:
+    """The rows of a grid that cannot be read, and why."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.rows, self.errors = grid, np.zeros(len(grid.lines), bool), list[SnowlevelError]()
+
+    def add(self, rows: np.ndarray, problem_of_first: str, remedy: str) -> None:
+        if rows.any():
+            self.errors.append(self.grid.error(problem_of_first, self.grid.lines[rows][0], remedy))
+            self.rows |= rows
+
+    def dropped_from(self, frame: pd.DataFrame, *, allowed: bool) -> pd.DataFrame:
+        if not self.errors:
+            return frame
+        first = min(self.errors, key=lambda error: error.line or 0)
+        if not allowed or self.rows.all():
+            raise first
+        text = f"damaged rows left out: {self.rows.sum():,}, first at line {first.line} ({first.problem})"
+        self.grid.note("damaged-rows", text)
+        return frame[~self.rows]
+
+
+def _read_columns(grid: Grid, picks: Sequence[Pick], options: ReadOptions, faults: _Faults) -> dict[str, Any]:
+    values = {}
+    marks = numbers.choose_marks(grid, [pick for pick in picks if pick.column.kind == "number"], options)
+    for pick in picks:
+        cells, name, heading = grid.columns[pick.place], pick.column.name, grid.headings[pick.place]
+        if pick.column.kind == "text":
+            values[name] = pd.array([_label(text) for text in cells.texts], "str").take(cells.codes)
+            continue
+        if pick.column.kind == "time":
+            values[name] = clock.read(grid, {"time": pick.place}, options, days=False).utc
+            bad = values[name].isna() & ~cells.where(numbers.is_missing)
+            what, remedy = "a date and time", _TIME_REMEDY
+        else:
+            distinct, bad = numbers.parse(cells.texts, pick, marks[pick.place])
+            values[name], bad = distinct[cells.codes], bad[cells.codes]
+            what, remedy = "a number", "Correct it, or write M if it is missing."
+        faults.add(bad, f"{cells.at(bad.argmax())[:60]!r} under {heading!r} is not {what}", remedy)
+    return values
 
 
 def settle_duplicates(
@@ -231,22 +237,18 @@ def settle_duplicates(
     later = frame.duplicated(keys)
     if not later.any():
         return frame
-    pair = frame[
-        frame.groupby(keys, dropna=False, sort=False).ngroup().pipe(lambda ids: ids == ids[later].iloc[0])
-    ]
+    groups = frame.groupby(keys, dropna=False, sort=False).ngroup()
+    pair = frame[groups == groups[later].iloc[0]]
     when = f" for {pair['time'].iloc[0]:%Y-%m-%d %H:%M} UTC" if "time" in keys else ""
     first, second = (int(line) for line in pair["line"].iloc[:2])
     if options.duplicates is None:
-        raise SnowlevelError(
-            f"duplicate rows{when} disagree" + (f" (the other is line {first})" if first else ""),
-            file=file.name,
-            line=second or None,
-            remedy="Remove one, or give `duplicates='first'` or `duplicates='last'`. If they are the "
+        problem = f"duplicate rows{when} disagree" + (f" (the other is line {first})" if first else "")
+        remedy = (
+            "Remove one, or give `duplicates='first'` or `duplicates='last'`. If they are the "
             "hour when "
-            "the clocks go back, give `timezone`.",
-            option="duplicates",
-            choices=("first", "last"),
+            "the clocks go back, give `timezone`."
         )
+        raise file.error(problem, second, remedy, "duplicates", ("first", "last"))
     text = f"duplicates that disagree: {later.sum():,}, first{when}; the {options.duplicates} is kept"
     file.note("duplicates-settled", text, option="duplicates")
     return frame[~frame.duplicated(keys, keep=options.duplicates)]

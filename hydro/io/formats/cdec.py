@@ -39,11 +39,10 @@ def read(data: bytes, draft: Draft) -> None:
     draft.format = "cdec"
     lines = iter(()) if is_workbook(data) else text_lines(data, draft.name)
     old = _OLD.match("".join(islice(lines, 2)).lstrip())
-    grid = (
-        _old_layout(old, list(lines), draft.name)
-        if old
-        else load(data, draft.name, lambda row: 2 * ("VALUE" in map(str.upper, row)), draft.options.sheet)
-    )
+    if old:
+        grid = _old_layout(old, list(lines), draft.name)
+    else:
+        grid = load(data, draft.name, lambda row: 2 * ("VALUE" in map(str.upper, row)), draft.options.sheet)
     places = {heading.upper().replace(" ", "_"): place for place, heading in enumerate(grid.headings)}
     with expecting("CDEC CSV", draft.name):
         parts, value_places = {"time": places["DATE_TIME"]}, [places[heading] for heading in _HEADINGS]
@@ -53,12 +52,8 @@ def read(data: bytes, draft: Draft) -> None:
         if error.option != "timezone":
             raise
         frame = coded.timed(grid, parts, draft, "PST").frame  # It has the hour that the clocks skip.
-    frame = frame.assign(
-        **{
-            name: pd.Series(coded.texts(grid, place), dtype="str").str.upper()
-            for name, place in zip(_HEADINGS, value_places, strict=True)
-        }
-    )
+    for name, place in zip(_HEADINGS, value_places, strict=True):
+        frame[name] = pd.Series(grid.columns[place].values, dtype="str").str.upper()
     keys = [heading for heading in _HEADINGS if heading != "VALUE"]
     for (station, duration, sensor, label, unit), rows in frame.groupby(keys, sort=False):
         sensor = sensor.removesuffix(".0")

@@ -28,7 +28,7 @@ def read(data: bytes, draft: Draft) -> None:
             code if is_flow else f"{code}, unit unstated",
             "kcfs" if is_flow else "",
             frame["time"],
-            coded.texts(grid, place),
+            grid.columns[place].values,
             period_h=24.0 if code.endswith("ME") else 0.0,
             location=location,
             member=str(seen[location, code]) if counts[location, code] > 1 else "",

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from hydro.errors import SnowlevelError
 from hydro.io.draft import Draft
 from hydro.tables import numbers
 from hydro.tables.grid import Cells, Grid
@@ -41,27 +40,24 @@ def add(
         Passed to :meth:`Draft.add`.
     """
     quantity, pick = draft.identify(code, unit, quantity)
+    reading = pick or Pick(0, Column("value"))
     cells = Cells.of(str(text).strip() for text in written)
     counts = numbers.decimal_marks(text for text in cells.texts[:5000] if "," in text)
     mark = "comma" if counts["comma"] else "point"  # Saved again by a spreadsheet.
-    values, bad = numbers.parse(cells.texts, pick or Pick(0, Column("value")), mark)
-    if unsure := mark == "point" and numbers.either_way(cells.texts, ","):
-        bad |= (cells.texts == unsure) & (unit.lower() != "cfs")
+    values, bad = numbers.parse(cells.texts, reading, mark)
+    if mark == "point" and unit.lower() != "cfs":
+        bad |= cells.texts == numbers.either_way(cells.texts, ",")
     if missing:
-        marks = numbers.parse(np.array(missing, object), pick or Pick(0, Column("value")))[0]
+        marks = numbers.parse(np.array(missing, object), reading)[0]
         absent = np.isin(values, marks) | np.isin(cells.texts, missing)
         values[absent], bad[absent] = np.nan, False
     if pick and bad.any():
         row = int(bad[cells.codes].argmax())
         line = int(np.asarray(labels["line"])[row]) if "line" in labels else None
         problem = f"{cells.at(row)[:60]!r} in {code} is not a number"
-        raise SnowlevelError(
-            problem, file=draft.name, line=line, remedy="Correct it, or save the file again."
-        )
-    labels["code"] = sensor or code
-    draft.add(
-        quantity, time, values[cells.codes], unit=pick.unit.label if pick and pick.unit else unit, **labels
-    )
+        raise draft.error(problem, line, "Correct it, or save the file again.")
+    label = pick.unit.label if pick and pick.unit else unit
+    draft.add(quantity, time, values[cells.codes], unit=label, code=sensor or code, **labels)
 
 
 def timed(grid: Grid, parts: dict[str, int], draft: Draft, zone: str | None = None) -> Table:
@@ -73,8 +69,3 @@ def timed(grid: Grid, parts: dict[str, int], draft: Draft, zone: str | None = No
     draft.notes += table.notes
     draft.zone = table.zone.replace("as given", "as the format says") if zone else table.zone
     return table
-
-
-def texts(grid: Grid, place: int) -> np.ndarray:
-    """Give each row's cell in a column."""
-    return grid.columns[place].texts[grid.columns[place].codes]

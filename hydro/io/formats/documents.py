@@ -4,7 +4,7 @@ import json
 
 from hydro.core import limits
 from hydro.core.files import decode
-from hydro.errors import LimitError, SnowlevelError
+from hydro.errors import LimitError
 from hydro.io.draft import Draft, expecting
 from hydro.io.formats import gridpoint, plain, usgs
 from hydro.tables.grid import Grid
@@ -13,9 +13,7 @@ from hydro.tables.grid import Grid
 def read(data: bytes, draft: Draft) -> None:
     """Read USGS WaterML or OGC JSON, an NWS gridpoint forecast, or a plain table as a list of rows."""
     limits.within(len(data), limits.MAX_JSON_BYTES, "bytes of JSON", draft.name)
-    limits.within(
-        sum(map(data.count, (b",", b"[", b"{"))), limits.MAX_JSON_ITEMS, "items of JSON", draft.name
-    )
+    limits.within(sum(map(data.count, b",[{")), limits.MAX_JSON_ITEMS, "items of JSON", draft.name)
     try:
         document = json.loads(decode(data))
     except RecursionError:
@@ -23,9 +21,7 @@ def read(data: bytes, draft: Draft) -> None:
     except ValueError as error:
         problem = f"not valid JSON ({getattr(error, 'msg', 'a number is too long')})"
         remedy = "It may be cut short: save it again."
-        raise SnowlevelError(
-            problem, file=draft.name, line=getattr(error, "lineno", None), remedy=remedy
-        ) from None
+        raise draft.error(problem, getattr(error, "lineno", None), remedy) from None
     with expecting("JSON of its kind", draft.name):
         if isinstance(document, list):
             draft.format = "json"
@@ -40,8 +36,5 @@ def read(data: bytes, draft: Draft) -> None:
         elif "updateTime" in (forecast := document.get("properties", document)) and "periods" not in forecast:
             gridpoint.read(forecast, draft)
         else:
-            raise SnowlevelError(
-                "JSON of an unknown kind",
-                file=draft.name,
-                remedy="Bring USGS WaterML or OGC JSON, or an NWS gridpoint forecast (forecastGridData).",
-            )
+            remedy = "Bring USGS WaterML or OGC JSON, or an NWS gridpoint forecast (forecastGridData)."
+            raise draft.error("JSON of an unknown kind", remedy=remedy)

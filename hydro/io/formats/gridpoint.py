@@ -1,9 +1,7 @@
 """The National Weather Service's gridpoint forecast, from api.weather.gov."""
 
-import re
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from hydro.io.draft import Draft
@@ -11,15 +9,15 @@ from hydro.io.formats import coded
 from hydro.tables import dates
 
 _LAYERS = {"snowLevel": "rain_snow", "quantitativePrecipitation": "precip", "temperature": "temp"}
-_DURATION = re.compile(r"P(?:(\d{1,3})D)?(?:T(?:(\d{1,3})H)?(?:(\d{1,3})M)?)?")
+_LONGEST = pd.Timedelta(days=1000)
 
 
-def _hours(duration: str) -> float:
-    match = _DURATION.fullmatch(duration)
-    days, hours, minutes = map(int, match.groups("0")) if match else (0, 0, 0)
-    if not days + hours + minutes:
+def _period(duration: str) -> pd.Timedelta:
+    """Read an ISO 8601 duration. pandas would take a month for a minute."""
+    period = pd.Timedelta(duration)
+    if duration[:1] != "P" or "M" in duration.partition("T")[0] or not pd.Timedelta(0) < period <= _LONGEST:
         raise ValueError(f"{duration!r} is not a duration")
-    return days * 24 + hours + minutes / 60
+    return period
 
 
 def read(forecast: dict[str, Any], draft: Draft) -> None:
@@ -33,15 +31,15 @@ def read(forecast: dict[str, Any], draft: Draft) -> None:
             draft.note("all-missing", f"the forecast has no values of {name}")
             continue
         starts, durations = zip(*(point["validTime"].split("/") for point in points), strict=True)
-        period_h = np.array([_hours(duration) for duration in durations])
+        periods = pd.TimedeltaIndex([_period(duration) for duration in durations])
         coded.add(
             draft,
             name,
             forecast[name]["uom"].rpartition(":")[2],
-            dates.instants(starts, draft.name) + pd.to_timedelta(np.round(period_h * 60), "min"),
+            dates.instants(starts, draft.name) + periods,
             [point["value"] for point in points],
             quantity=quantity,
-            period_h=period_h,
+            period_h=periods / pd.Timedelta(hours=1),
             location=location,
             issued=issued,
         )

@@ -1,38 +1,24 @@
 """The daily files of the Model Parameter Estimation Experiment (Duan et al. 2006), in fixed widths."""
 
 from hydro.core import limits
-from hydro.errors import SnowlevelError
 from hydro.io.draft import Draft
 from hydro.io.formats.plain import read_grid
 from hydro.tables.grid import Grid, text_lines
 
-_FIELDS = {
-    "year": 4,
-    "month": 2,
-    "day": 2,
-    "precip_mm": 10,
-    "pet_mm": 10,
-    "flow_depth_mm": 10,
-    "tmax_c": 10,
-    "tmin_c": 10,
-}
+_VALUES = ("precip_mm", "pet_mm", "flow_depth_mm", "tmax_c", "tmin_c")
+_FIELDS = {"year": 4, "month": 2, "day": 2, **dict.fromkeys(_VALUES, 10)}
 
 
 def read(data: bytes, draft: Draft) -> None:
     """Read precipitation, potential evaporation, flow as a depth, and the day's extremes of temperature."""
     limits.within(len(data), limits.MAX_CODED_BYTES, "bytes of MOPEX", draft.name)
     draft.format = "mopex"
-    lines = {
-        n: text for n, line in enumerate(text_lines(data, draft.name), 1) if (text := line.strip(" \t\n\x1a"))
-    }
+    stripped = (line.strip(" \t\n\x1a") for line in text_lines(data, draft.name))
+    lines = {number: line for number, line in enumerate(stripped, 1) if line}
     for number, line in lines.items():
         if len(line) != sum(_FIELDS.values()):
-            raise SnowlevelError(
-                f"{len(line)} characters where MOPEX has {sum(_FIELDS.values())}",
-                file=draft.name,
-                line=number,
-                remedy="Mend or remove the line.",
-            )
+            problem = f"{len(line)} characters where MOPEX has {sum(_FIELDS.values())}"
+            raise draft.error(problem, number, "Mend or remove the line.")
     columns, start = {}, 0
     for name, width in _FIELDS.items():
         columns[name] = [line[start : start + width].strip() for line in lines.values()]

@@ -1,19 +1,18 @@
 """The plain tables: forcing, levels and forecasts, with a column for each quantity, lead or member."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hydro.core import stored
-from hydro.errors import SnowlevelError, unknown
+from hydro.errors import unknown
 from hydro.io import gauges
 from hydro.io.draft import STEP, Draft, listed
-from hydro.io.quantities import AMOUNTS, LEVELS, PERCENTILE, QUANTITIES
+from hydro.io.quantities import AMOUNTS, INSTANTS, LEVELS, PERCENTILE, QUANTITIES
 from hydro.io.records import usual_step_h
 from hydro.levels import Kind
 from hydro.tables import clock
@@ -24,17 +23,18 @@ from hydro.tables.table import ORIGIN, Table, lacking, open_grid, tabulate, time
 _ISSUED = (
     "issue issue_time issued_at issue_date issuance init init_time initialized reference_time forecast_date"
 )
+_LOCATION = ("station", "station_id", "site", "site_no", "site_id", "basin", "lid")
 _LABELS = (
-    Column("location", ("station", "station_id", "site", "site_no", "site_id", "basin", "lid"), kind="text"),
-    Column("member", ("ensemble_member", "ens"), kind="text"),
-    Column("issued", tuple(_ISSUED.split()), kind="time"),
-    Column("lead_h", ("lead_time",)),
+    Column("location", _LOCATION, key=True, kind="text"),
+    Column("member", ("ensemble_member", "ens"), key=True, kind="text"),
+    Column("issued", tuple(_ISSUED.split()), key=True, kind="time"),
+    Column("lead_h", ("lead_time",), key=True),
     Column("period_h"),
     ORIGIN,
 )
 _VALUES = {about.column: quantity for quantity, about in QUANTITIES.items()}
 _NAMES = [name for column in _VALUES for name in column.spellings()]
-_LONG = (Column("quantity", kind="text"), Column("value"), Column("unit", kind="text"))
+_LONG = (Column("quantity", key=True, kind="text"), Column("value"), Column("unit", kind="text"))
 # A column that shows which of this package's commands wrote a table.
 _MAKERS = {"level_source": "run", "crossings": "sounding", "count": "detect"}
 _HEIGHT = Column("height_msl_m")
@@ -56,57 +56,65 @@ def cut(data: bytes, draft: Draft) -> Grid:
 def read_grid(grid: Grid, draft: Draft, tabulate: Callable[..., Table] = tabulate) -> None:
     """Read cells that have been cut. ``tabulate`` gives the values of the columns that are chosen."""
     options, draft.format = draft.options, draft.format or "table"
+    draft.made_by = _maker(grid)
+    parts = _times(grid, draft)
+    labels = choose(grid, _LABELS, options, list(parts.values()))
+    taken = [*parts.values(), *(pick.place for pick in labels)]
+    wide, percentiles = _wide(grid, draft, taken), _percentiles(grid)
+    is_long = {column.name for column in _LONG} <= {heading.lower() for heading in grid.headings}
+    values = choose(grid, _LONG, options, taken) if is_long else _quantities(grid, draft, taken, wide)
+    picks = [*labels, *percentiles, *values, *wide]
+    _check_names(grid, draft, [*parts.values(), *(pick.place for pick in picks)])
+    if not (values or wide or percentiles):
+        raise lacking(grid, parts, labels, "no column names both a quantity and its unit", _NAMES)
+    table = tabulate(grid, parts, picks, options, repeats="keep")
+    draft.notes += table.notes
+    draft.zone, draft.synthetic = table.zone, table.synthetic
+    _note_unused(grid, unused(grid, parts, picks), draft)
+    if is_long:
+        _add_long(table, draft)
+    else:
+        _add_columns(table, values, draft)
+    for pick in percentiles:
+        name, rows = pick.column.name, table.frame
+        _add(table, rows, draft, "flow", rows[name], table.units[name], member=name.split("_")[1])
+    for pick, level in wide.items():
+        _add_wide(table, draft, pick, level)
+
+
+def _maker(grid: Grid) -> str:
+    """Name the command of this package that wrote a table, if one did. Refuse a later release's."""
     if "format_version" in grid.headings:
         for text in grid.columns[grid.headings.index("format_version")].texts:
             stored.check_version(int(text) if re.fullmatch(r"\d{1,9}", text) else 1, grid.name)
+    if _percentiles(grid):
+        return "ensemble"
     own = {"status", "level_source"} & set(grid.headings)
-    draft.made_by = next(
-        (maker for heading, maker in _MAKERS.items() if own and heading in grid.headings), ""
-    )
-    parts = _times(grid, draft)
-    labels = [replace(column, key=column.name not in ("period_h", "origin")) for column in _LABELS]
-    picks = choose(grid, labels, options, list(parts.values()))
-    taken = [*parts.values(), *(pick.place for pick in picks)]
-    wide = _wide(grid, draft, taken)
-    is_long = {column.name for column in _LONG} <= {heading.lower() for heading in grid.headings}
-    if is_long:
-        values = choose(
-            grid, [replace(column, key=column.name == "quantity") for column in _LONG], options, taken
-        )
-    else:
-        values = choose(grid, list(_VALUES), options, [*taken, *(pick.place for pick in wide)])
-    if draft.made_by == "run" and QUANTITIES["rain_snow"].column in (pick.column for pick in values):
-        values = [pick for pick in values if _VALUES[pick.column] not in ("melting_level", "bright_band")]
-    percentiles = _percentiles(grid)
-    picks += percentiles
-    draft.made_by = "ensemble" if percentiles else draft.made_by
-    _check_names(grid, draft, [*parts.values(), *(pick.place for pick in [*picks, *values, *wide])])
-    if not values and not wide and not percentiles:
-        raise lacking(grid, parts, picks, "no column names both a quantity and its unit", _NAMES)
-    table = tabulate(grid, parts, [*picks, *values, *wide], options, repeats="keep")
-    draft.notes += table.notes
-    draft.zone, draft.synthetic = table.zone, table.synthetic
-    ignored = [
-        grid.headings[place] or str(place + 1) for place in unused(grid, parts, [*picks, *values, *wide])
-    ]
-    ignored = [repr(heading[:40]) for heading in ignored if given_name(heading, options) != "ignore"]
-    if ignored and not draft.made_by:
-        draft.note("columns-unused", f"columns not used: {listed(ignored, 8)}", option="columns")
-    if options.cumulative and "precip_mm" in table.frame and not draft.made_by:
+    return next((maker for heading, maker in _MAKERS.items() if own and heading in grid.headings), "")
+
+
+def _quantities(grid: Grid, draft: Draft, taken: list[int], wide: Iterable[Pick]) -> list[Pick]:
+    """Find a column for each quantity. Of a run's levels, only the one that it used is taken."""
+    picks = choose(grid, list(_VALUES), draft.options, [*taken, *(pick.place for pick in wide)])
+    if draft.made_by == "run" and any(_VALUES[pick.column] == "rain_snow" for pick in picks):
+        return [pick for pick in picks if _VALUES[pick.column] not in ("melting_level", "bright_band")]
+    return picks
+
+
+def _note_unused(grid: Grid, places: list[int], draft: Draft) -> None:
+    headings = [grid.headings[place] or str(place + 1) for place in places]
+    shown = [repr(heading[:40]) for heading in headings if given_name(heading, draft.options) != "ignore"]
+    if shown and not draft.made_by:
+        draft.note("columns-unused", f"columns not used: {listed(shown, 8)}", option="columns")
+
+
+def _add_columns(table: Table, picks: list[Pick], draft: Draft) -> None:
+    if draft.options.cumulative and "precip_mm" in table.frame and not draft.made_by:
         _doubt_cumulative(table, draft)
-    if is_long:
-        _add_long(table, draft)
-    for pick in [] if is_long else values:
+    for pick in picks:
         quantity, name = _VALUES[pick.column], pick.column.name
         rows = _as_headed(table, pick, draft) if quantity == "precip" else table.frame
         _add(table, rows, draft, quantity, rows[name], table.units[name])
-    for pick in percentiles:
-        name = pick.column.name
-        _add(
-            table, table.frame, draft, "flow", table.frame[name], table.units[name], member=name.split("_")[1]
-        )
-    for pick, labelled in wide.items():
-        _add_wide(table, draft, pick, *labelled)
 
 
 def _doubt_cumulative(table: Table, draft: Draft) -> None:
@@ -132,12 +140,8 @@ def _as_headed(table: Table, pick: Pick, draft: Draft) -> pd.DataFrame:
         period_h = float(hours[1])
         return _without_spacers(table.frame, pick.column.name, period_h, draft).assign(period_h=period_h)
     if "cum" in said and not given_name(heading, draft.options):
-        raise SnowlevelError(
-            f"column {heading!r} may be a running total",
-            file=draft.name,
-            remedy="Give `cumulative` if it is. If it holds each step's amount, name it with `columns`.",
-            option="cumulative",
-        )
+        remedy = "Give `cumulative` if it is. If it holds each step's amount, name it with `columns`."
+        raise draft.error(f"column {heading!r} may be a running total", remedy=remedy, option="cumulative")
     return _on_its_own_step(table.frame, pick.column.name, draft)
 
 
@@ -150,10 +154,8 @@ def _on_its_own_step(rows: pd.DataFrame, name: str, draft: Draft) -> pd.DataFram
     if len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
         return rows
     if len(kept := _without_spacers(rows, name, steps_h[0], draft)) < len(rows):
-        draft.note(
-            "own-step",
-            f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time",
-        )
+        text = f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time"
+        draft.note("own-step", text)
     return kept
 
 
@@ -172,12 +174,11 @@ def _without_spacers(rows: pd.DataFrame, name: str, period_h: float, draft: Draf
 
 def _percentiles(grid: Grid) -> list[Pick]:
     """Find the flows of the ``ensemble`` command, which are read as members."""
-    found = {place: PERCENTILE.fullmatch(heading) for place, heading in enumerate(grid.headings)}
-    columns = {place: Column(f"flow_{match[1]}_m3s") for place, match in found.items() if match}
-    picks = (
-        Pick(place, column, column.unit(grid.headings[place].split("_")[2]))
-        for place, column in columns.items()
-    )
+    picks = []
+    for place, heading in enumerate(grid.headings):
+        if match := PERCENTILE.fullmatch(heading):
+            column = Column(f"flow_{match[1]}_m3s")
+            picks.append(Pick(place, column, column.unit(match[2])))
     return [pick for pick in picks if pick.unit]
 
 
@@ -188,7 +189,7 @@ def _check_names(grid: Grid, draft: Draft, taken: list[int]) -> None:
         known = (understand(name or "", column) for column in [*_VALUES, *_LABELS, _HEIGHT])
         if name and name != "ignore" and place not in taken and not clock.role(name) and not any(known):
             error = unknown("column name", name, [*_NAMES, "ignore"])
-            raise SnowlevelError(error.problem, file=grid.name, remedy=error.remedy)
+            raise grid.error(error.problem, remedy=error.remedy)
 
 
 def _times(grid: Grid, draft: Draft) -> dict[str, int]:
@@ -203,37 +204,37 @@ def _times(grid: Grid, draft: Draft) -> dict[str, int]:
 def _add(
     table: Table, rows: pd.DataFrame, draft: Draft, quantity: str, value: Any, unit: str, **given: Any
 ) -> None:
-    options = draft.options
+    def refuse(bad: pd.Series, problem: str) -> None:
+        if bad.any():
+            row = rows[bad].iloc[0]
+            raise draft.error(problem.format_map(row), row["line"])
+
+    options, time = draft.options, rows.get("time")
     labels = {name: rows[name] for name in ("location", "member", "issued", "line") if name in rows}
-    time = rows.get("time")
     if "lead_h" in rows:
-        lead_h = rows["lead_h"]
-        if (far := lead_h.abs() > 24 * 1000).any():
-            line = int(rows["line"][far].iloc[0])
-            raise SnowlevelError(
-                f"a lead of {lead_h[far].iloc[0]:g} h cannot be right", file=draft.name, line=line
-            )
-        lead = pd.to_timedelta((lead_h * 3600).round(), "s")
+        refuse(rows["lead_h"].abs() > 24 * 1000, "a lead of {lead_h:g} h cannot be right")
+        lead = pd.to_timedelta((rows["lead_h"] * 3600).round(), "s")
         time = rows["issued"] + lead if time is None else time
         labels.setdefault("issued", time - lead)
-    if time.isna().any():
-        line = int(rows["line"][time.isna()].iloc[0])
-        raise SnowlevelError("the time of issue or the lead is missing", file=draft.name, line=line)
-    instant = quantity in ("flow", "stage", "swe") or draft.made_by == "sounding"
-    period_h = 24.0 if table.dated else 0.0 if instant else 1.0 if draft.made_by == "detect" else STEP
+    refuse(time.isna(), "the time of issue or the lead is missing")
+    instant = quantity in INSTANTS or draft.made_by == "sounding"
+    period_h = _implied_period_h(table, draft, instant)
     if "period_h" in rows and (not instant or "quantity" in rows):
         stated = rows["period_h"]
-        if (bad := (stated < 0) | (stated > 24 * 366) | ((stated == 0) & (quantity in AMOUNTS))).any():
-            line = int(rows["line"][bad].iloc[0])
-            raise SnowlevelError(
-                f"a period of {stated[bad].iloc[0]:g} h cannot be right", file=draft.name, line=line
-            )
+        impossible = (stated < 0) | (stated > 24 * 366) | ((stated == 0) & (quantity in AMOUNTS))
+        refuse(impossible, "a period of {period_h:g} h cannot be right")
         period_h = stated.fillna(period_h)
     amount = quantity in ("precip", "pet") and not draft.made_by and "quantity" not in rows
     running_total = amount and options.cumulative and quantity == "precip"
     at_start = amount and options.stamped_at_start and not table.dated and not running_total
     labels |= {"period_h": period_h, "running_total": running_total, "stamped_at_start": at_start}
     draft.add(quantity, time, value, unit=unit, **(labels | given))
+
+
+def _implied_period_h(table: Table, draft: Draft, instant: bool) -> float:
+    if table.dated or instant:
+        return 24.0 if table.dated else 0.0
+    return 1.0 if draft.made_by == "detect" else STEP
 
 
 def _add_long(table: Table, draft: Draft) -> None:
@@ -249,74 +250,85 @@ def _kind_in(text: str) -> Kind | None:
     return kinds[0] if len(kinds) == 1 else None
 
 
-def _wide(grid: Grid, draft: Draft, taken: list[int]) -> dict[Pick, tuple[Kind, str, float | None, str]]:
-    """Find levels kept in a column for each lead or member. Gives each one's kind, model, lead and member."""
-    found = []
-    for place, heading in enumerate(grid.headings):
-        name = given_name(heading, draft.options)
-        parts = [
-            word for word in words(name or f"{heading} {grid.units[place]}") if word not in ("msl", "asl")
-        ]
-        unit = _HEIGHT.unit(parts[-1]) if parts and place not in taken and "agl" not in parts else None
-        if unit is None or any(
-            understand(" ".join(parts), about.column)
-            for about in QUANTITIES.values()
-            if about.dimension != "height"
-        ):
-            continue
-        # A name from the user gives the kind and unit; the heading may still give the lead.
-        stem = parts[:-1] + list(words(heading) if name else ())
-        lead = next(filter(None, map(_LEAD.fullmatch, stem)), None)
-        member = _MEMBER.search(" ".join(stem))
-        if lead or member or _OBSERVED & set(stem):
-            model = _MEMBER.sub("", " ".join(word for word in stem if not _LEAD.fullmatch(word))).strip()
-            lead_h = float(lead[1] or lead[2]) if lead else None
-            found.append((place, unit, " ".join(stem), model, lead_h, member[1] if member else ""))
-    if not any(lead_h is not None or member for *_, lead_h, member in found):
+class _Level(NamedTuple):
+    """What the heading of one of several columns of levels says."""
+
+    kind: Kind | None
+    model: str
+    lead_h: float | None
+    member: str
+
+    @property
+    def is_forecast(self) -> bool:
+        return self.lead_h is not None or bool(self.member)
+
+
+def _level_column(grid: Grid, place: int, draft: Draft) -> dict[Pick, _Level]:
+    """Understand a column of heights that is of one lead or member, or observed. Empty for any other."""
+    heading = grid.headings[place]
+    name = given_name(heading, draft.options)
+    parts = [word for word in words(name or f"{heading} {grid.units[place]}") if word not in ("msl", "asl")]
+    unit = _HEIGHT.unit(parts[-1]) if parts and "agl" not in parts else None
+    if unit is None or any(understand(" ".join(parts), column) for column in _VALUES if column.ending != "m"):
         return {}
-    kinds = [_kind_in(stem) for _, _, stem, *_ in found]
-    common = draft.options.level_kind or next(filter(None, kinds), None)
-    if common is None and (common := _kind_in(" ".join(grid.titles)) or _kind_in(PurePath(grid.name).name)):
-        draft.note(
-            "kind-from-title",
-            f"the heights are taken as the {QUANTITIES[LEVELS[common]].label}, from the file's name or title",
-            option="level_kind",
-        )
-    if common is None and choose(grid, list(_VALUES), draft.options, taken):
-        return {}  # Some other height, beside what the table is for.
+    # A name from the user gives the kind and unit; the heading may still give the lead.
+    stem = parts[:-1] + list(words(heading) if name else ())
+    level = _level_in(stem)
+    if not level.is_forecast and not _OBSERVED & set(stem):
+        return {}
+    return {Pick(place, Column(f"column{place}_m"), unit): level}
+
+
+def _level_in(stem: list[str]) -> _Level:
+    lead, member = next(filter(None, map(_LEAD.fullmatch, stem)), None), _MEMBER.search(" ".join(stem))
+    model = _MEMBER.sub("", " ".join(word for word in stem if not _LEAD.fullmatch(word))).strip()
+    lead_h = float(lead[1] or lead[2]) if lead else None
+    return _Level(_kind_in(" ".join(stem)), model, lead_h, member[1] if member else "")
+
+
+def _common_kind(grid: Grid, draft: Draft, levels: Iterable[_Level]) -> Kind | None:
+    """Give the kind of the columns that name none: the user's, another column's, or the title's."""
+    stated = draft.options.level_kind or next((level.kind for level in levels if level.kind), None)
+    titled = _kind_in(" ".join(grid.titles)) or _kind_in(PurePath(grid.name).name)
+    if titled and not stated:
+        label = QUANTITIES[LEVELS[titled]].label
+        text = f"the heights are taken as the {label}, from the file's name or title"
+        draft.note("kind-from-title", text, option="level_kind")
+    return stated or titled
+
+
+def _wide(grid: Grid, draft: Draft, taken: list[int]) -> dict[Pick, _Level]:
+    """Find levels kept in a column for each lead or member."""
+    found: dict[Pick, _Level] = {}
+    for place in range(len(grid.headings)):
+        found |= {} if place in taken else _level_column(grid, place, draft)
+    if not any(level.is_forecast for level in found.values()):
+        return {}
+    common = _common_kind(grid, draft, found.values())
     if common is None:
-        raise SnowlevelError(
-            f"column {grid.headings[found[0][0]]!r} does not say which kind of level it holds",
-            file=grid.name,
-            line=grid.header_line,
-            remedy="Give `level_kind='melting'` (freezing level), bright-band or rain-snow (snow level).",
-            option="level_kind",
-            choices=list(LEVELS),
-        )
-    leads = [(lead_h, member) for *_, lead_h, member in found]
-    several = len(set(leads)) < len(leads)
-    return {
-        Pick(place, Column(f"column{place}_m"), unit): (
-            kind or common,
-            model if several and (lead_h is not None or member) else "",
-            lead_h,
-            member,
-        )
-        for kind, (place, unit, _, model, lead_h, member) in zip(kinds, found, strict=True)
-    }
+        if choose(grid, list(_VALUES), draft.options, taken):
+            return {}  # Some other height, beside what the table is for.
+        heading = grid.headings[next(iter(found)).place]
+        problem = f"column {heading!r} does not say which kind of level it holds"
+        remedy = "Give `level_kind='melting'` (freezing level), bright-band or rain-snow (snow level)."
+        raise grid.error(problem, grid.header_line, remedy, "level_kind", list(LEVELS))
+    several_models = len({(level.lead_h, level.member) for level in found.values()}) < len(found)
+    for pick, level in found.items():
+        model = level.model if several_models and level.is_forecast else ""
+        found[pick] = level._replace(kind=level.kind or common, model=model)
+    return found
 
 
-def _add_wide(
-    table: Table, draft: Draft, pick: Pick, kind: Kind, model: str, lead_h: float | None, member: str
-) -> None:
+def _add_wide(table: Table, draft: Draft, pick: Pick, level: _Level) -> None:
+    kind, model, lead_h, member = level
+    assert kind is not None
     rows = table.frame if lead_h is None else table.frame.assign(lead_h=lead_h)
-    if lead_h is None and not member:
+    if not level.is_forecast:
         rows = rows.drop(columns=["issued", "lead_h", "member"], errors="ignore")
     given: dict[str, Any] = {"code": model} if "location" in rows else {"location": model}
     if "time" not in rows:
-        rows = rows.assign(
-            time=table.frame["issued"] + pd.to_timedelta(table.frame["lead_h"].clip(-1e5, 1e5), "h")
-        )
+        lead = pd.to_timedelta(table.frame["lead_h"].clip(-1e5, 1e5), "h")
+        rows = rows.assign(time=table.frame["issued"] + lead)
     if lead_h is not None:
         gap_h = rows["time"].drop_duplicates().sort_values().diff() / pd.Timedelta(hours=1)
         given["period_h"] = np.nan_to_num(usual_step_h(gap_h, gap_h.isna() * 0).iloc[0], nan=1.0)

@@ -20,29 +20,20 @@ def read(data: bytes, draft: Draft) -> None:
             lines = tables[number] = []
         lines.append(line)
     for above, lines in tables.items():
-        grid = load(
-            ("\n" * min(above, 1) + "".join(lines)).encode(), draft.name, lambda row: 2 * ("site_no" in row)
-        )
+        text = "\n" * min(above, 1) + "".join(lines)
+        grid = load(text.encode(), draft.name, lambda row: 2 * ("site_no" in row))
         grid.lines += max(above - 1, 0)
         if not len(grid.lines):
             continue
         with expecting("RDB", draft.name):
             site, parts = grid.headings.index("site_no"), {"time": grid.headings.index("datetime")}
         table = coded.timed(grid, parts | clock.find(grid, draft.options), draft)
-        sites = coded.texts(grid, site)
+        sites = grid.columns[site].values
         for place, heading in enumerate(grid.headings):
-            if not (match := _VALUE.fullmatch(heading)):
+            match = _VALUE.fullmatch(heading)
+            if not match:
                 continue
             for name in grid.columns[site].texts:
-                rows, values = table.frame[sites == name], coded.texts(grid, place)[sites == name]
-                usgs.add(
-                    draft,
-                    name,
-                    match[2],
-                    match[3] or "",
-                    rows["time"],
-                    values,
-                    dated=table.dated,
-                    sensor=heading,
-                    line=rows["line"],
-                )
+                rows, values = table.frame[sites == name], grid.columns[place].values[sites == name]
+                labels = {"dated": table.dated, "sensor": heading, "line": rows["line"]}
+                usgs.add(draft, name, match[2], match[3] or "", rows["time"], values, **labels)

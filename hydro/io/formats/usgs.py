@@ -67,16 +67,14 @@ def read_waterml(document: dict[str, Any], draft: Draft) -> None:
     draft.format = "usgs-waterml"
     for series in document["value"]["timeSeries"]:
         variable = series["variable"]
-        statistics = [
-            option.get("optionCode", "") for option in variable.get("options", {}).get("option", [])
-        ]
+        options = variable.get("options", {}).get("option") or [{}]
         for number, method in enumerate(series["values"], 1):
             time, dated = _times([point["dateTime"] for point in method["value"]], draft)
             add(
                 draft,
                 series["sourceInfo"]["siteCode"][0]["value"],
                 variable["variableCode"][0]["value"],
-                statistics[0] if statistics else "",
+                options[0].get("optionCode", ""),
                 time,
                 [point["value"] for point in method["value"]],
                 dated=dated,
