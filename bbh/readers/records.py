@@ -14,17 +14,21 @@ Positive = Literal["down", "up"]
 JUST_AFTER = timedelta(milliseconds=1)
 #: No gate is farther than this. [m]
 FARTHEST_M = 100_000
+#: The years in which a radar's record can lie.
+RADAR_YEARS = range(1970, 2100)
 
 
 def full_year(year: int) -> int:
-    """Give a two-digit year its century.
+    """Give a radar record's year in full, raising ValueError if it cannot be one.
 
-    >>> full_year(98), full_year(24), full_year(2024)
-    (1998, 2024, 2024)
+    >>> full_year(98), full_year(24), full_year(64), full_year(2024)
+    (1998, 2024, 2064, 2024)
     """
-    if not (0 <= year < 100 or 1970 <= year < 2100):
+    if 0 <= year < 100:
+        return times.full_year(year, not_before=RADAR_YEARS[0])
+    if year not in RADAR_YEARS:
         raise ValueError(year)
-    return year if year >= 100 else int(times.full_year(year))
+    return year
 
 
 def numbers(lines: list[str], rows: int, columns: int) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 from bbh.profiles import Profiles, range_correction_db
 from bbh.radar import Radar
 from bbh.readers.dataset import MAX_VALUES
-from bbh.readers.records import FARTHEST_M, Positive, no_site_elevation, unmarked
+from bbh.readers.records import FARTHEST_M, RADAR_YEARS, Positive, no_site_elevation, unmarked
 from hydro.core.files import Upload
 from hydro.core.notes import remark
 from hydro.errors import LimitError, SnowlevelError
@@ -117,7 +117,7 @@ def _gates_in_order(rows: pd.DataFrame, height: str) -> tuple[pd.DataFrame, int]
     beam = {name: rows[name].fillna(value) if name in rows else value for name, value in _BEAM.items()}
     rows = rows.assign(**beam)
     whole = (rows[height].abs() < FARTHEST_M) & rows["beam_elevation_deg"].between(45, 90)
-    whole &= rows["time"].dt.year.between(1970, 2099)
+    whole &= rows["time"].dt.year.between(RADAR_YEARS[0], RADAR_YEARS[-1])
     if not whole.any():
         raise SnowlevelError("no row has a usable time and height, and a beam elevation of 45 to 90 degrees")
     rows = rows[whole].assign(time=rows["time"].dt.as_unit("ms"), **{height: rows[height].round(2)})

@@ -11,14 +11,16 @@ YEARS = range(1800, 2201)
 Edge = Literal["start", "end"]
 
 
-def full_year(two_digits: Any) -> Any:
+def full_year(two_digits: Any, *, not_before: int = YEARS[0]) -> Any:
     """Give the latest year that ends in these digits and is at most ten years ahead. Takes arrays too.
 
-    >>> full_year(98), full_year(24)
-    (1998, 2024)
+    No year comes before ``not_before``, the first in which such a record can have been made.
+
+    >>> full_year(98), full_year(24), full_year(64, not_before=1970)
+    (1998, 2024, 2064)
     """
-    latest = date.today().year + 10
-    return latest - (latest - two_digits) % 100
+    earliest = max(date.today().year + 10 - 99, not_before)
+    return earliest + (two_digits - earliest) % 100
 
 
 def parse(value: object, name: str = "time") -> date:
