@@ -151,12 +151,12 @@ def _start(times: Any, step_hours: int) -> tuple[np.datetime64, int]:
     except (TypeError, ValueError) as error:
         raise SnowlevelError(f"times cannot be read: {error}") from None
     ticks, step = times.asi8, np.timedelta64(step_hours, "h")
-    if not ticks.size or np.isnat(times.values[0]):
+    if not ticks.size or times[0] is pd.NaT:
         raise SnowlevelError("times must begin with a time")
     uneven = ticks[1:] - ticks[:-1] != step // np.timedelta64(1, times.unit)
     if uneven.any():
         raise SnowlevelError(f"times are not {step_hours} h apart after {times[uneven.argmax()]}")
-    return times.values[0] - step, ticks.size
+    return np.datetime64(int(ticks[0]), times.unit) - step, ticks.size
 
 
 def run(

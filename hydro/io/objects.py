@@ -34,7 +34,7 @@ class Frame(Upload):
         vars(self).update(name=name, table=table)
 
     @cached_property
-    def data(self) -> bytes:  # type: ignore[override]
+    def data(self) -> bytes:
         """The table as CSV, with every digit."""
         return self.table.apply(_as_text).to_csv(index=False, lineterminator="\n").encode()
 
