@@ -16,9 +16,9 @@ from hydro.core.files import Source
 from hydro.core.hours import HOUR, hours_since
 from hydro.engine import observed, simulation
 from hydro.engine.case import DATA_SETS, Case, prepare
+from hydro.engine.grid import Forcing
+from hydro.engine.grid import Source as LevelSource
 from hydro.errors import SnowlevelError
-from hydro.forcing.grid import Forcing
-from hydro.forcing.snowline import Source as LevelSource
 from hydro.forcing.weather import QUANTITIES, Weather, span
 from hydro.io import Dataset
 from hydro.scenario import Scenario

@@ -7,8 +7,8 @@ import numpy as np
 from hydro import snow17
 from hydro.basin import Basin
 from hydro.core import checks
+from hydro.engine.grid import Forcing
 from hydro.errors import LimitError
-from hydro.forcing.grid import Forcing
 from hydro.state import State
 
 #: Five bands for 180 years of hours.

@@ -12,10 +12,10 @@ from hydro.basin import Basin, Corrections, Soil
 from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_both, format_time
 from hydro.engine import observed, simulation, upstream
+from hydro.engine.grid import Forcing
 from hydro.engine.simulation import Run
 from hydro.errors import SnowlevelError, unknown
 from hydro.forcing import inputs, snowline, storm
-from hydro.forcing.grid import Forcing
 from hydro.forcing.inputs import Reader
 from hydro.forcing.weather import Weather, span
 from hydro.io import TimeSeries

@@ -12,9 +12,8 @@ from hydro.basin import Basin
 from hydro.core.hours import hours_since
 from hydro.core.units import format_both, format_time
 from hydro.engine import bands, budget, upstream
+from hydro.engine.grid import SOURCE_NAMES, Forcing, Source
 from hydro.errors import SnowlevelError
-from hydro.forcing.grid import Forcing
-from hydro.forcing.snowline import SOURCE_NAMES, Source
 from hydro.state import State
 from hydro.state import start as starting_state
 

@@ -6,8 +6,8 @@ import pandas as pd
 from hydro.basin import Basin
 from hydro.core.hours import hours_since
 from hydro.core.units import format_time
+from hydro.engine.grid import Forcing
 from hydro.errors import SnowlevelError
-from hydro.forcing.grid import Forcing
 from hydro.io import TimeSeries
 from hydro.routing import LagK, LagKState
 from hydro.state import State

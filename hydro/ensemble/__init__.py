@@ -12,10 +12,10 @@ from hydro.core.units import format_time
 from hydro.engine import simulation, upstream
 from hydro.engine.bands import members_at_once
 from hydro.engine.case import Case
+from hydro.engine.grid import Forcing
 from hydro.ensemble import members as real_members
 from hydro.ensemble.uncertainty import LevelErrors, read_errors
 from hydro.errors import LimitError, SnowlevelError
-from hydro.forcing.grid import Forcing
 from hydro.scenario import Scenario
 
 __all__ = ["Ensemble", "LevelErrors", "read_errors", "run"]

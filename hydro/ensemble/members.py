@@ -10,8 +10,8 @@ from hydro import io
 from hydro.core.files import Source
 from hydro.core.notes import warnings_in
 from hydro.engine.case import Case, prepare
+from hydro.engine.grid import Forcing
 from hydro.errors import SnowlevelError
-from hydro.forcing.grid import Forcing
 from hydro.io import Dataset, ReadOptions
 from hydro.scenario import Scenario
 

@@ -1,12 +1,12 @@
 """One rain-snow elevation for every hour, from levels with gaps, and where each came from."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
 from hydro.core.hours import HOUR, hours_since
+from hydro.engine.grid import Source
 from hydro.levels import LevelSeries
 
 #: No level speaks for longer than this. [h]
@@ -15,22 +15,6 @@ LONGEST_STEP_H = 24
 FORECAST_BRIDGE_H = 12
 #: How long before its first value a forecast may be compared with an observation. [h]
 FORECAST_REACH_H = 6
-
-
-class Source(IntEnum):
-    """Where an hour's level came from, best first."""
-
-    RADAR = 0
-    GIVEN = 1
-    BRIDGED = 2
-    BOUND = 3
-    CORRECTED_FORECAST = 4
-    FORECAST = 5
-    TEMPERATURE = 6
-    HELD = 7
-
-
-SOURCE_NAMES = np.array([source.name.lower().replace("_", "-") for source in Source])
 
 
 @dataclass(frozen=True, eq=False)

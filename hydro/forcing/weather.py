@@ -11,10 +11,9 @@ from hydro.basin import Basin
 from hydro.core import checks
 from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_both, format_time
+from hydro.engine.grid import SOURCE_NAMES, Forcing, Source
 from hydro.errors import LimitError, SnowlevelError
 from hydro.forcing import snowline
-from hydro.forcing.grid import Forcing
-from hydro.forcing.snowline import SOURCE_NAMES, Source
 from hydro.io import Dataset, TimeSeries, align
 from hydro.levels import OFFSET_M, LevelSeries
 from hydro.scenario import BRIDGE_H, FADE_H

@@ -14,9 +14,9 @@ from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import format_both, format_time
 from hydro.engine import simulation, upstream
 from hydro.engine.bands import members_at_once
+from hydro.engine.grid import Forcing
 from hydro.errors import SnowlevelError
 from hydro.forcing import storm
-from hydro.forcing.grid import Forcing
 from hydro.forcing.weather import Weather, span
 from hydro.io import TimeSeries, align
 from hydro.levels import LevelSeries, kind_shift_m

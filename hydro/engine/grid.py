@@ -1,6 +1,7 @@
 """The weather that drives a run: complete, on one even grid of times."""
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,22 @@ from numpy.typing import ArrayLike
 
 from hydro.basin import Corrections
 from hydro.core.hours import HOUR
-from hydro.forcing.snowline import Source
+
+
+class Source(IntEnum):
+    """Where an hour's level came from, best first."""
+
+    RADAR = 0
+    GIVEN = 1
+    BRIDGED = 2
+    BOUND = 3
+    CORRECTED_FORECAST = 4
+    FORECAST = 5
+    TEMPERATURE = 6
+    HELD = 7
+
+
+SOURCE_NAMES = np.array([source.name.lower().replace("_", "-") for source in Source])
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +44,7 @@ class Forcing:
     temp_c : ndarray
         At ``temperature_elevation_m``; ``temp_measured`` is False where it was estimated from the level.
     source : ndarray
-        The `hydro.forcing.snowline.Source` of each level.
+        The `Source` of each level.
     last_level_msl_m : float
         The last rain-snow elevation before any shift, for a continuing run to hold.
     upstream_m3s : ndarray, optional
