@@ -24,18 +24,12 @@ __all__ = [
 ]
 
 # Each module is imported when one of its names is first used.
-_EXPORTS = {
-    "detection": ("Detection", "detect"),
-    "explanation": ("Explanation", "explain"),
-    "profiles": ("Profiles",),
-    "radar": ("Radar",),
-    "readers": ("read_profiles",),
-    "simulator": ("Simulation", "simulate"),
-}
+_HOMES = {"Detection": "detection", "detect": "detection", "Explanation": "explanation"}
+_HOMES |= {"explain": "explanation", "Profiles": "profiles", "Radar": "radar", "read_profiles": "readers"}
+_HOMES |= {"Simulation": "simulator", "simulate": "simulator"}
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _EXPORTS.items():
-        if name in names:
-            return getattr(importlib.import_module(f"bbh.{module}"), name)
-    raise AttributeError(f"module 'bbh' has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bbh' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"bbh.{_HOMES[name]}"), name)

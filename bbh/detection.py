@@ -62,30 +62,22 @@ class Detection(Shown):
     def profiles(self) -> pd.DataFrame:
         """A row for every profile: ``time``, its beam, the height found, whether it was ``used``, and why."""
         records = self._records
-        frame = pd.DataFrame(
-            {
-                "time": _times(records["time_ms"]),
-                "beam_elevation_deg": records["elevation_deg"].astype(int),
-                "beam_azimuth_deg": records["azimuth_deg"].astype(int),
-                "bright_band_msl_m": records["height_msl_m"].astype(float).round(1),
-                "used": records["reason"] == Reason.ACCEPTED,
-                "reason": pd.Categorical.from_codes(
-                    records["reason"], [REASONS[reason] for reason in Reason]
-                ),
-            }
-        )
-        return frame.assign(origin="synthetic") if self.synthetic else frame
+        columns = {
+            "time": _times(records["time_ms"]),
+            "beam_elevation_deg": records["elevation_deg"].astype(int),
+            "beam_azimuth_deg": records["azimuth_deg"].astype(int),
+            "bright_band_msl_m": records["height_msl_m"].astype(float).round(1),
+            "used": records["reason"] == Reason.ACCEPTED,
+            "reason": pd.Categorical.from_codes(records["reason"], [REASONS[reason] for reason in Reason]),
+        }
+        return pd.DataFrame(columns | ({"origin": "synthetic"} if self.synthetic else {}))
 
     @property
     def levels(self) -> LevelSeries:
         """The hourly heights as a basin run takes them, with the bound where snow reaches the radar."""
         hourly = self.hourly.set_index("time")
-        return LevelSeries(
-            "bright-band",
-            hourly["bright_band_msl_m"],
-            upper_bound_msl_m=hourly["upper_bound_msl_m"],
-            synthetic=self.synthetic,
-        )
+        height, bound = hourly["bright_band_msl_m"], hourly["upper_bound_msl_m"]
+        return LevelSeries("bright-band", height, upper_bound_msl_m=bound, synthetic=self.synthetic)
 
     def _facts(self) -> dict[str, object]:
         with_band = f"{self.hourly['bright_band_msl_m'].count():,} of {len(self.hourly):,}"

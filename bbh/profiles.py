@@ -16,13 +16,7 @@ from hydro.errors import SnowlevelError
 VERTICAL_DEG = 88.0
 _BLOCK_GATES = 100_000
 _BY_GATE = ("height_agl_m", "velocity_down_ms", "reflectivity_db", "noise_db")
-_BY_PROFILE = (
-    "site_elevation_m",
-    "beam_elevation_deg",
-    "beam_azimuth_deg",
-    "nyquist_ms",
-    "coherent_samples",
-)
+_BY_PROFILE = ("site_elevation_m", "beam_elevation_deg", "beam_azimuth_deg", "nyquist_ms", "coherent_samples")
 
 
 def range_correction_db(height_agl_m: Any, beam_elevation_deg: Any = 90.0) -> Any:
@@ -207,9 +201,8 @@ def stack(rows: Sequence[np.ndarray]) -> np.ndarray:
 def join(parts: Sequence[Profiles]) -> Profiles:
     """Make one set of profiles from several, in the order given."""
     if len({part.scale for part in parts}) > 1:
-        raise SnowlevelError(
-            "some files hold dBZ and others signal-to-noise ratios", remedy="Read one radar at a time."
-        )
+        remedy = "Read one radar at a time."
+        raise SnowlevelError("some files hold dBZ and others signal-to-noise ratios", remedy=remedy)
     if len(parts) == 1:
         return parts[0]
     arrays: dict[str, Any] = {name: stack([getattr(part, name) for part in parts]) for name in _BY_GATE}

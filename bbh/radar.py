@@ -89,9 +89,7 @@ class Radar(_White2002, _Tracked):
 
     preset: str | None = Field(None, description="The preset that gives every other setting")
     name: str = Field("", description="What the radar is called")
-    site_elevation_m: float | None = Field(
-        None, ge=POSSIBLE_SITE_M[0], le=POSSIBLE_SITE_M[1], description="Overrides the files' own"
-    )
+    site_elevation_m: float | None = _setting(None, *POSSIBLE_SITE_M, "Overrides the files' own")
     min_height_m: float = _setting(0, 0, 5000, "Gates nearer the radar than this are ignored")
     noise_gates: int = _setting(5, 1, 100, "Top gates whose noise power is averaged")
     velocity_positive: Literal["down", "up", "auto"] | None = Field(
@@ -131,11 +129,8 @@ class Radar(_White2002, _Tracked):
     @staticmethod
     def thresholds(method: Method) -> tuple[str, ...]:
         """Name the settings that a method uses."""
-        return (
-            "min_height_m",
-            "noise_gates",
-            *(_Tracked if checked(method) == "tracked" else _White2002).model_fields,
-        )
+        own = _Tracked if checked(method) == "tracked" else _White2002
+        return ("min_height_m", "noise_gates", *own.model_fields)
 
     def completed(self, preset: str) -> "Radar":
         """Fill in what was not given, from this radar's own preset or else from the one named."""

@@ -76,18 +76,15 @@ def land(name: str) -> Land:
             f"area-elevation table.",
         )
     row = table.loc[key]
+    text = (
+        "A catalogued basin is only the land below any forecast point upstream. If there is one, "
+        "add [upstream] to the file, and give that point's flow with `upstream`."
+    )
     return Land(
         area_km2=units.to_si(float(row["area_mi2"]), "area", "mi2"),
         terrain=Terrain(percent_below=_PERCENTS, elevation_m=[row[f"p{n}_m"] for n in _PERCENTS]),
         source=f"3 arc-second DEM (J. de Ferranti, Viewfinder Panoramas) inside CNRFC's boundary of {key}",
         name=row["name"] or key,
         nws_id=key,
-        notes=(
-            remark(
-                "local-area",
-                "A catalogued basin is only the land below any forecast point upstream. If there is one, "
-                "add [upstream] to the file, and give that point's flow with `upstream`.",
-                option="upstream",
-            ),
-        ),
+        notes=(remark("local-area", text, option="upstream"),),
     )

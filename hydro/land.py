@@ -54,11 +54,8 @@ def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
     table = read_table(source, _COLUMNS, options, time="none")
     rows = table.frame
     if not (given := [column.name for column in _COLUMNS[1:] if column.name in rows]):
-        raise SnowlevelError(
-            "no column holds the area below each elevation",
-            file=source,
-            remedy="Head it percent_below, area_below_km2 or area_below_mi2, or name it with `columns`.",
-        )
+        remedy = "Head it percent_below, area_below_km2 or area_below_mi2, or name it with `columns`."
+        raise SnowlevelError("no column holds the area below each elevation", file=source, remedy=remedy)
     rows = rows[["line", "elevation_m", given[0]]].set_axis(["line", "elevation_m", "below"], axis=1)
     rows = rows.sort_values(["elevation_m", "below"])
     below, by_area = rows["below"], given[0] == "area_below_km2"
@@ -106,9 +103,8 @@ def new_basin(
     if land.area_km2 is None:
         raise SnowlevelError("a table of percentages gives no area", remedy="Give `area_km2`.", option="area")
     if not re.fullmatch(r"\w[\w.-]*", id):
-        raise SnowlevelError(
-            f"{id!r} cannot be a basin's id", remedy="Use one word, and give the rest as `name`."
-        )
+        remedy = "Use one word, and give the rest as `name`."
+        raise SnowlevelError(f"{id!r} cannot be a basin's id", remedy=remedy)
     site = "assumed: area as given" if area_km2 else "derived: area from the same source as the terrain"
     if land.latitude_deg is None:
         site += f"; no latitude is known, so that of {like.id} stands in"
@@ -143,35 +139,28 @@ def _likely_utc_offset_h(land: Land, like: Basin) -> float:
 
 def _borrowed(basin: Basin, land: Land, like: Basin, *, zone_given: bool) -> Iterator[Note]:
     """Say what a new basin has only from the other."""
-    yield (
-        warning(
-            "parameters-transferred",
-            f"every model parameter is transferred from {like.id} and untested here. Fit them with "
-            "snowlevel calibrate before relying on a flow.",
-        )
+    text = (
+        f"every model parameter is transferred from {like.id} and untested here. Fit them with "
+        "snowlevel calibrate before relying on a flow."
     )
+    yield warning("parameters-transferred", text)
     yield remark("no-thresholds", "There are no monitor or flood flows: add them under [gauge].")
     if land.latitude_deg is None:
         text = (
             f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
-            f"{like.latitude_deg:.2f}°, stands in (see `latitude_deg`). From 0° to 54° N it "
-            f"changes no flow."
+            f"{like.latitude_deg:.2f}°, stands in (see `latitude_deg`). From 0° to 54° N it changes no flow."
         )
         yield remark("latitude-assumed", text, option="latitude_deg")
     if not zone_given:
         text = f"Calendar days are taken to be those of UTC{basin.utc_offset_h:+g} (see `utc_offset_h`)."
         yield remark("zone-assumed", text, option="utc_offset_h")
     if land.latitude_deg is not None and land.latitude_deg < 0 and not like.snow17.smfv:
-        yield warning(
-            "southern-hemisphere",
-            "south of the equator, set smfv under [snow17] and pet_monthly_mm before any run.",
-        )
+        text = "south of the equator, set smfv under [snow17] and pet_monthly_mm before any run."
+        yield warning("southern-hemisphere", text)
     ratio = basin.area_km2 / like.area_km2
     if max(ratio, 1 / ratio) > _UNLIKE_AREA:
-        yield (
-            warning(
-                "unlike-area",
-                f"this basin has {ratio:.2g} times the area of {like.id}, "
-                f"so the unit hydrograph is probably too {'slow' if ratio < 1 else 'fast'}.",
-            )
+        text = (
+            f"this basin has {ratio:.2g} times the area of {like.id}, "
+            f"so the unit hydrograph is probably too {'slow' if ratio < 1 else 'fast'}."
         )
+        yield warning("unlike-area", text)

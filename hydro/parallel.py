@@ -111,10 +111,8 @@ def executor(*, workers: int = 1, scheduler: str | None = None) -> Iterator[Map]
 
 
 def _lost() -> WorkerLostError:
-    return WorkerLostError(
-        "every worker that took this task died",
-        remedy="It may need more memory. Run it without workers to see the cause.",
-    )
+    remedy = "It may need more memory. Run it without workers to see the cause."
+    return WorkerLostError("every worker that took this task died", remedy=remedy)
 
 
 def _follow_parent() -> None:
@@ -180,9 +178,8 @@ def _cluster(address: str) -> Iterator[Map]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise SnowlevelError(
-            "a scheduler needs Dask", remedy="Install snowlevel with its cluster extra, or use workers."
-        ) from None
+        remedy = "Install snowlevel with its cluster extra, or use workers."
+        raise SnowlevelError("a scheduler needs Dask", remedy=remedy) from None
 
     def result(future: Any) -> Any:
         try:
@@ -195,18 +192,15 @@ def _cluster(address: str) -> Iterator[Map]:
     try:
         client = Client(address, timeout=_PATIENCE_S, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise SnowlevelError(
-            f"no Dask scheduler answers at {address!r} ({error})",
-            remedy="Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786.",
-            option="scheduler",
-        ) from None
+        problem = f"no Dask scheduler answers at {address!r} ({error})"
+        remedy = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
+        raise SnowlevelError(problem, remedy=remedy, option="scheduler") from None
     try:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE_S)
         except TimeoutError:
-            raise SnowlevelError(
-                f"the Dask scheduler at {address} has no workers", remedy=f"Run `dask worker {address}`."
-            ) from None
+            remedy = f"Run `dask worker {address}`."
+            raise SnowlevelError(f"the Dask scheduler at {address} has no workers", remedy=remedy) from None
         yield Map(max(1, sum(client.nthreads().values())), partial(client.submit, pure=False), result)
     finally:
         client.close()

@@ -30,11 +30,8 @@ def kge(simulated: ArrayLike, observed: ArrayLike) -> float:
     simulated, observed = _pairs(simulated, observed)
     if not (simulated.std() > 0 and observed.std() > 0 and observed.mean()):
         return np.nan
-    ratios = (
-        np.corrcoef(simulated, observed)[0, 1],
-        simulated.std() / observed.std(),
-        simulated.mean() / observed.mean(),
-    )
+    correlation = np.corrcoef(simulated, observed)[0, 1]
+    ratios = correlation, simulated.std() / observed.std(), simulated.mean() / observed.mean()
     return float(1 - np.linalg.norm(np.subtract(ratios, 1)))
 
 
@@ -58,16 +55,12 @@ def _pairs(simulated: ArrayLike, observed: ArrayLike) -> tuple[np.ndarray, np.nd
     except (TypeError, ValueError):
         raise SnowlevelError("simulated and observed must each be one series of numbers") from None
     if ours.ndim != 1 or ours.shape != theirs.shape:
-        raise SnowlevelError(
-            f"simulated has shape {ours.shape}, and observed {theirs.shape}",
-            remedy="Give two Series on their times, or two arrays of one length.",
-        )
+        remedy = "Give two Series on their times, or two arrays of one length."
+        raise SnowlevelError(f"simulated has shape {ours.shape}, and observed {theirs.shape}", remedy=remedy)
     known = np.isfinite(ours) & np.isfinite(theirs)
     if not known.any():
-        raise SnowlevelError(
-            "simulated and observed flow have no time at which both have a value",
-            remedy="Check their dates, steps and time zones.",
-        )
+        problem = "simulated and observed flow have no time at which both have a value"
+        raise SnowlevelError(problem, remedy="Check their dates, steps and time zones.")
     return ours[known], theirs[known]
 
 

@@ -118,10 +118,8 @@ def season(parameters: Parameters, latitude_deg: float) -> np.ndarray:
     if parameters.smfv:
         return np.interp(day, _MONTH_OFFSETS + 16, parameters.smfv, period=366)
     if not 0 <= latitude_deg <= 90:
-        raise SnowlevelError(
-            f"SNOW-17 has no melt season for latitude {latitude_deg:g}",
-            remedy="In the southern hemisphere, give twelve monthly weights as smfv.",
-        )
+        remedy = "In the southern hemisphere, give twelve monthly weights as smfv."
+        raise SnowlevelError(f"SNOW-17 has no melt season for latitude {latitude_deg:g}", remedy=remedy)
     weight = 0.5 + 0.5 * np.sin(2 * 3.1416 * day / 366)
     if latitude_deg < 54:
         return weight
@@ -156,7 +154,7 @@ def _start(times: Any, step_hours: int) -> tuple[np.datetime64, int]:
     uneven = ticks[1:] - ticks[:-1] != step // np.timedelta64(1, times.unit)
     if uneven.any():
         raise SnowlevelError(f"times are not {step_hours} h apart after {times[uneven.argmax()]}")
-    return np.datetime64(int(ticks[0]), times.unit) - step, ticks.size
+    return times[0].to_datetime64() - step, ticks.size
 
 
 def run(

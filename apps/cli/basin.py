@@ -1,11 +1,11 @@
 """``snowlevel basin``: list, show and make basins."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from apps.cli.groups import grouped
+from apps.cli.groups import grouped, option
 from apps.cli.output import Output, Units, _printable, note
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
@@ -18,10 +18,6 @@ command = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-
-
-def _option(text: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=text, metavar=metavar, show_default=False, case_sensitive=False)
 
 
 @command.command("list")
@@ -79,9 +75,8 @@ def _land(
     import hydro.land
 
     if table and (dem or outline):
-        raise SnowlevelError(
-            "the terrain is given twice", remedy="Give either --table, or --dem and --outline."
-        )
+        remedy = "Give either --table, or --dem and --outline."
+        raise SnowlevelError("the terrain is given twice", remedy=remedy)
     if dem and outline:
         return hydro.dem.land(dem, outline, height_unit=dem_unit)
     if dem or outline or dem_unit:
@@ -95,25 +90,23 @@ def new(
     id: Annotated[
         str, typer.Argument(metavar="ID", help="An id from the catalogue, or your own for your terrain.")
     ],
-    like: Annotated[str, _option("The basin whose parameters to start from.", "BASIN")],
-    out: Annotated[Path | None, _option("The basin file to write. [default: ID.toml]", "FILE")] = None,
-    dem: Annotated[Path | None, _option("Elevations: a GeoTIFF or Esri ASCII grid.", "FILE")] = None,
-    outline: Annotated[Path | None, _option("The basin's boundary, as GeoJSON.", "FILE")] = None,
-    dem_unit: Annotated[Literal["m", "ft"] | None, _option("Unit of the DEM's heights.")] = None,
-    table: Annotated[Path | None, _option("An area-elevation table, in place of a DEM.", "FILE")] = None,
-    area: Annotated[str | None, _option("The basin's area: 250mi2 or 650km2.", "AREA")] = None,
-    name: Annotated[str | None, _option("The river and gauge, in words.")] = None,
-    latitude: Annotated[float | None, _option("Degrees north.", "DEGREES")] = None,
-    longitude: Annotated[float | None, _option("Degrees east; negative in America.", "DEGREES")] = None,
-    utc_offset: Annotated[float | None, _option("Local standard time: -8 for Pacific.", "HOURS")] = None,
+    like: Annotated[str, option("The basin whose parameters to start from.", "BASIN")],
+    out: Annotated[Path | None, option("The basin file to write. [default: ID.toml]", "FILE")] = None,
+    dem: Annotated[Path | None, option("Elevations: a GeoTIFF or Esri ASCII grid.", "FILE")] = None,
+    outline: Annotated[Path | None, option("The basin's boundary, as GeoJSON.", "FILE")] = None,
+    dem_unit: Annotated[Literal["m", "ft"] | None, option("Unit of the DEM's heights.")] = None,
+    table: Annotated[Path | None, option("An area-elevation table, in place of a DEM.", "FILE")] = None,
+    area: Annotated[str | None, option("The basin's area: 250mi2 or 650km2.", "AREA")] = None,
+    name: Annotated[str | None, option("The river and gauge, in words.")] = None,
+    latitude: Annotated[float | None, option("Degrees north.", "DEGREES")] = None,
+    longitude: Annotated[float | None, option("Degrees east; negative in America.", "DEGREES")] = None,
+    utc_offset: Annotated[float | None, option("Local standard time: -8 for Pacific.", "HOURS")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a file that is already there.")] = False,
     column: Annotated[
-        list[str] | None, _option("Name a column of the table: Z=elevation_ft.", "HEADING=NAME")
+        list[str] | None, option("Name a column of the table: Z=elevation_ft.", "HEADING=NAME")
     ] = None,
-    decimal: Annotated[
-        Literal["point", "comma"] | None, _option("The table's decimal mark in 1,234.")
-    ] = None,
-    sheet: Annotated[str | None, _option("Sheet of a workbook.", "NAME")] = None,
+    decimal: Annotated[Literal["point", "comma"] | None, option("The table's decimal mark in 1,234.")] = None,
+    sheet: Annotated[str | None, option("Sheet of a workbook.", "NAME")] = None,
     units: Units = "us",
 ) -> None:
     """Make a basin file from the catalogue, a DEM or an area-elevation table."""
@@ -134,8 +127,7 @@ def new(
     )
     out = out or Path(f"{basin.id}.toml")
     if out.is_file() and not force:
-        raise SnowlevelError(
-            "is already there", file=out, remedy="Give another --out, or --force to replace it."
-        )
+        remedy = "Give another --out, or --force to replace it."
+        raise SnowlevelError("is already there", file=out, remedy=remedy)
     basins.save(basin, out)
     note(*notes, f"Wrote {out}: {basin.name}, {extent(basin, units)}.")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from apps.cli import what_if
+from apps.cli.groups import option
 from apps.cli.output import Output, Units, note, progress
 from apps.cli.reading import Reading
 from apps.cli.workers import Workers
@@ -23,11 +24,7 @@ INTERRUPTED = 130
 MAX_WORKERS = 32
 
 
-def _option(text: str, metavar: str | None = None, *flags: str) -> Any:
-    return typer.Option(*flags, help=text, metavar=metavar, show_default=False, case_sensitive=False)
-
-
-def _named(texts: list[str] | None, option: str, form: str) -> dict[str, Any]:
+def _named(texts: list[str] | None, flag: str, form: str) -> dict[str, Any]:
     """Read ``uzk,lzpk=0.01`` or ``uzk=0.1:0.5`` into None, a number or a pair for each name."""
     named: dict[str, Any] = {}
     for item in (item for text in texts or () for item in text.split(",")):
@@ -36,7 +33,7 @@ def _named(texts: list[str] | None, option: str, form: str) -> dict[str, Any]:
         with suppress(ValueError):
             numbers = [float(value) for value in values.split(":")]
         if equals and len(numbers) != form.count(":") + 1:
-            raise SnowlevelError(f"{option} {item!r} is neither NAME nor {form}")
+            raise SnowlevelError(f"{flag} {item!r} is neither NAME nor {form}")
         named[name.strip().lower()] = numbers if len(numbers) > 1 else next(iter(numbers), None)
     return named
 
@@ -45,22 +42,22 @@ def _named(texts: list[str] | None, option: str, form: str) -> dict[str, Any]:
 class Search:
     """What to fit, to what, and how hard."""
 
-    fit: Annotated[str, _option("Water years to fit to: 1981:1995.", "YEARS")]
-    check: Annotated[str | None, _option("Other water years, to score the fit on.", "YEARS")] = None
+    fit: Annotated[str, option("Water years to fit to: 1981:1995.", "YEARS")]
+    check: Annotated[str | None, option("Other water years, to score the fit on.", "YEARS")] = None
     objective: Annotated[
         Literal["peak", "nse", "kge"] | None,
-        _option("peak is NSE with weight on annual peaks. [default: peak]"),
+        option("peak is NSE with weight on annual peaks. [default: peak]"),
     ] = None
-    warm_up: Annotated[int | None, _option("Years to run before any day counts. [default: 1]", "N")] = None
-    hold: Annotated[list[str] | None, _option("Keep a parameter fixed. Repeatable.", "NAME[=VALUE]")] = None
+    warm_up: Annotated[int | None, option("Years to run before any day counts. [default: 1]", "N")] = None
+    hold: Annotated[list[str] | None, option("Keep a parameter fixed. Repeatable.", "NAME[=VALUE]")] = None
     free: Annotated[
-        list[str] | None, _option("Fit one, or move its bounds. Repeatable.", "NAME[=LOW:HIGH]")
+        list[str] | None, option("Fit one, or move its bounds. Repeatable.", "NAME[=LOW:HIGH]")
     ] = None
-    pull: Annotated[float | None, _option("Pull toward the starting values. [default: 0.1]", "X")] = None
-    generations: Annotated[int | None, _option("Generations of the search. [default: 30]", "N")] = None
-    seed: Annotated[int | None, _option("Seed of the search. [default: 1]", "N")] = None
+    pull: Annotated[float | None, option("Pull toward the starting values. [default: 0.1]", "X")] = None
+    generations: Annotated[int | None, option("Generations of the search. [default: 30]", "N")] = None
+    seed: Annotated[int | None, option("Seed of the search. [default: 1]", "N")] = None
     corrections: Annotated[
-        str | None, _option("Name under which to store this data's corrections.", "NAME")
+        str | None, option("Name under which to store this data's corrections.", "NAME")
     ] = None
 
     def plan(self) -> "Plan":
@@ -68,9 +65,8 @@ class Search:
         from hydro.calibration import Plan
         from hydro.calibration.record import parse_years
 
-        keys = {
-            name: getattr(self, name) for name in ("objective", "pull", "generations", "seed", "corrections")
-        }
+        same = ("objective", "pull", "generations", "seed", "corrections")
+        keys = {name: getattr(self, name) for name in same}
         keys |= {"warm_up_years": self.warm_up, "check": self.check and parse_years(self.check, "--check")}
         return Plan(
             fit=parse_years(self.fit, "--fit"),
@@ -81,10 +77,8 @@ class Search:
 
 
 def _cores() -> int:
-    return min(
-        MAX_WORKERS,
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
-    )
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(MAX_WORKERS, usable)
 
 
 def _check_targets(targets: list[Path], inputs: list[Any]) -> None:
@@ -93,9 +87,8 @@ def _check_targets(targets: list[Path], inputs: list[Any]) -> None:
     for path in targets:
         folder = next(parent for parent in path.resolve().parents if parent.exists()) if path.name else path
         if path.is_dir() or not folder.is_dir() or not os.access(path if path.exists() else folder, os.W_OK):
-            raise SnowlevelError(
-                "cannot be written", file=path, remedy="Name a file in a folder of your own."
-            )
+            remedy = "Name a file in a folder of your own."
+            raise SnowlevelError("cannot be written", file=path, remedy=remedy)
         if path.resolve() in taken:
             raise SnowlevelError("would replace another file of this fit", file=path, remedy="Name another.")
         taken.add(path.resolve())
@@ -103,24 +96,24 @@ def _check_targets(targets: list[Path], inputs: list[Any]) -> None:
 
 def command(
     basin: Annotated[str, typer.Argument(metavar="BASIN", help="The basin to start from: a name or a file.")],
-    forcing: Annotated[list[Path], _option("Years of precipitation and temperature. Repeatable.", "FILE")],
-    out: Annotated[Path, _option("The fitted basin file to write.", "FILE")],
+    forcing: Annotated[list[Path], option("Years of precipitation and temperature. Repeatable.", "FILE")],
+    out: Annotated[Path, option("The fitted basin file to write.", "FILE")],
     search: Search,
-    observed: Annotated[Path | None, _option("Observed flow, if the forcing has none.", "FILE")] = None,
-    report: Annotated[Path | None, _option("The report to write. [default: --out, as .html]", "FILE")] = None,
-    levels: Annotated[Path | None, _option("Levels through time, where there are any.", "FILE")] = None,
+    observed: Annotated[Path | None, option("Observed flow, if the forcing has none.", "FILE")] = None,
+    report: Annotated[Path | None, option("The report to write. [default: --out, as .html]", "FILE")] = None,
+    levels: Annotated[Path | None, option("Levels through time, where there are any.", "FILE")] = None,
     upstream: Annotated[
-        str | None, _option("Inflow to a local area: a constant or a file.", "FLOW|FILE")
+        str | None, option("Inflow to a local area: a constant or a file.", "FLOW|FILE")
     ] = None,
-    temperature_elevation: Annotated[str | None, _option("Elevation of the thermometer.", "HEIGHT")] = None,
+    temperature_elevation: Annotated[str | None, option("Elevation of the thermometer.", "HEIGHT")] = None,
     fill_precip: Annotated[
-        bool, _option("Count missing precipitation as none.", None, "--fill-precip")
+        bool, typer.Option("--fill-precip", help="Count missing precipitation as none.")
     ] = False,
-    bands: Annotated[int | None, _option("Elevation bands. [default: 5]", "N")] = None,
-    step: Annotated[int | None, _option("Model step in hours. [default: the precipitation's]", "N")] = None,
-    workers: Annotated[int | None, _option("Processes to use. [default: one for each core]", "N")] = None,
+    bands: Annotated[int | None, option("Elevation bands. [default: 5]", "N")] = None,
+    step: Annotated[int | None, option("Model step in hours. [default: the precipitation's]", "N")] = None,
+    workers: Annotated[int | None, option("Processes to use. [default: one for each core]", "N")] = None,
     scheduler: Annotated[
-        str | None, _option("Run on this Dask cluster (the cluster extra).", "ADDRESS")
+        str | None, option("Run on this Dask cluster (the cluster extra).", "ADDRESS")
     ] = None,
     units: Units = "us",
     *,

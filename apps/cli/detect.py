@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from apps.cli.groups import option
 from apps.cli.output import Output, Plot, aligned, note, progress
 from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
@@ -28,21 +29,20 @@ class RadarOptions:
 
     radar: Annotated[
         str | None,
-        typer.Option(
-            help="pacjet-915, psl-fmcw, psl-sband, psl-profiler, mrr2, mrr-pro, windas, generic-dbz, or a "
+        option(
+            "pacjet-915, psl-fmcw, psl-sband, psl-profiler, mrr2, mrr-pro, windas, generic-dbz, or a "
             "TOML file. By default the file's format picks one.",
-            metavar="NAME|FILE",
+            "NAME|FILE",
         ),
     ] = None
     method: Annotated[
         Literal["tracked", "white2002"], typer.Option(case_sensitive=False, help="white2002 is the paper's.")
     ] = "tracked"
     site_elevation: Annotated[
-        str | None, typer.Option(help="The radar's height above sea level, such as 640m.", metavar="H")
+        str | None, option("The radar's height above sea level, such as 640m.", "H")
     ] = None
     velocity_positive: Annotated[
-        Literal["down", "up", "auto"] | None,
-        typer.Option(case_sensitive=False, help="The velocity's true sign, where the file has it wrong."),
+        Literal["down", "up", "auto"] | None, option("The velocity's true sign, where the file has it wrong.")
     ] = None
     reflectivity_variable: Annotated[str | None, _variable("dBZ or SNR")] = None
     velocity_variable: Annotated[str | None, _variable("Doppler velocity")] = None
@@ -67,14 +67,12 @@ def command(
     pool: Workers,
     gauge: Annotated[
         Path | None,
-        typer.Option(
-            help="A rain gauge beside the radar: replaces the rain test, and gives the paper's Table 2."
-        ),
+        option("A rain gauge beside the radar: replaces the rain test, and gives the paper's Table 2."),
     ] = None,
-    profiles: Annotated[Path | None, typer.Option(help="Write each profile's result to this file.")] = None,
+    profiles: Annotated[Path | None, option("Write each profile's result to this file.")] = None,
     plot: Plot = None,
     profile_at: Annotated[
-        str | None, typer.Option(help="Show the tests of the profile nearest this UTC time.", metavar="TIME")
+        str | None, option("Show the tests of the profile nearest this UTC time.", "TIME")
     ] = None,
 ) -> None:
     """Find the bright band's height in each hour of a radar's files."""
@@ -101,9 +99,8 @@ def command(
 
         when = profile_at or figures.typical_time(found)
         one = bbh.explain(files, when, radar=radar, method=found.method, options=options)
-    hours = ", ".join(
-        f"{status} {count:,}" for status, count in found.hourly["status"].value_counts().items()
-    )
+    statuses = found.hourly["status"].value_counts()
+    hours = ", ".join(f"{status} {count:,}" for status, count in statuses.items())
     note(*found.notes, f"Hours by {found.method}, with the {found.radar.preset} preset: {hours}.")
     if found.gauge_counts is not None:
         note("With the radar's own rain test:", aligned(display(found.gauge_counts, output.units)))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from apps.cli.groups import grouped
+from apps.cli.groups import grouped, option
 from apps.cli.output import note, progress
 from hydro.core.times import utc_time
 from hydro.errors import SnowlevelError
@@ -30,7 +30,7 @@ Refresh = Annotated[bool, typer.Option("--refresh", help="Download again what is
 class Line:
     """The options that say how to reach a service."""
 
-    base_url: Annotated[str | None, typer.Option(help="An address in place of the service's own.")] = None
+    base_url: Annotated[str | None, option("An address in place of the service's own.")] = None
     timeout_s: Annotated[float, typer.Option("--timeout", help="Seconds to wait for an answer.")] = 30
     retries: Annotated[int, typer.Option(help="Further tries after a failure that may pass.")] = 3
     contact: Annotated[
@@ -57,7 +57,7 @@ def radar(
     instrument: Annotated[
         Literal["psl-fmcw", "psl-sband"] | None, typer.Option("--radar", help="[default: whichever is there]")
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="The folder to fill. [default: SITE_radar]")] = None,
+    out: Annotated[Path | None, option("The folder to fill. [default: SITE_radar]")] = None,
     refresh: Refresh = False,
 ) -> None:
     """Hourly moments of a NOAA PSL radar, for detect and watch."""
@@ -81,10 +81,8 @@ def radar(
 def forecast(
     basin: Annotated[str, typer.Argument(help="A built-in basin or a basin file.")],
     line: Line,
-    point: Annotated[
-        str | None, typer.Option(metavar="LAT,LON", help="The place. [default: the basin's position]")
-    ] = None,
-    out: Annotated[Path | None, typer.Option(help="The folder to fill. [default: BASIN_forecast]")] = None,
+    point: Annotated[str | None, option("The place. [default: the basin's position]", "LAT,LON")] = None,
+    out: Annotated[Path | None, option("The folder to fill. [default: BASIN_forecast]")] = None,
 ) -> None:
     """The NWS gridpoint forecast for a basin, for run and verify."""
     from apps import fetch
@@ -96,9 +94,8 @@ def forecast(
         try:
             latitude_deg, longitude_deg = map(float, point.split(","))
         except ValueError:
-            raise SnowlevelError(
-                f"--point {point!r} is not a place", remedy="Write it like 41.8,-123.9."
-            ) from None
+            remedy = "Write it like 41.8,-123.9."
+            raise SnowlevelError(f"--point {point!r} is not a place", remedy=remedy) from None
     if longitude_deg is None:
         raise SnowlevelError(f"the basin {basin} has no longitude", remedy="Give --point LAT,LON.")
     out = out or Path(f"{Path(basin).stem.lower()}_forecast")
@@ -112,7 +109,7 @@ def flow(
     end: End = None,
     daily: Annotated[bool, typer.Option("--daily", help="Daily means, in whole years.")] = False,
     out: Annotated[
-        Path | None, typer.Option(help="The folder to fill. [default: BASIN_flow or BASIN_daily_flow]")
+        Path | None, option("The folder to fill. [default: BASIN_flow or BASIN_daily_flow]")
     ] = None,
     refresh: Refresh = False,
 ) -> None:

@@ -1,10 +1,17 @@
-"""Let several commands share a group of options."""
+"""Describing options, and letting several commands share a group of them."""
 
 import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
 from typing import Any
+
+import typer
+
+
+def option(text: str, metavar: str | None = None, *flags: str) -> Any:
+    """Describe an option whose help says for itself what the default is."""
+    return typer.Option(*flags, help=text, metavar=metavar, show_default=False, case_sensitive=False)
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

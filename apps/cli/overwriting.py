@@ -11,6 +11,5 @@ def spare_inputs(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) 
     read = [path for path in inputs if path and path.exists()]
     for written in outputs:
         if written and written.exists() and any(map(written.samefile, read)):
-            raise SnowlevelError(
-                "this is an input, and would be overwritten", file=written, remedy="Choose another name."
-            )
+            remedy = "Choose another name."
+            raise SnowlevelError("this is an input, and would be overwritten", file=written, remedy=remedy)

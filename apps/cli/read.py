@@ -19,23 +19,19 @@ def command(
 ) -> None:
     """Show how a time-series file is understood, or convert it to another format."""
     from hydro import io
+    from hydro.io.dataset import without_blank_labels
     from hydro.io.draft import listed
 
     spare_inputs(file, [output.out])
     dataset = io.read(file, reading.options()).chosen()
     summary = dataset.summary()
     locations = [name for name in summary["location"].unique() if name]
-    note(
-        f"Format: {dataset.format}{' (synthetic data)' if dataset.synthetic else ''}",
-        f"Time zone: {dataset.zone}",
-    )
+    note(f"Format: {dataset.format}{' (synthetic data)' if dataset.synthetic else ''}")
+    note(f"Time zone: {dataset.zone}")
     if len(locations) > 1:
         note(f"Locations, for --location: {listed(locations, 200)}")
     if len(summary):
-        empty = [
-            name for name in ("location", "forecasts", "members") if not summary[name].astype(bool).any()
-        ]
-        note(*aligned(summary.drop(columns=empty).head(_SUMMARY_ROWS)).split("\n"))
+        note(*aligned(without_blank_labels(summary).head(_SUMMARY_ROWS)).split("\n"))
     if len(summary) > _SUMMARY_ROWS:
         note(f"... and {len(summary) - _SUMMARY_ROWS:,} more series")
     note(*dataset.notes)

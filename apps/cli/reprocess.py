@@ -53,7 +53,6 @@ def command(
     note(*result.notes)
     output.table(result.table)
     if failed := result.table["radar"][result.table["outcome"] == "failed"].tolist():
-        raise SnowlevelError(
-            f"{len(failed)} of {len(result.table)} radars failed: {', '.join(failed)}",
-            remedy="The causes are above. --resume does only the radars that have no file.",
-        )
+        problem = f"{len(failed)} of {len(result.table)} radars failed: {', '.join(failed)}"
+        remedy = "The causes are above. --resume does only the radars that have no file."
+        raise SnowlevelError(problem, remedy=remedy)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from apps.cli.groups import option
 from apps.cli.output import Output, Plot, note
 from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
@@ -18,14 +19,9 @@ def command(
     output: Output,
     reading: Reading,
     radar_levels: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Bright-band heights, as detect writes them: print the site's offset."
-        ),
+        Path | None, option("Bright-band heights, as detect writes them: print the site's offset.", "FILE")
     ] = None,
-    pairs: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="With --radar-levels, save the pairs to this file.")
-    ] = None,
+    pairs: Annotated[Path | None, option("With --radar-levels, save the pairs to this file.", "FILE")] = None,
     plot: Plot = None,
 ) -> None:
     """The melting level of each sounding, or how far a radar's bright band lies below it.
@@ -46,13 +42,12 @@ def command(
     if radar_levels:
         radar = io.read(radar_levels, options)
         compared = soundings.site_offset(found, radar.levels())
-        ours, papers = (
-            units.format_quantity(offset, "height", output.units) for offset in (compared.offset_m, OFFSET_M)
-        )
-        note(*radar.notes, *compared.notes)
-        note(
+        ours = units.format_quantity(compared.offset_m, "height", output.units)
+        papers = units.format_quantity(OFFSET_M, "height", output.units)
+        text = (
             f"The bright band lies {ours} below the melting level here, and {papers} in White et al. (2002)."
         )
+        note(*radar.notes, *compared.notes, text)
         if compared.usable:
             typed = ours.replace(" ", "").replace(",", "")
             note(f"To use this site's value: snowlevel run ... --offset {typed}")
@@ -66,6 +61,5 @@ def command(
             figure = sounding.offset(compared, output.units)
             page.write(plot, "Bright band against soundings", [figure, *compared.notes])
         else:
-            page.write(
-                plot, "Melting level from soundings", [sounding.overview(found, output.units), *found.notes]
-            )
+            figure = sounding.overview(found, output.units)
+            page.write(plot, "Melting level from soundings", [figure, *found.notes])

@@ -7,18 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from apps.cli.groups import option
 from apps.cli.output import Output, aligned, note
 from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro.core.times import utc_time
+from hydro.core.units import Dimension
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
     from hydro.verify import Cost, Pairs, Scores
-
-
-def _option(metavar: str, text: str, *flags: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=text, show_default=False)
 
 
 @dataclass(frozen=True)
@@ -26,19 +24,17 @@ class Pairing:
     """The options that decide which pairs there are."""
 
     offset: Annotated[
-        str | None, _option("H", "Bright band's depth below the melting level. [default: 192m]")
+        str | None, option("Bright band's depth below the melting level. [default: 192m]", "H")
     ] = None
     tolerance: Annotated[
-        str | None, _option("T", "Furthest apart that a pair may be. [default: 30min; soundings 90min]")
+        str | None, option("Furthest apart that a pair may be. [default: 30min; soundings 90min]", "T")
     ] = None
-    lead_step: Annotated[str | None, _option("T", "Round leads up to multiples of this. [default: 1h]")] = (
-        None
-    )
+    lead_step: Annotated[str | None, option("Round leads up to multiples of this. [default: 1h]", "T")] = None
     keep_below_sea_level: Annotated[
         bool, typer.Option("--keep-below-sea-level", help="Score levels below sea level too.")
     ] = False
-    start: Annotated[str | None, _option("TIME", "The first valid time to take.")] = None
-    end: Annotated[str | None, _option("TIME", "The last valid time to take.")] = None
+    start: Annotated[str | None, option("The first valid time to take.", "TIME")] = None
+    end: Annotated[str | None, option("The last valid time to take.", "TIME")] = None
 
 
 @dataclass(frozen=True)
@@ -46,53 +42,49 @@ class Saving:
     """The files that can be written beside the scores."""
 
     report: Annotated[
-        Path | None, _option("FILE", "Write a self-contained HTML report.", "--report", "--plot")
+        Path | None, option("Write a self-contained HTML report.", "FILE", "--report", "--plot")
     ] = None
-    pairs: Annotated[Path | None, _option("FILE", "Save the pairs.")] = None
-    ranks: Annotated[Path | None, _option("FILE", "Save an ensemble's rank histogram.")] = None
-    peaks: Annotated[Path | None, _option("FILE", "With --basin, save each pair of peaks.")] = None
+    pairs: Annotated[Path | None, option("Save the pairs.", "FILE")] = None
+    ranks: Annotated[Path | None, option("Save an ensemble's rank histogram.", "FILE")] = None
+    peaks: Annotated[Path | None, option("With --basin, save each pair of peaks.", "FILE")] = None
 
 
 def command(
-    forecast: Annotated[list[Path], _option("FILE", "Level forecasts. Repeat it to compare several.")],
-    observed: Annotated[list[Path], _option("FILE", "Radar levels, or soundings. Repeatable.")],
+    forecast: Annotated[list[Path], option("Level forecasts. Repeat it to compare several.", "FILE")],
+    observed: Annotated[list[Path], option("Radar levels, or soundings. Repeatable.", "FILE")],
     pairing: Pairing,
     saving: Saving,
     output: Output,
     reading: Reading,
     subset: Annotated[Literal["all", "high", "wet"], typer.Option(help="Which pairs to score.")] = "all",
-    high: Annotated[str | None, _option("H", "Observed levels above this are high. [default: 2300m]")] = None,
+    high: Annotated[str | None, option("Observed levels above this are high. [default: 2300m]", "H")] = None,
     by: Annotated[Literal["week", "month"] | None, typer.Option(help="Rows for each period too.")] = None,
-    elevation: Annotated[str | None, _option("H", "Count hits and misses of snow down to here.")] = None,
+    elevation: Annotated[str | None, option("Count hits and misses of snow down to here.", "H")] = None,
     large: Annotated[
-        str | None, _option("H", "The error that is too low or too high. [default: 300m]")
+        str | None, option("The error that is too low or too high. [default: 300m]", "H")
     ] = None,
     resample: Annotated[
         Literal["storm", "day"] | None,
         typer.Option(help="What intervals resample. [default: storms, if ten]"),
     ] = None,
     seed: Annotated[int, typer.Option(help="Seed of the resampling.")] = 0,
-    basin: Annotated[str | None, _option("NAME", "Add what the errors cost in this basin.")] = None,
+    basin: Annotated[str | None, option("Add what the errors cost in this basin.", "NAME")] = None,
     forcing: Annotated[
-        list[Path] | None, _option("FILE", "Precipitation: tells wet hours, and drives --basin. Repeatable.")
+        list[Path] | None, option("Precipitation: tells wet hours, and drives --basin. Repeatable.", "FILE")
     ] = None,
     soil: Annotated[
         Literal["dry", "midwinter", "saturated"] | None,
         typer.Option(help="With --basin. [default: midwinter]"),
     ] = None,
-    upstream: Annotated[str | None, _option("FLOW", "With --basin, a constant inflow from upstream.")] = None,
+    upstream: Annotated[str | None, option("With --basin, a constant inflow from upstream.", "FLOW")] = None,
 ) -> None:
     """Score level forecasts against a radar or soundings: one row for each lead."""
     from apps.reports import verification_files as verification
     from hydro import verify
     from hydro.basin import load
 
-    def given(dimension: Any, **options: tuple[str, str | None]) -> dict[str, Any]:
-        return {
-            name: output.value(text, dimension, flag)
-            for name, (flag, text) in options.items()
-            if text is not None
-        }
+    def given(name: str, text: str | None, dimension: Dimension, flag: str) -> dict[str, Any]:
+        return {} if text is None else {name: output.value(text, dimension, flag)}
 
     for flag, value in (("--soil", soil), ("--upstream", upstream), ("--peaks", saving.peaks)):
         if value and not basin:
@@ -103,25 +95,20 @@ def command(
     clock: dict[str, Any] = {"zone": options.timezone, "utc_offset_h": options.utc_offset_h}
     inputs = verification.read(forecast, observed, forcing or (), options)
     all_pairs = inputs.pair(
-        **given("height", offset_m=("--offset", pairing.offset)),
-        **given(
-            "duration",
-            tolerance_h=("--tolerance", pairing.tolerance),
-            lead_step_h=("--lead-step", pairing.lead_step),
-        ),
+        **given("offset_m", pairing.offset, "height", "--offset"),
+        **given("tolerance_h", pairing.tolerance, "duration", "--tolerance"),
+        **given("lead_step_h", pairing.lead_step, "duration", "--lead-step"),
         keep_below_sea_level=pairing.keep_below_sea_level,
         start=utc_time(pairing.start, "--start", **clock),
         end=utc_time(pairing.end, "--end", "end", **clock),
     )
-    above = given("height", high_msl_m=("--high", high))
+    above = given("high_msl_m", high, "height", "--high")
     pairs = all_pairs.subset(subset, **above)
     note(*pairs.notes)
-    inflow = given("flow", upstream_m3s=("--upstream", upstream))
-    cost = (
-        verify.cost(pairs, river, precip=inputs.precip, soil=soil or "midwinter", **inflow) if river else None
-    )
-    scoring = given("height", elevation_msl_m=("--elevation", elevation), large_m=("--large", large))
-    scoring |= {"block": resample, "seed": seed}
+    running = {"soil": soil or "midwinter", **given("upstream_m3s", upstream, "flow", "--upstream")}
+    cost = verify.cost(pairs, river, precip=inputs.precip, **running) if river else None
+    scoring = given("elevation_msl_m", elevation, "height", "--elevation")
+    scoring |= given("large_m", large, "height", "--large") | {"block": resample, "seed": seed}
     scores = verify.scores(pairs, by=by, cost=cost, **scoring)
     note(*scores.notes)
 

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from apps.cli.groups import option
+
 if TYPE_CHECKING:
     from hydro.parallel import Map
 
@@ -15,9 +17,9 @@ class Workers:
     """Where the work runs. The results are the same wherever that is."""
 
     workers: Annotated[int, typer.Option(help="Processes to use on this machine.")] = 1
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster (the cluster extra).")
-    ] = None
+    scheduler: Annotated[str | None, option("Run on this Dask cluster (the cluster extra).", "ADDRESS")] = (
+        None
+    )
 
     def executor(self) -> AbstractContextManager["Map"]:
         """Open the executor that the options name."""

@@ -111,10 +111,8 @@ class Service:
                         return self._body(reply)
                     moved = reply.next_request.url
                 if (moved.scheme, moved.netloc) != (url.scheme, url.netloc):
-                    raise SnowlevelError(
-                        f"{self.host} redirects to another address, {moved.copy_with(query=None)}",
-                        remedy="If you trust it, give its base with `base_url`.",
-                    )
+                    problem = f"{self.host} redirects to another address, {moved.copy_with(query=None)}"
+                    raise SnowlevelError(problem, remedy="If you trust it, give its base with `base_url`.")
                 url = moved
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
             remedy = "Are you offline? Check the network, any proxy and `base_url`."

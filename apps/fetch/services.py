@@ -16,6 +16,7 @@ from hydro.core.files import write_whole
 from hydro.core.notes import Note, remark, warning
 from hydro.core.times import utc_time
 from hydro.errors import LimitError, SnowlevelError, unknown
+from hydro.io.draft import listed
 
 PSL_URL = "https://downloads.psl.noaa.gov/psd2/data/realtime"
 NWS_URL = "https://api.weather.gov"
@@ -55,8 +56,7 @@ def _is_final(path: Path, settled: datetime) -> bool:
 
 
 def _lacking(what: str, periods: list[str]) -> tuple[Note, ...]:
-    listed = ", ".join(periods[:6]) + (f" and {len(periods) - 6} more" if len(periods) > 6 else "")
-    return (remark("not-served", f"{what} {listed}."),) if periods else ()
+    return (remark("not-served", f"{what} {listed(periods, 6)}."),) if periods else ()
 
 
 def _json_with(key: str, kind: type) -> Check:
@@ -167,10 +167,8 @@ def forecast(
         link = point and json.loads(point)["properties"].get("forecastGridData")
         grid = re.search(r"gridpoints/([A-Za-z]+)/(\d+),(\d+)$", str(link))
         if not grid:
-            raise SnowlevelError(
-                f"{service.host} has no forecast grid at {place}",
-                remedy="It covers the United States only; west longitudes are negative.",
-            )
+            remedy = "It covers the United States only; west longitudes are negative."
+            raise SnowlevelError(f"{service.host} has no forecast grid at {place}", remedy=remedy)
         body = service.get(grid[0], check)
         if body is None:
             raise SnowlevelError(f"{service.host} has no forecast for {grid[0]}", remedy="Try again later.")
@@ -180,12 +178,8 @@ def forecast(
     except (KeyError, TypeError, ValueError):
         raise SnowlevelError(f"{service.host} sent a forecast with no time of issue") from None
     dated = Path(out) / "issued" / f"{issued:%Y%m%dT%H%M%SZ}_{'_'.join(grid.groups())}.json"
-    notes = [
-        remark(
-            "grid-square",
-            f"Grid square {grid[1]} {grid[2]},{grid[3]} at {place}, issued {issued:%Y-%m-%d %H:%M} UTC.",
-        )
-    ]
+    text = f"Grid square {grid[1]} {grid[2]},{grid[3]} at {place}, issued {issued:%Y-%m-%d %H:%M} UTC."
+    notes = [remark("grid-square", text)]
     if (age := datetime.now(UTC) - issued) > timedelta(days=1):
         notes.append(warning("old-forecast", f"this forecast is {age / _HOUR:,.0f} h old."))
     for layer in ("snowLevel", "quantitativePrecipitation"):

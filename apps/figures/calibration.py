@@ -14,6 +14,7 @@ from hydro.core.units import System
 
 _PERIODS = {"fit": "Fitting years", "check": "Checking years"}
 _COLOURS = {"fit": style.FLOW, "check": style.MONITOR}
+_SYMBOLS = {"fit": "circle", "check": "diamond"}
 _SERIES = {"observed_m3s": ("Observed", style.NEUTRAL), "simulated_m3s": ("Simulated", style.FLOW)}
 _SCORES = {
     "period": "Period",
@@ -79,11 +80,8 @@ def peaks(fit: Fit, system: System) -> go.Figure:
     """Draw each water year's simulated peak against the observed one."""
     table = fit.peaks
     top = 1.05 * _flow(table[list(_SERIES)], system).max(initial=0)
-    figure = go.Figure(
-        go.Scatter(
-            x=[0, top], y=[0, top], name="Equal", mode="lines", line={"color": style.NEUTRAL, "width": 1}
-        )
-    )
+    line = {"color": style.NEUTRAL, "width": 1}
+    figure = go.Figure(go.Scatter(x=[0, top], y=[0, top], name="Equal", mode="lines", line=line))
     for period, rows in table.groupby("period", sort=False):
         figure.add_scatter(
             x=_flow(rows["observed_m3s"], system),
@@ -91,16 +89,11 @@ def peaks(fit: Fit, system: System) -> go.Figure:
             text=rows.index.astype(str),
             name=_PERIODS[str(period)],
             mode="markers",
-            marker={
-                "color": _COLOURS[str(period)],
-                "size": 9,
-                "symbol": "circle" if period == "fit" else "diamond",
-            },
+            marker={"color": _COLOURS[str(period)], "size": 9, "symbol": _SYMBOLS[str(period)]},
         )
     axes = {"xaxis": _axis("Observed", system), "yaxis": _axis("Simulated", system)}
-    return style.finish(
-        figure, title="Largest daily flow of each year", synthetic=fit.synthetic, height=440, **axes
-    )
+    title = "Largest daily flow of each year"
+    return style.finish(figure, title=title, synthetic=fit.synthetic, height=440, **axes)
 
 
 def write_report(path: str | Path, fit: Fit, system: System) -> None:
@@ -109,6 +102,7 @@ def write_report(path: str | Path, fit: Fit, system: System) -> None:
     numbers = fit.parameters.select_dtypes("number").map(lambda x: "" if np.isnan(x) else f"{x:.4g}")
     parameters = fit.parameters.assign(**dict(numbers.items()))
     on_bound = parameters[parameters["status"].str.endswith("bound")]
+    caution = "The record would push these further. That can hide an error in the data."
     parts: list[page.Part] = [
         *page.marked(warnings_in(fit.notes)),
         fit.scores[list(_SCORES)].rename(columns=_SCORES),
@@ -124,18 +118,9 @@ def write_report(path: str | Path, fit: Fit, system: System) -> None:
         peaks(fit, system),
         units.display(fit.peaks.reset_index(), system),
         page.Heading("Parameters that ended on a bound"),
-        *(
-            ["The record would push these further. That can hide an error in the data.", on_bound]
-            if len(on_bound)
-            else ["None."]
-        ),
+        *([caution, on_bound] if len(on_bound) else ["None."]),
         page.Heading("All parameters"),
         parameters,
-        *page.notes(
-            [
-                fit.basin.provenance["fit"].replace("fitted:", "Fitted") + ".",
-                *remarks_in(fit.notes),
-            ]
-        ),
+        *page.notes([fit.basin.provenance["fit"].replace("fitted:", "Fitted") + ".", *remarks_in(fit.notes)]),
     ]
     page.write(path, f"Calibration of {fit.basin.name}", parts)

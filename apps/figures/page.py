@@ -61,15 +61,13 @@ def _html(part: Part, number: object, worded: Callable[[str], str]) -> str:
         cells = "".join(_html(figure, f"{number}-{place}", worded) for place, figure in enumerate(part))
         return f'<div class="panels">{cells}</div>' if len(part) > 1 else cells
     if isinstance(part, go.Figure):
-        figure = go.Figure(part).update_layout(template="plotly_white")
-        config = {"displaylogo": False}
+        figure, name = go.Figure(part).update_layout(template="plotly_white"), f"figure{number}"
         return figure.to_html(
-            full_html=False, include_plotlyjs=False, div_id=f"figure{number}", config=config
+            full_html=False, include_plotlyjs=False, div_id=name, config={"displaylogo": False}
         )
     if isinstance(part, pd.DataFrame):
-        return (
-            f'<div class="table">{part.to_html(index=False, border=0, na_rep="", float_format=_number)}</div>'
-        )
+        table = part.to_html(index=False, border=0, na_rep="", float_format=_number)
+        return f'<div class="table">{table}</div>'
     if isinstance(part, Heading):
         return f"<h2>{escape(part.text)}</h2>"
     if isinstance(part, Alert):

@@ -92,18 +92,15 @@ def _heatmap(shown: Profiles, field: str, system: System, highest_level_m: float
         if known.any():
             gates = height[row, known]
             nearest = np.searchsorted((gates[1:] + gates[:-1]) / 2, rows_m)
-            grid[row] = np.where(
-                np.abs(gates[nearest] - rows_m) <= 0.8 * gate_m[row], values[row, known][nearest], np.nan
-            )
+            near = np.abs(gates[nearest] - rows_m) <= 0.8 * gate_m[row]
+            grid[row] = np.where(near, values[row, known][nearest], np.nan)
 
     time = shown.time.asi8.astype(float)
     usual = np.median(np.diff(time)) if len(time) > 1 else 60_000
     gaps = np.flatnonzero(np.diff(time) > 4 * usual)
     edges = np.stack([time[gaps] + usual, time[gaps + 1] - usual], axis=1).ravel()
-    time, grid = (
-        np.insert(time, np.repeat(gaps + 1, 2), edges),
-        np.insert(grid, np.repeat(gaps + 1, 2), np.nan, 0),
-    )
+    places = np.repeat(gaps + 1, 2)
+    time, grid = np.insert(time, places, edges), np.insert(grid, places, np.nan, 0)
     title, unit = _SPEED if field == "velocity" else _POWER[shown.scale], units.label("height", system)
     low, high = (-1, 9) if field == "velocity" or np.isnan(grid).all() else np.nanpercentile(grid, [5, 99.8])
     return go.Heatmap(
@@ -128,25 +125,20 @@ def _levels(hourly: pd.DataFrame, label: str, marker: dict, system: System) -> l
     ):
         hours = hourly.dropna(subset=column)
         hours = hours.iloc[:: len(hours) // (5 * COLUMNS) + 1]
-        if len(hours):
-            spread = units.from_si(hours["uncertainty_m"], "height", system)
-            traces.append(
-                go.Scatter(
-                    x=hours["time"].dt.tz_localize(None) - pd.Timedelta(minutes=30),
-                    y=units.from_si(hours[column], "height", system),
-                    error_y={
-                        "array": spread,
-                        "color": look["color"],
-                        "width": 0,
-                        "visible": len(hours) < 200,
-                    },
-                    customdata=hours["time"].dt.strftime("%Y-%m-%d %H:%M"),
-                    mode="markers",
-                    marker=look if len(hours) < 200 else {**look, "size": 4, "line": {"width": 0}},
-                    name=name,
-                    hovertemplate=f"Hour ending %{{customdata}}<br>%{{y:,.0f}} {unit}",
-                )
-            )
+        if hours.empty:
+            continue
+        spread, few = units.from_si(hours["uncertainty_m"], "height", system), len(hours) < 200
+        trace = go.Scatter(
+            x=hours["time"].dt.tz_localize(None) - pd.Timedelta(minutes=30),
+            y=units.from_si(hours[column], "height", system),
+            error_y={"array": spread, "color": look["color"], "width": 0, "visible": few},
+            customdata=hours["time"].dt.strftime("%Y-%m-%d %H:%M"),
+            mode="markers",
+            marker=look if few else {**look, "size": 4, "line": {"width": 0}},
+            name=name,
+            hovertemplate=f"Hour ending %{{customdata}}<br>%{{y:,.0f}} {unit}",
+        )
+        traces.append(trace)
     return traces
 
 
@@ -154,13 +146,11 @@ def profile(one: Explanation, *, system: System = "us") -> go.Figure:
     """Draw one profile's power and fall speed, with the layer that was tested and the band's height."""
     figure = make_subplots(cols=2, shared_yaxes=True, horizontal_spacing=0.04)
     gates, (bottom, top) = one.gates, units.from_si(np.array(one.layer_msl_m), "height", system)
-    gates = gates[
-        gates["height_msl_m"] <= np.fmax(gates["height_msl_m"].min() + 5000, one.layer_msl_m[1] + 2000)
-    ]
+    highest_m = np.fmax(gates["height_msl_m"].min() + 5000, one.layer_msl_m[1] + 2000)
+    gates = gates[gates["height_msl_m"] <= highest_m]
     height = units.from_si(gates["height_msl_m"], "height", system)
-    for place, (column, title, colour) in enumerate(
-        (("reflectivity_db", _POWER[one.scale], style.FLOW), ("velocity_down_ms", _SPEED, style.RAIN)), 1
-    ):
+    panels = ("reflectivity_db", _POWER[one.scale], style.FLOW), ("velocity_down_ms", _SPEED, style.RAIN)
+    for place, (column, title, colour) in enumerate(panels, 1):
         line = go.Scatter(x=gates[column], y=height, mode="lines+markers", name=title, showlegend=False)
         figure.add_trace(line.update(line_color=colour, marker_size=4), row=1, col=place)
         figure.update_xaxes(title=title, col=place)
@@ -192,9 +182,8 @@ def report(profiles: Profiles, found: Detection, one: Explanation, system: Syste
     """Make the parts of a page about one detection."""
     hourly = units.display(found.hourly.tail(_TABLE_HOURS), system)
     parts = marked(found.notes)
-    parts += [
-        time_height(profiles, [found], system=system, field=field) for field in ("velocity", "reflectivity")
-    ]
+    for field in ("velocity", "reflectivity"):
+        parts.append(time_height(profiles, [found], system=system, field=field))
     parts += [Heading("One profile"), f"Outcome: {one.reason}.", profile(one, system=system), one.tests]
     if found.gauge_counts is not None:
         parts += [Heading("Against the rain gauge"), units.display(found.gauge_counts, system)]

@@ -51,18 +51,16 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
     levels = from_si(table["melting_level_msl_m"].to_numpy(), "height", system)
     peaks = from_si(table["peak_flow_m3s"].to_numpy(), "flow", system)
     shares = table["area_below_pct"].to_numpy()
-    sketch.data.append(
-        {
-            "x": levels,
-            "y": peaks,
-            "customdata": shares,
-            "mode": "lines",
-            "line": {"color": style.FLOW, "width": 2.5},
-            "name": "Peak flow",
-            "showlegend": False,
-            "hovertemplate": _hover(system) + "<br>%{customdata:.0f}% of the basin below<extra></extra>",
-            **place,
-        }
+    sketch.trace(
+        x=levels,
+        y=peaks,
+        customdata=shares,
+        mode="lines",
+        line={"color": style.FLOW, "width": 2.5},
+        name="Peak flow",
+        showlegend=False,
+        hovertemplate=_hover(system) + "<br>%{customdata:.0f}% of the basin below<extra></extra>",
+        **place,
     )
     posted = np.arange(0, len(table), POSTED_EVERY)
     posted = posted[(shares[posted] >= 0.5) & (np.append(0, shares[posted[:-1]]) < 95)]
@@ -70,22 +68,20 @@ def _add_curve(sketch: Sketch, sweep: Sweep, system: System, axes: str) -> None:
     for flow in sweep.case.basin.gauge.thresholds_m3s.values():  # A threshold's line would strike through.
         under = from_si(flow, "flow", system) - peaks[posted]
         places[(under > 0.06 * peaks.max()) & (under < 0.13 * peaks.max())] = "middle left"
-    sketch.data.append(
-        {
-            "x": levels[posted],
-            "y": peaks[posted],
-            "text": [f"{share:.0f}%" for share in shares[posted]],
-            "mode": "markers+text",
-            "textposition": places,
-            "textfont": {"size": 11},
-            "marker": {"color": style.FLOW, "size": 6},
-            "cliponaxis": False,
-            "name": "% of basin below",
-            "legendgroup": "shares",
-            "showlegend": not axes,
-            "hoverinfo": "skip",
-            **place,
-        }
+    sketch.trace(
+        x=levels[posted],
+        y=peaks[posted],
+        text=[f"{share:.0f}%" for share in shares[posted]],
+        mode="markers+text",
+        textposition=places,
+        textfont={"size": 11},
+        marker={"color": style.FLOW, "size": 6},
+        cliponaxis=False,
+        name="% of basin below",
+        legendgroup="shares",
+        showlegend=not axes,
+        hoverinfo="skip",
+        **place,
     )
     _add_critical_levels(sketch, sweep, system, place)
 
@@ -95,22 +91,20 @@ def _add_critical_levels(sketch: Sketch, sweep: Sweep, system: System, place: di
     crowded = len(flows) > 1 and flows[1] - flows[0] < 0.1 * sweep.table["peak_flow_m3s"].max()
     for name, level in sweep.critical_msl_m.items():
         if math.isfinite(level):
-            sketch.data.append(
-                {
-                    "x": [from_si(level, "height", system)],
-                    "y": [from_si(sweep.case.basin.gauge.thresholds_m3s[name], "flow", system)],
-                    "mode": "markers+text",
-                    "text": [f" {format_quantity(level, 'height', system)}"],
-                    "textposition": "top right" if crowded and name == "flood" else "bottom right",
-                    "textfont": {"size": 11, "weight": "bold"},
-                    "marker": {"color": style.THRESHOLDS[name]["color"], "symbol": "diamond", "size": 11},
-                    "cliponaxis": False,
-                    "name": "Critical level",
-                    "legendgroup": "critical",
-                    "showlegend": all(trace["name"] != "Critical level" for trace in sketch.data),
-                    "hovertemplate": f"{name} flow: {_hover(system)}<extra></extra>",
-                    **place,
-                }
+            sketch.trace(
+                x=[from_si(level, "height", system)],
+                y=[from_si(sweep.case.basin.gauge.thresholds_m3s[name], "flow", system)],
+                mode="markers+text",
+                text=[f" {format_quantity(level, 'height', system)}"],
+                textposition="top right" if crowded and name == "flood" else "bottom right",
+                textfont={"size": 11, "weight": "bold"},
+                marker={"color": style.THRESHOLDS[name]["color"], "symbol": "diamond", "size": 11},
+                cliponaxis=False,
+                name="Critical level",
+                legendgroup="critical",
+                showlegend=all(trace["name"] != "Critical level" for trace in sketch.data),
+                hovertemplate=f"{name} flow: {_hover(system)}<extra></extra>",
+                **place,
             )
 
 
@@ -133,19 +127,17 @@ def _add_observed(sketch: Sketch, levels: np.ndarray, name: str, axes: str) -> N
     shade = {"fillcolor": style.faint(style.RAIN, 0.12), "line": {"width": 0}, "layer": "below"}
     sketch.shapes.append({"type": "rect", "y0": 0, "y1": 1, **ends, **shade})
     ticks = np.unique(levels.round(-1))
-    sketch.data.append(
-        {
-            "x": ticks,
-            "y": np.zeros(len(ticks)),
-            "xaxis": f"x{axes}",
-            "yaxis": f"y{axes}",
-            "mode": "markers",
-            "marker": {"symbol": "line-ns-open", "size": 18, "color": style.RAIN, "line": {"width": 1.5}},
-            "name": name,
-            "legendgroup": "observed",
-            "showlegend": not axes,
-            "hovertemplate": f"{name}: %{{x:,.0f}}<extra></extra>",
-        }
+    sketch.trace(
+        x=ticks,
+        y=np.zeros(len(ticks)),
+        xaxis=f"x{axes}",
+        yaxis=f"y{axes}",
+        mode="markers",
+        marker={"symbol": "line-ns-open", "size": 18, "color": style.RAIN, "line": {"width": 1.5}},
+        name=name,
+        legendgroup="observed",
+        showlegend=not axes,
+        hovertemplate=f"{name}: %{{x:,.0f}}<extra></extra>",
     )
 
 

@@ -22,6 +22,10 @@ class Sketch:
     shapes: list[dict[str, Any]] = field(default_factory=list)
     annotations: list[dict[str, Any]] = field(default_factory=list)
 
+    def trace(self, **properties: Any) -> None:
+        """Add a line, or some markers."""
+        self.data.append(properties)
+
     def remark(self, words: str, **place: Any) -> None:
         """Write small words. By default they stand on their place, and start at it."""
         look = {"showarrow": False, "font": {"size": 11}, "xanchor": "left", "yanchor": "bottom"}

@@ -23,11 +23,8 @@ def _profiles(soundings: Soundings, system: System) -> go.Figure:
         height_m, temp_c = usable_levels(one.height_msl_m, one.temp_c)
         shown = height_m <= POSSIBLE_MSL_M[1]
         level_m, colour = row.melting_level_msl_m, style.SERIES[number]
-        name = (
-            f"{one.station} {one.time:%Y-%m-%d %H:%M} UTC"
-            if one.time
-            else f"{one.station} Sounding {number + 1}"
-        )
+        when = f"{one.time:%Y-%m-%d %H:%M} UTC" if one.time else f"Sounding {number + 1}"
+        name = f"{one.station} {when}"
         result = units.format_quantity(level_m, "height", system) if np.isfinite(level_m) else row.status
         figure.add_scatter(
             x=units.from_si(temp_c[shown], "temperature", system),
@@ -39,10 +36,9 @@ def _profiles(soundings: Soundings, system: System) -> go.Figure:
         marker = {"color": colour, "size": 11}
         level = units.from_si(level_m, "height", system)
         figure.add_scatter(x=[freezing], y=[level], marker=marker, name="Melting level", showlegend=False)
-    figure.add_vline(freezing, line={"color": style.NEUTRAL, "dash": "dash"})
-    return figure.update_layout(
-        xaxis_title=f"Temperature ({units.label('temperature', system)})", showlegend=True
-    )
+    figure.add_vline(freezing, line=style.DASHED)
+    axis = f"Temperature ({units.label('temperature', system)})"
+    return figure.update_layout(xaxis_title=axis, showlegend=True)
 
 
 def _series(soundings: Soundings, system: System) -> go.Figure:
@@ -87,21 +83,17 @@ def offset(compared: SiteOffset, system: System) -> go.Figure:
     }
     figure = make_subplots(cols=2, column_widths=(0.58, 0.42), horizontal_spacing=0.1)
     ends = np.array([min(melting.min(), band.min()), max(melting.max(), band.max())])
-    dashed = {"color": style.NEUTRAL, "dash": "dash"}
-    figure.add_scatter(x=ends, y=ends, mode="lines", name="1:1", line=dashed)
+    figure.add_scatter(x=ends, y=ends, mode="lines", name="1:1", line=style.DASHED)
     title = f"Offset {units.format_quantity(compared.offset_m, 'height', system)}, n = {len(pairs)}"
     if np.isfinite(compared.slope):
         intercept = units.from_si(compared.intercept_m, "height", system)
         name = f"Regression: slope {compared.slope:.2f}, intercept {intercept:,.0f} {unit}"
-        figure.add_scatter(
-            x=ends, y=compared.slope * ends + intercept, mode="lines", name=name, line_color=style.FLOW
-        )
+        fitted = compared.slope * ends + intercept
+        figure.add_scatter(x=ends, y=fitted, mode="lines", name=name, line_color=style.FLOW)
         title += f", r = {compared.correlation:.3f}"
     figure.add_scatter(x=melting, y=band, **points)
     figure.add_scatter(x=pairs["lapse_c_per_km"].round(2), y=depth, showlegend=False, row=1, col=2, **points)
-    figure.add_hline(
-        depth.mean(), line={"color": style.NEUTRAL, "dash": "dot"}, annotation_text="Mean", row=1, col=2
-    )
+    figure.add_hline(depth.mean(), line=style.DOTTED, annotation_text="Mean", row=1, col=2)
     return style.finish(
         figure,
         title=title,

@@ -19,6 +19,8 @@ THRESHOLDS = {
     "monitor": {"color": MONITOR, "dash": "dot", "width": 1.5},
     "flood": {"color": FLOOD, "dash": "dash", "width": 1.5},
 }
+#: Lines of reference.
+DASHED, DOTTED = {"color": NEUTRAL, "dash": "dash"}, {"color": NEUTRAL, "dash": "dot"}
 TIME_AXIS = "Time (UTC)"
 #: Characters of a title that fit across a phone.
 _TITLE_WIDTH = 44

@@ -56,9 +56,8 @@ def _error_bars(rows: pd.DataFrame, column: str, scale: float) -> dict[str, obje
 
 def _panels(table: pd.DataFrame, system: System, panels: Sequence[tuple[str, str, str | None]]) -> go.Figure:
     """Draw scores against lead. A panel is a title, a column, and a column of reference to draw dotted."""
-    figure = make_subplots(
-        cols=len(panels), horizontal_spacing=0.1, subplot_titles=[title for title, *_ in panels]
-    )
+    titles = [title for title, *_ in panels]
+    figure = make_subplots(cols=len(panels), horizontal_spacing=0.1, subplot_titles=titles)
     names = list(table["forecast"].unique()) if "forecast" in table else []
     dimensions: dict[str, Dimension] = {"m": "height", "m3s": "flow"}
     for place, (title, column, reference) in enumerate(panels, 1):
@@ -100,10 +99,7 @@ def spread(scores: pd.DataFrame, system: System) -> go.Figure:
 
 def cost_by_lead(scores: pd.DataFrame, system: System) -> go.Figure:
     """Draw the share of the basin in the wrong phase, and the error in peak flow."""
-    panels = [
-        ("Wrong phase", "wrong_phase_pct", None),
-        ("Peak MAE", "peak_mae_m3s", None),
-    ]
+    panels = [("Wrong phase", "wrong_phase_pct", None), ("Peak MAE", "peak_mae_m3s", None)]
     return _panels(scores, system, panels)
 
 
@@ -117,24 +113,14 @@ def _against(
     ends = [values.min().min(), values.max().max()]
     for place, (_, _, rows) in enumerate(each, 1):
         where = {"row": 1, "col": place, "showlegend": place == 1}
-        figure.add_scatter(
-            x=ends, y=ends, mode="lines", name="1:1", line={"color": style.NEUTRAL, "dash": "dash"}, **where
-        )
+        figure.add_scatter(x=ends, y=ends, mode="lines", name="1:1", line=style.DASHED, **where)
         for number, (lead_h, some) in enumerate(_some_leads(rows) if len(rows) else []):
             some = _thinned(some)
             x, y = (values.loc[some.index, column] for column in columns)
             marker = {"color": _colour(number), "opacity": 0.65, "size": 7}
-            label = _lead(lead_h)
-            figure.add_scatter(
-                x=x,
-                y=y,
-                mode="markers",
-                name=label,
-                legendgroup=label,
-                marker=marker,
-                hovertext=some["time"].map(units.format_time),
-                **where,
-            )
+            label, times = _lead(lead_h), some["time"].map(units.format_time)
+            words = {"name": label, "legendgroup": label, "hovertext": times}
+            figure.add_scatter(x=x, y=y, mode="markers", marker=marker, **words, **where)
     return style.finish(figure, synthetic=pairs.synthetic, height=480)
 
 
@@ -154,9 +140,8 @@ def peaks(pairs: Pairs, cost: Cost, system: System) -> go.Figure:
         if flow_m3s < 1.2 * cost.peaks[list(columns)].max().max():
             line = {"color": style.FLOOD if name == "flood" else style.MONITOR, "dash": "dot", "width": 1}
             flow = units.from_si(flow_m3s, "flow", system)
-            figure.add_hline(
-                flow, line=line, annotation_text=name.capitalize(), annotation_position="top left"
-            )
+            label = {"annotation_text": name.capitalize(), "annotation_position": "top left"}
+            figure.add_hline(flow, line=line, **label)
             figure.add_vline(flow, line=line)
     figure.update_xaxes(title=f"Peak from the observed level ({unit})")
     return figure.update_layout(yaxis_title=f"Peak from the forecast level ({unit})")
@@ -181,32 +166,20 @@ def through_time(pairs: Pairs, system: System) -> go.Figure:
     marker = {"color": style.NEUTRAL, "symbol": "diamond", "size": 6}
     figure.add_scatter(x=seen["observed_time"], y=height, mode="markers", name="Observed", marker=marker)
     axis = f"{pairs.label.capitalize()} ({units.label('height', system)} MSL)"
-    return style.finish(
-        figure, synthetic=pairs.synthetic, height=420, xaxis_title=style.TIME_AXIS, yaxis_title=axis
-    )
+    titles = {"xaxis_title": style.TIME_AXIS, "yaxis_title": axis}
+    return style.finish(figure, synthetic=pairs.synthetic, height=420, **titles)
 
 
 def ranks(pairs: Pairs) -> go.Figure:
     """Draw an ensemble's rank histogram at a few leads. The dotted line is a reliable ensemble's."""
     leads = _some_leads(verify.rank_histogram(pairs))
-    figure = make_subplots(
-        cols=len(leads), shared_yaxes=True, subplot_titles=[_lead(lead) for lead, _ in leads]
-    )
+    titles = [_lead(lead) for lead, _ in leads]
+    figure = make_subplots(cols=len(leads), shared_yaxes=True, subplot_titles=titles)
     for place, (_, table) in enumerate(leads, 1):
         for name, colour, rows in _each_forecast(pairs.names, table):
             if len(rows):
-                shown = bool(name) and place == 1
-                figure.add_bar(
-                    x=rows["rank"],
-                    y=rows["share_pct"],
-                    name=name,
-                    marker_color=colour,
-                    showlegend=shown,
-                    row=1,
-                    col=place,
-                )
-                figure.add_hline(
-                    100 / len(rows), line={"color": style.NEUTRAL, "dash": "dot"}, row=1, col=place
-                )
+                look = {"name": name, "marker_color": colour, "showlegend": bool(name) and place == 1}
+                figure.add_bar(x=rows["rank"], y=rows["share_pct"], row=1, col=place, **look)
+                figure.add_hline(100 / len(rows), line=style.DOTTED, row=1, col=place)
     figure.update_xaxes(title="Rank")
     return style.finish(figure, synthetic=pairs.synthetic, height=340, yaxis_title="Observations (%)")

@@ -55,9 +55,8 @@ def describe(radar: Radar, options: ReadOptions) -> str:
 def rows(hourly: pd.DataFrame, profiles: pd.Series, method: str, settings: str) -> pd.DataFrame:
     """Make rows, indexed by time, of those hours of a detection that hold ``profiles``."""
     frame = hourly.set_index("time").reindex(profiles.index)
-    return _typed(
-        frame.assign(profiles=profiles, method=method, settings=settings, release=version("snowlevel"))
-    )
+    frame = frame.assign(profiles=profiles, method=method, settings=settings, release=version("snowlevel"))
+    return _typed(frame)
 
 
 def _typed(frame: pd.DataFrame) -> pd.DataFrame:

@@ -49,23 +49,20 @@ def _rows(archive: pd.DataFrame, records: Records, hours: list[int]) -> Iterator
             for hour in hours:
                 yield from _rows(archive, records, [hour])
         else:
-            records.log(
-                f"Warning: the hour ending {format_time(end_of(hours[0]))} is left as it was: {error}"
-            )
+            ending = format_time(end_of(hours[0]))
+            records.log(f"Warning: the hour ending {ending} is left as it was: {error}")
         return
 
     window = pd.date_range(end_of(hours[0] - REACH), end_of(hours[-1] + REACH), freq="h")
-    at_hand = (
-        found.profiles["time"].dt.ceil("h").dt.as_unit("us").value_counts().reindex(window, fill_value=0)
-    )
+    ends = found.profiles["time"].dt.ceil("h").dt.as_unit("us")
+    at_hand = ends.value_counts().reindex(window, fill_value=0)
     before = archive.reindex(window)
     gained = at_hand - before["profiles"].fillna(0)
     all_there = gained.rolling(2 * REACH + 1, center=True, min_periods=1).min() >= 0
     otherwise_made = (before["method"] != method) | (before["settings"] != settings)
     due = window.isin([end_of(hour) for hour in hours]) & (at_hand > 0)
     if len(poorer := window[due & (gained < 0)]):
-        records.log(
-            f"Rows kept, as some of their records are gone: {len(poorer)}, from {format_time(poorer[0])}."
-        )
+        first = format_time(poorer[0])
+        records.log(f"Rows kept, as some of their records are gone: {len(poorer)}, from {first}.")
     better = (gained > 0) | all_there | ((gained == 0) & otherwise_made)
     yield archives.rows(found.hourly, at_hand[due & better], method, settings)

@@ -1,5 +1,6 @@
 """What the watcher remembers between passes. Losing it costs only the time to read the folder again."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
@@ -62,10 +63,8 @@ class Ledger(BaseModel):
 
 def write_changed(path: Path, text: str) -> bool:
     """Write a file whole, unless it holds this text already. Tell whether it was written."""
-    try:
+    with suppress(OSError):
         if path.read_bytes() == text.encode():
             return False
-    except OSError:
-        pass
     write_whole(path, text)
     return True

@@ -48,9 +48,8 @@ def place(position: str | None, file_names: Iterable[str]) -> Place | None:
     except ValueError:
         latitude_deg = longitude_deg = math.nan
     if not (abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180):
-        raise SnowlevelError(
-            f"{position!r} is not a latitude and a longitude", remedy="Write it like 41.79,-123.39."
-        )
+        remedy = "Write it like 41.79,-123.39."
+        raise SnowlevelError(f"{position!r} is not a latitude and a longitude", remedy=remedy)
     return Place(f"{latitude_deg:g}, {longitude_deg:g}", latitude_deg, longitude_deg)
 
 
@@ -58,12 +57,9 @@ def distance_km(radar: Place, basin: Basin) -> float:
     """Give the great-circle distance to a basin's gauge; NaN if it has no longitude."""
     if basin.longitude_deg is None:
         return math.nan
-    north, other_north, east = map(
-        math.radians, (radar.latitude_deg, basin.latitude_deg, basin.longitude_deg - radar.longitude_deg)
-    )
-    cosine = math.sin(north) * math.sin(other_north) + math.cos(north) * math.cos(other_north) * math.cos(
-        east
-    )
+    ours, theirs = math.radians(radar.latitude_deg), math.radians(basin.latitude_deg)
+    east = math.radians(basin.longitude_deg - radar.longitude_deg)
+    cosine = math.sin(ours) * math.sin(theirs) + math.cos(ours) * math.cos(theirs) * math.cos(east)
     return _EARTH_KM * math.acos(max(min(cosine, 1), -1))
 
 
@@ -78,16 +74,12 @@ def shares(radar: Place | None, own: Basin | None, height_msl_m: float) -> tuple
         near = [basin for basin in others if distance_km(radar, basin) <= NEAR_KM]
         chosen = [*filter(None, [own]), *sorted(near, key=lambda basin: distance_km(radar, basin))]
         within = f"within {NEAR_KM:.0f} km of the radar ({radar.name})"
-        lines = [
-            f"{lead} Nearby basins have their gauge {within}."
-            if chosen
-            else f"No built-in basin is {within}."
-        ]
+        which = f"{lead} Nearby basins have their gauge" if chosen else "No built-in basin is"
+        lines = [f"{which} {within}."]
         if own and distance_km(radar, own) > NEAR_KM:
             lines.append(warning("far-radar", f"{own.name} is not {within}, whose level may not hold there."))
     table = pd.DataFrame({"basin": [basin.name for basin in chosen]})
     if radar:
         table["distance_km"] = [round(distance_km(radar, basin), 0) for basin in chosen]
-    return table.assign(
-        area_below_pct=[round(100 * basin.share_below(height_msl_m)) for basin in chosen]
-    ), lines
+    table["area_below_pct"] = [round(100 * basin.share_below(height_msl_m)) for basin in chosen]
+    return table, lines

@@ -85,22 +85,15 @@ def reprocess(
 
             try:
                 settings = Radar.load(own) if own.exists() else radar
-                found = bbh.detect(
-                    folder,
-                    radar=settings,
-                    method=method,
-                    options=options,
-                    progress=advance,
-                    map=partial(_shared, run),
-                )
+                how: dict[str, Any] = {"radar": settings, "method": method, "options": options}
+                found = bbh.detect(folder, **how, progress=advance, map=partial(_shared, run))
                 write_whole(target, write.dumps(found.hourly, units=units))
             except Exception as error:  # whatever it is, the other radars go on
                 rows.append({"radar": folder.name, "outcome": "failed"})
                 notes.append(remark("radar-failed", f"failed: {_why(error, own)}", file=folder.name))
                 if target.exists():
-                    notes.append(
-                        warning("earlier-file", f"{target} is from an earlier run.", file=folder.name)
-                    )
+                    text = f"{target} is from an earlier run."
+                    notes.append(warning("earlier-file", text, file=folder.name))
             else:
                 rows.append({"radar": folder.name, "outcome": "written", **_summary(found)})
                 notes += [note.replaced(file=note.file or folder.name) for note in found.notes]
@@ -113,15 +106,11 @@ def reprocess(
 def _radar_folders(network: Path, out: Path) -> list[Path]:
     if not network.is_dir():
         raise SnowlevelError("no such folder", file=network)
-    folders = [
-        path for path in sorted(network.iterdir()) if path.is_dir() and path.name[0] != "." and path != out
-    ]
+    visible = (path for path in sorted(network.iterdir()) if path.name[0] != ".")
+    folders = [path for path in visible if path.is_dir() and path != out]
     if not folders:
-        raise SnowlevelError(
-            "there is no folder inside",
-            file=network,
-            remedy="Give each radar a folder; for one radar, use detect.",
-        )
+        remedy = "Give each radar a folder; for one radar, use detect."
+        raise SnowlevelError("there is no folder inside", file=network, remedy=remedy)
     if any(out.is_relative_to(folder) for folder in folders):
         raise SnowlevelError("this lies inside a radar's folder", file=out, remedy="Give another `out`.")
     return folders

@@ -85,9 +85,8 @@ class Records:
             # A file that the radar has locked, or that we may not read yet, can open later with no change.
             new.stamp = () if isinstance(error.__cause__, OSError) and error.__cause__.errno else new.stamp
             error.file = None
-            self._enter(
-                name, old.model_copy(update={"stamp": new.stamp, "problem": str(error), "again_ms": None})
-            )
+            failed = {"stamp": new.stamp, "problem": str(error), "again_ms": None}
+            self._enter(name, old.model_copy(update=failed))
             return set()
 
         time_ms = profiles.time.asi8
@@ -155,9 +154,7 @@ class Records:
         except Exception as error:  # no file may end a winter's watch
             raise SnowlevelError(f"cannot be read ({type(error).__name__}: {error})") from None
         if not (placed := np.isfinite(profiles.site_elevation_m)).any():
-            lacking = no_site_elevation()
-            lacking.file = str(path)
-            raise lacking
+            raise no_site_elevation(path)
         return profiles if placed.all() else profiles[placed]
 
     def _enter(self, name: str, entry: Entry) -> None:

@@ -1,6 +1,7 @@
 """A basin in words."""
 
 import textwrap
+from functools import partial
 
 from hydro.basin import Basin
 from hydro.core.units import System, format_quantity
@@ -18,9 +19,9 @@ def extent(basin: Basin, system: System) -> str:
 
 def _threshold(flow_m3s: float | None, stage_m: float | None, system: System) -> str:
     flow = format_quantity(flow_m3s, "flow", system) if flow_m3s else "flow not known"
-    return (
-        flow if stage_m is None else f"{flow}; stage {format_quantity(stage_m, 'height', system, decimals=1)}"
-    )
+    if stage_m is None:
+        return flow
+    return f"{flow}; stage {format_quantity(stage_m, 'height', system, decimals=1)}"
 
 
 def _values(values: dict[str, object]) -> str:
@@ -28,13 +29,8 @@ def _values(values: dict[str, object]) -> str:
 
 
 def _rows(rows: dict[str, str | None]) -> list[str]:
-    return [
-        textwrap.fill(
-            text, _WIDTH, initial_indent=f"  {label} ".ljust(_INDENT), subsequent_indent=" " * _INDENT
-        )
-        for label, text in rows.items()
-        if text
-    ]
+    fill = partial(textwrap.fill, width=_WIDTH, subsequent_indent=" " * _INDENT)
+    return [fill(text, initial_indent=f"  {label} ".ljust(_INDENT)) for label, text in rows.items() if text]
 
 
 def describe(basin: Basin, system: System) -> str:

@@ -53,12 +53,8 @@ def _observed(sources: Files, options: ReadOptions, notes: list[Note]) -> LevelS
     notes += _notes(dataset)
     levels = dataset.records[dataset.records["quantity"].isin(list(LEVELS.values()))]
     if len(levels) and levels["issued"].notna().all():
-        notes.append(
-            warning(
-                "forecasts-as-observed",
-                f"the levels in {dataset.name} are forecasts, but are taken as the observations.",
-            )
-        )
+        text = f"the levels in {dataset.name} are forecasts, but are taken as the observations."
+        notes.append(warning("forecasts-as-observed", text))
     return dataset.levels()
 
 

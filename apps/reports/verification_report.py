@@ -55,10 +55,8 @@ def parts(
         figures.scatter(pairs, system),
     ]
     if by:
-        report += [
-            Heading(f"By {by}"),
-            tables.readable(verify.scores(pairs, by=by, **scoring).table, tables.ERRORS, system),
-        ]
+        periods = verify.scores(pairs, by=by, **scoring).table
+        report += [Heading(f"By {by}"), tables.readable(periods, tables.ERRORS, system)]
     report += _subsets(pairs, system, high_msl_m, scoring)
     report += [
         Heading("Skill"),

@@ -49,10 +49,8 @@ COST = {
 
 def readable(scores: pd.DataFrame, headings: dict[str, str], system: System) -> pd.DataFrame:
     """Lay out some of the scores for reading, each with its interval in brackets."""
-    shown, labels = (
-        {},
-        {"m": units.label("height", system), "m3s": units.label("flow", system), "pct": "%", "h": "h"},
-    )
+    shown = {}
+    labels = {"m": units.label("height", system), "m3s": units.label("flow", system), "pct": "%", "h": "h"}
     converted = units.display(scores, system).set_axis(scores.columns, axis=1)
     for column, heading in (_KEYS | headings).items():
         if column not in scores:
@@ -79,11 +77,8 @@ def sections(scores: pd.DataFrame, system: System) -> dict[str, pd.DataFrame]:
         "Ensemble": ENSEMBLE,
         "What the error cost": COST,
     }
-    return {
-        title: readable(scores, headings, system)
-        for title, headings in titled.items()
-        if next(iter(headings)) in scores
-    }
+    filled = {title: headings for title, headings in titled.items() if next(iter(headings)) in scores}
+    return {title: readable(scores, headings, system) for title, headings in filled.items()}
 
 
 def _written(values: pd.Series, spec: str) -> pd.Series:

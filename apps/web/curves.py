@@ -37,10 +37,8 @@ def mark(sweeps: Sequence[Sweep], level_msl_m: float) -> None:
     rules = []
     for number, sweep in enumerate(sweeps):
         low, high = sweep.table["melting_level_msl_m"].iloc[[0, -1]]
-        share, words = (
-            round((level_msl_m - low) / (high - low), 5),
-            format_quantity(level_msl_m, "height", system()),
-        )
+        share = round((level_msl_m - low) / (high - low), 5)
+        words = format_quantity(level_msl_m, "height", system())
         if share > 1:
             look = f'content: "{words} →"; right: {_RIGHT}px'
         elif share < 0:

@@ -67,6 +67,10 @@ def scenes(river: str, system: System) -> dict[str, Any]:
         }
 
     total = format_quantity(size * sum(PAPER_QPF_MM), "depth", system, decimals=0)
+    about = f"A made-up storm ({total}, one day) on soaked ground, in a computer model of the {basin.name}."
+    about += " The mountain's shape comes from the real land."
+    if upstream.notes(basin, case.forcing):
+        about += " Water from farther upstream is left out."
     wet = hours["rainfall_part_mm"] + hours["snowfall_part_mm"] > 0
     return {
         "heights": basin.terrain.elevation_m,
@@ -74,10 +78,5 @@ def scenes(river: str, system: System) -> dict[str, Any]:
         "flood": basin.gauge.flood_flow_m3s,
         "stills": [scene(line, flow) for line, flow in zip(lines_m, flows.max(axis=1), strict=True)],
         "front": [scene(*row) for row in zip(hours["rain_snow_msl_m"], hours["flow_m3s"], wet, strict=True)],
-        "about": (
-            f"A made-up storm ({total}, one day) on soaked ground, in a computer model of the {basin.name}. "
-            "The mountain's shape comes from the real land."
-            + " Water from farther upstream is left out."
-            * bool(upstream.notes(basin, case.forcing))
-        ),
+        "about": about,
     }

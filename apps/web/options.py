@@ -16,6 +16,7 @@ from hydro.state import BANDS, MAX_BANDS
 RIVERS = {name: name.title() for name in BUILT_IN} | {"american": "North Fork American"}
 SOILS = {"dry": "Dry", "midwinter": "Midwinter", "saturated": "Saturated"}
 KINDS = {"melting": "Melting level", "bright-band": "Bright band", "rain-snow": "Snow line"}
+_YEAR_H = 8784
 _TIME = "2026-01-15T12:00Z"
 
 
@@ -23,8 +24,8 @@ def _height(name: str, label: str, default: float | None, limits: tuple[float, f
     return Number(name, label, default, limits=limits, dimension="height", step=100, **more)
 
 
-def _hours(name: str, label: str, default: float | None, least: float = 0, **more: Any) -> Number:
-    return Number(name, label, default, limits=(least, 8784), dimension="duration", **more)
+def _hours(name: str, label: str, default: float | None, limits: tuple[float, float], **more: Any) -> Number:
+    return Number(name, label, default, limits=limits, dimension="duration", **more)
 
 
 KIOSK = Switch("kiosk", "Kiosk", False)
@@ -93,9 +94,9 @@ MORE: dict[str, Setting] = {
     "offset_m": _height("offset", "Snow line below the melting level", OFFSET_M, (-500, 1500)),
     "level_kind": Choice("typed_kind", "Typed levels are", "melting", options=KINDS),
     "qpf_hours": QPF_HOURS,
-    "bridge_h": _hours("bridge", "Longest gap in the levels to bridge", BRIDGE_H),
-    "level_fade_h": _hours("level_fade", "Fade of the level forecast's error", FADE_H),
-    "flow_fade_h": _hours("flow_fade", "Fade of the flow's error", FLOW_FADE_H, 1e-6),
+    "bridge_h": _hours("bridge", "Longest gap in the levels to bridge", BRIDGE_H, (0, _YEAR_H)),
+    "level_fade_h": _hours("level_fade", "Fade of the level forecast's error", FADE_H, (0, _YEAR_H)),
+    "flow_fade_h": _hours("flow_fade", "Fade of the flow's error", FLOW_FADE_H, (1e-6, _YEAR_H)),
     "step_hours": Choice(
         "step", "Model step", options={h: f"{h} h" for h in STEPS_HOURS}, keyword="step_hours"
     ),
@@ -163,17 +164,8 @@ THRESHOLDS = {name: _threshold(name) for method in METHODS for name in Radar.thr
 # Verification
 SUBSET = Choice("subset", "Pairs", "all", options={"all": "All", "high": "High levels", "wet": "Wet hours"})
 ELEVATION = _height("elevation", "Count snow down to", None, LAND_M, hint="a pass, say")
-TOLERANCE = Number(
-    "tolerance",
-    "Pairing tolerance",
-    limits=(0, 24),
-    dimension="duration",
-    keyword="tolerance_h",
-    hint="automatic",
-)
-LEAD_STEP = Number(
-    "lead_step", "Round leads up to", 1, limits=(1, 1000), dimension="duration", keyword="lead_step_h"
-)
+TOLERANCE = _hours("tolerance", "Pairing tolerance", None, (0, 24), keyword="tolerance_h", hint="automatic")
+LEAD_STEP = _hours("lead_step", "Round leads up to", 1, (1, 1000), keyword="lead_step_h")
 KEEP_BELOW = Switch("keep_below", "Keep levels below sea level", False, keyword="keep_below_sea_level")
 
 # Learn

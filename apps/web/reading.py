@@ -16,14 +16,15 @@ from bbh.radar import POSSIBLE_SITE_M, Radar
 from hydro.core.notes import options_in
 from hydro.errors import SnowlevelError
 from hydro.io import Dataset, ReadOptions
+from hydro.io.dataset import without_blank_labels
 from hydro.io.quantities import QUANTITIES
 
 #: Options that hold several answers. Headings and places may hold commas, so semicolons part them.
 _LISTS = ("columns", "location")
 
 
-def _choice(*values: str) -> dict[str, Any]:
-    return {"kind": Choice, "options": {value: value for value in values}}
+def _choice(*values: str, **worded: str) -> dict[str, Any]:
+    return {"kind": Choice, "options": {value: value for value in values} | worded}
 
 
 _TABLES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -33,10 +34,7 @@ _TABLES: dict[str, tuple[str, dict[str, Any]]] = {
     "issued": ("Issue time", {"hint": "a time, latest or observed"}),
     "member": ("Ensemble member", {}),
     "level_kind": ("Kind of level", {"kind": Choice, "options": KINDS}),
-    "date_order": (
-        "Date order",
-        {"kind": Choice, "options": {"mdy": "mdy: month first", "dmy": "dmy: day first"}},
-    ),
+    "date_order": ("Date order", _choice(mdy="mdy: month first", dmy="dmy: day first")),
     "decimal": ("Decimal mark", _choice("point", "comma")),
     "sheet": ("Sheet", {}),
     "duplicates": ("Row to keep", _choice("first", "last")),
@@ -45,22 +43,13 @@ _TABLES: dict[str, tuple[str, dict[str, Any]]] = {
     "stamped_at_start": ("Amounts are stamped at their start", {"kind": Switch, "default": False}),
     "keep_flat_levels": ("Keep levels that lie flat", {"kind": Switch, "default": False}),
 }
+_SITE = {"kind": Number, "limits": POSSIBLE_SITE_M, "dimension": "height", "hint": "above sea level"}
+_VARIABLES = ("reflectivity", "velocity", "range", "time")
 _RADAR: dict[str, tuple[str, dict[str, Any]]] = {
-    "site_elevation_m": (
-        "Site elevation",
-        {
-            "kind": Number,
-            "limits": POSSIBLE_SITE_M,
-            "dimension": "height",
-            "hint": "above sea level",
-        },
-    ),
+    "site_elevation_m": ("Site elevation", _SITE),
     "preset": ("Radar preset", {**_choice(*Radar.presets()), "keyword": "radar"}),
     "velocity_positive": ("Positive velocity is", _choice("down", "up", "auto")),
-    **{
-        f"{what}_variable": (f"Variable of {what}", {})
-        for what in ("reflectivity", "velocity", "range", "time")
-    },
+    **{f"{what}_variable": (f"Variable of {what}", {}) for what in _VARIABLES},
 }
 
 
@@ -164,7 +153,4 @@ def understood(datasets: Sequence[Dataset]) -> None:
         )
         summary: pd.DataFrame = dataset.summary()
         summary["quantity"] = [QUANTITIES[name].label for name in summary["quantity"]]
-        spare = [
-            name for name in ("location", "forecasts", "members") if not summary[name].astype(bool).any()
-        ]
-        show.table(summary.drop(columns=spare).rename(columns={"unit": "unit in the file"}))
+        show.table(without_blank_labels(summary).rename(columns={"unit": "unit in the file"}))

@@ -17,10 +17,8 @@ def check(host: str, port: int) -> None:
     try:
         address = ipaddress.ip_address(host)
     except ValueError:
-        raise SnowlevelError(
-            f"`host` {host!r} is not an IP address",
-            remedy="Give one of this machine's, or 0.0.0.0 for all of them.",
-        ) from None
+        remedy = "Give one of this machine's, or 0.0.0.0 for all of them."
+        raise SnowlevelError(f"`host` {host!r} is not an IP address", remedy=remedy) from None
     with socket.socket(socket.AF_INET6 if address.version == 6 else socket.AF_INET) as probe:
         if os.name == "posix":  # On Windows this would let the probe share a port that is in use.
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -30,9 +28,8 @@ def check(host: str, port: int) -> None:
             if error.errno == errno.EADDRINUSE:
                 remedy = "Stop what is using it, or choose another with `port`."
                 raise SnowlevelError(f"port {port} is already in use on {host}", remedy=remedy) from None
-            raise SnowlevelError(
-                f"cannot listen on {host}, port {port} ({error.strerror})", remedy="Check `host` and `port`."
-            ) from None
+            problem = f"cannot listen on {host}, port {port} ({error.strerror})"
+            raise SnowlevelError(problem, remedy="Check `host` and `port`.") from None
 
 
 def _own_address(host: str) -> str:

@@ -141,18 +141,9 @@ class Choice(Setting):
 
     def buttons(self, unset: Any = None, **more: Any) -> Any:
         """Draw the values side by side, and give the one chosen. ``unset`` stands in for None."""
-        value, words = self.get() or unset, self.options.__getitem__
-        tie = self.bound("-buttons")
-        st.segmented_control(
-            self.label,
-            list(self.options),
-            default=value,
-            required=True,
-            format_func=words,
-            help=self.help,
-            **tie,
-            **more,
-        )
+        value, choices = self.get() or unset, list(self.options)
+        more |= {"format_func": self.options.__getitem__, "help": self.help, **self.bound("-buttons")}
+        st.segmented_control(self.label, choices, default=value, required=True, **more)
         return value
 
 
@@ -189,14 +180,13 @@ class Number(Setting):
         return f"between {' and '.join(ends)}"
 
     def parse(self, text: str) -> Any:
-        try:
-            value = (
-                units.parse(text[:40], self.dimension, system(), name="the value")
-                if self.dimension
-                else float(text)
-            )
-        except ValueError as error:
-            raise error if self.dimension else SnowlevelError("it is not a number") from None
+        if self.dimension:
+            value = units.parse(text[:40], self.dimension, system(), name="the value")
+        else:
+            try:
+                value = float(text)
+            except ValueError:
+                raise SnowlevelError("it is not a number") from None
         if not self.limits[0] <= value <= self.limits[1]:
             raise SnowlevelError(f"it is not {self.span}")
         return value
@@ -216,18 +206,9 @@ class Number(Setting):
         # Only a box whose default is empty can be emptied, so its value goes in by the session.
         if self.default is None and value is not None and tie["key"] not in st.session_state:
             st.session_state[tie["key"]] = float(self.shown(value))
-        st.number_input(
-            self.title,
-            low,
-            high,
-            None if self.default is None else float(self.shown(value)),
-            float(self.step),
-            "%g",
-            help=self.help,
-            placeholder=hint or self.hint,
-            **tie,
-            **more,
-        )
+        first = None if self.default is None else float(self.shown(value))
+        more |= {"help": self.help, "placeholder": hint or self.hint, **tie}
+        st.number_input(self.title, low, high, first, float(self.step), "%g", **more)
         return value
 
 

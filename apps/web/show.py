@@ -54,9 +54,8 @@ def in_page_terms(message: str) -> str:
 
 def _words(kind: str, lines: Iterable[str], role: str = "") -> None:
     attribute = f' role="{role}"' if role else ""
-    if body := "".join(
-        f'<p class="sl-{kind}"{attribute}>{escape(in_page_terms(line))}</p>' for line in lines
-    ):
+    body = "".join(f'<p class="sl-{kind}"{attribute}>{escape(in_page_terms(line))}</p>' for line in lines)
+    if body:
         st.html(body)
 
 
@@ -128,9 +127,8 @@ def table(frame: pd.DataFrame, *, wrap: bool = False, as_it_is: bool = False) ->
     frame = frame if as_it_is else units.display(frame, system())
     times = frame.select_dtypes("datetimetz").columns
     headings = [_heading(str(name)) + " (UTC)" * (name in times) for name in frame.columns]
-    cells = pd.DataFrame(
-        {heading: _cells(frame[name]) for heading, name in zip(headings, frame, strict=True)}
-    )
+    columns = zip(headings, frame, strict=True)
+    cells = pd.DataFrame({heading: _cells(frame[name]) for heading, name in columns})
     if len(cells) > _MAX_PLAIN_ROWS:
         st.dataframe(cells, hide_index=True)
     else:

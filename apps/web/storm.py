@@ -98,10 +98,9 @@ def draw_table(*, with_levels: bool = False) -> None:
             if tuple(values) != each_period(setting):
                 setting.put(tuple(values))
 
-    frame = pd.DataFrame(
-        {one.name: [float(one.shown(value)) for value in each_period(one)] for one in settings}
-    )
-    frame.insert(0, "hours", spans)
+    typed = {one.name: [float(one.shown(value)) for value in each_period(one)] for one in settings}
+    frame = pd.DataFrame({"hours": spans, **typed})
+    tie = o.QPF.bound(f"-{table.get('refusals', 0)}", edited, lambda: (system(), with_levels, o.LEVELS.get()))
     columns = {
         one.name: st.column_config.NumberColumn(one.title, format="%.2f" if one is o.QPF else "%,.0f")
         for one in settings
@@ -113,9 +112,7 @@ def draw_table(*, with_levels: bool = False) -> None:
         column_config={"hours": st.column_config.TextColumn("Hours", width=58), **columns},
         row_height=30,
         alt="The storm, period by period",
-        **o.QPF.bound(
-            f"-{table.get('refusals', 0)}", edited, lambda: (system(), with_levels, o.LEVELS.get())
-        ),
+        **tie,
     )
     with st.container(key="table-problems"):
         show.error(*table.pop("problems", [])[:_MAX_PROBLEMS])

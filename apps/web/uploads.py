@@ -117,9 +117,8 @@ class Slot:
         show.small(*filter(None, [self.help]))
         if self.template:
             typed = self._typed
-            st.text_area(
-                typed.label, typed.get(), placeholder=self.template, **typed.bound("", self._typed_in)
-            )
+            tie = typed.bound("", self._typed_in)
+            st.text_area(typed.label, typed.get(), placeholder=self.template, **tie)
             if typed.get().strip() and self.uploaded() and not self.many:
                 show.small("The uploaded file is used in place of this text.")
 

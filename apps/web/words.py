@@ -26,13 +26,9 @@ def rise(lower: Run, higher: Run, rise_m: float, system: System) -> str:
     first, second = (format_quantity(flow, "flow", system) for flow in (before, after))
     if abs(after - before) <= _UNCHANGED * before:
         return f"{start} leaves the peak at {first}."
-    size = (
-        f"×\N{NO-BREAK SPACE}{after / before:.1f}"
-        if 0 < 2 * before <= after
-        else f"{after / before - 1:+.0%}"
-        if before
-        else "new"
-    )
+    size = f"{after / before - 1:+.0%}" if before else "new"
+    if 0 < 2 * before <= after:
+        size = f"×\N{NO-BREAK SPACE}{after / before:.1f}"
     crossed = basin.category(after) != basin.category(before) and after > before
     verdict = f", past {basin.category(after)} flow" if crossed else ""
     return f"{start} takes the peak from {first} to {second} ({size}){verdict}."
@@ -40,9 +36,8 @@ def rise(lower: Run, higher: Run, rise_m: float, system: System) -> str:
 
 def rain_share(basin: Basin, level_msl_m: float, offset_m: float, system: System) -> str:
     """Say how much of a basin a melting level puts in the rain."""
-    level, line = (
-        format_quantity(height, "height", system) for height in (level_msl_m, max(level_msl_m - offset_m, 0))
-    )
+    level = format_quantity(level_msl_m, "height", system)
+    line = format_quantity(max(level_msl_m - offset_m, 0), "height", system)
     share = basin.share_below(level_msl_m - offset_m)
     return (
         f"{basin.share_below(level_msl_m):.0%} of the basin lies below a melting level of {level}. "
@@ -71,11 +66,8 @@ def hours(found: Detection, system: System) -> str:
     if seen.empty:
         return f"No bright band in any hour. Most often: {hourly['status'].mode()[0]}."
     last = seen.iloc[-1]
-    return (
-        f"Snow was last seen turning to rain at "
-        f"{format_quantity(last['bright_band_msl_m'], 'height', system)} above sea "
-        f"level, in the hour ending {format_time(last['time'])}."
-    )
+    height, ending = format_quantity(last["bright_band_msl_m"], "height", system), format_time(last["time"])
+    return f"Snow was last seen turning to rain at {height} above sea level, in the hour ending {ending}."
 
 
 def coverage(found: Detection, system: System) -> str:
@@ -94,10 +86,9 @@ def peak(run: Run, system: System) -> str:
     row = run.summary()
     hours_in = (row["peak_time"] - run.forcing.start) / pd.Timedelta(hours=1)
     moment = f"at {format_time(row['peak_time'])}" if dated(run) else f"at hour {hours_in:g} of the storm"
-    stage = row["peak_stage_estimated_m"]
-    at_stage = (
-        "" if pd.isna(stage) else f" (estimated stage {format_quantity(stage, 'height', system, decimals=1)})"
-    )
+    stage, at_stage = row["peak_stage_estimated_m"], ""
+    if pd.notna(stage):
+        at_stage = f" (estimated stage {format_quantity(stage, 'height', system, decimals=1)})"
     verdict = sentences.against_thresholds(run.basin, row["peak_flow_m3s"], system)
     which = "Coming peak" if run.forcing.past_h and run.forcing.to_come.any() else "Peak"
     return f"{which} {format_quantity(row['peak_flow_m3s'], 'flow', system)}{at_stage} {moment}; {verdict}."
@@ -108,15 +99,12 @@ def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
     usual, high = (one.summary()["peak_flow_m3s"] for one in (run, wetter))
     if high <= usual or run.basin.category(high) == run.basin.category(usual):
         return []
-    return [
-        warning(
-            "soil-assumed",
-            f"the starting soil is assumed. On saturated soil the peak is "
-            f"{format_quantity(high, 'flow', system)}, "
-            f"{sentences.against_thresholds(run.basin, high, system)}.",
-            option="soil",
-        )
-    ]
+    flow, verdict = (
+        format_quantity(high, "flow", system),
+        sentences.against_thresholds(run.basin, high, system),
+    )
+    text = f"the starting soil is assumed. On saturated soil the peak is {flow}, {verdict}."
+    return [warning("soil-assumed", text, option="soil")]
 
 
 def chances(ensemble: Ensemble, system: System) -> list[str]:
@@ -129,12 +117,10 @@ def chances(ensemble: Ensemble, system: System) -> list[str]:
 def radar(found: Detection, profiles: Profiles, system: System) -> str:
     """Say what was understood of a radar's files."""
     times, site = found.profiles["time"], format_quantity(profiles.site_elevation_m[0], "height", system)
-    damaged = f" Damaged records left out: {found.damaged:,}." * bool(found.damaged)
-    return (
-        f"Read {len(times):,} profiles, {format_time(times.min())} to {format_time(times.max())}, "
-        f"from a site at "
-        f"{site}, with the {found.radar.preset} preset.{damaged}"
-    )
+    period = f"{format_time(times.min())} to {format_time(times.max())}"
+    said = f"Read {len(times):,} profiles, {period}, from a site at {site}"
+    said += f", with the {found.radar.preset} preset."
+    return f"{said} Damaged records left out: {found.damaged:,}." if found.damaged else said
 
 
 def errors(scores: pd.DataFrame, system: System) -> str:

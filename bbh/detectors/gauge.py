@@ -15,18 +15,14 @@ def hourly_mm(gauge: pd.Series, hours: pd.DatetimeIndex) -> np.ndarray:
         raise SnowlevelError("the gauge needs amounts of zero or more, on times with a zone")
     gauge = gauge.tz_convert("UTC").sort_index()
     if len(gauge) > 1 and (step := gauge.index.diff()[1:].min()) > pd.Timedelta(hours=1):
-        raise SnowlevelError(
-            f"the gauge reports only every {step / pd.Timedelta(hours=1):g} h",
-            remedy="It must be hourly or finer.",
-        )
+        problem = f"the gauge reports only every {step / pd.Timedelta(hours=1):g} h"
+        raise SnowlevelError(problem, remedy="It must be hourly or finer.")
     ends = gauge.index.ceil("h")
     total = gauge.groupby(ends).sum()
     total = total.mask((total < MEASURABLE_MM) & gauge.isna().groupby(ends).any()).reindex(hours)
     if total.isna().all():
-        raise SnowlevelError(
-            "the gauge has no value in the radar's hours, "
-            f"{hours[0]:%Y-%m-%d %H:%M} to {hours[-1]:%Y-%m-%d %H:%M} UTC"
-        )
+        period = f"{hours[0]:%Y-%m-%d %H:%M} to {hours[-1]:%Y-%m-%d %H:%M} UTC"
+        raise SnowlevelError(f"the gauge has no value in the radar's hours, {period}")
     return total.to_numpy(float)
 
 

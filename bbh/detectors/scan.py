@@ -51,9 +51,8 @@ def scan_file(
     notes = list(profiles.notes)
     if method == "white2002" and (profiles.scale == "dbz") != (radar.band_floor_db < 30):
         text = (
-            f"floors of {radar.rain_floor_db:g} and {radar.band_floor_db:g} dB ({radar.preset}) are "
-            f"not meant for {'dBZ' if profiles.scale == 'dbz' else 'range-corrected SNR'}; check "
-            f"`radar`."
+            f"floors of {radar.rain_floor_db:g} and {radar.band_floor_db:g} dB ({radar.preset}) are not "
+            f"meant for {'dBZ' if profiles.scale == 'dbz' else 'range-corrected SNR'}; check `radar`."
         )
         notes.append(warning("floors-unsuited", text, option="radar"))
     sample = profiles[:: len(profiles) // 200 + 1]
@@ -87,9 +86,8 @@ def scan_tilted(job: tuple[Input, np.ndarray], radar: Radar, options: ReadOption
     keys = list(zip(*(key.astype(int).tolist() for key in record_keys(profiles)), strict=True))
     row_of = {keys[row]: row for row in np.argsort(profiles.filled_gates, kind="stable")}
     rows = np.array([row_of.get(key, -1) for key in wanted[list(KEYS)].tolist()])
-    return white2002.tilted_peaks_msl_m(
-        profiles[rows], np.where(rows >= 0, wanted["base_msl_m"], np.nan), radar
-    )
+    base_msl_m = np.where(rows >= 0, wanted["base_msl_m"], np.nan)
+    return white2002.tilted_peaks_msl_m(profiles[rows], base_msl_m, radar)
 
 
 def merge(scans: Iterable[Scan | SnowlevelError]) -> tuple[Scan, np.ndarray]:
@@ -128,9 +126,8 @@ def merge(scans: Iterable[Scan | SnowlevelError]) -> tuple[Scan, np.ndarray]:
             "opposite of what the file says. Give the true one with `velocity_positive`: down or up."
         )
         passed_over.append(warning("velocity-sign", text, option="velocity_positive"))
-    merged = Scan(
-        records.take(rows), tuple(by_name), damaged, (*notes, *passed_over), synthetic, falling, rising
-    )
+    said = (*notes, *passed_over)
+    merged = Scan(records.take(rows), tuple(by_name), damaged, said, synthetic, falling, rising)
     _one_site(merged.records)
     return merged, np.concatenate(origins)[rows]
 
@@ -142,10 +139,9 @@ def _repeats(records: np.ndarray, kept: np.ndarray) -> list[Note]:
         return []
     differing = len(distinct([records[name] for name in (*KEYS, "filled_gates", "reason")])) - len(kept)
     if differing > max(len(kept) / 2, 30):
-        raise SnowlevelError(
-            f"{differing:,} profiles share a time with another but differ from it",
-            remedy="The files seem to come from more than one radar: give one radar's files at a time.",
-        )
+        problem = f"{differing:,} profiles share a time with another but differ from it"
+        remedy = "The files seem to come from more than one radar: give one radar's files at a time."
+        raise SnowlevelError(problem, remedy=remedy)
     differ = f" Of these, {differing:,} differ from the fuller copy, which is kept." if differing else ""
     return [remark("repeated-profiles", f"Repeated profiles left out: {repeats:,}.{differ}")]
 
@@ -155,7 +151,5 @@ def _one_site(records: np.ndarray) -> None:
     moves = np.flatnonzero(np.abs(np.diff(records["site_m"])) > 50)
     if len(moves) > 10 and np.unique(hour_ending(records["time_ms"][moves]), return_counts=True)[1].max() > 4:
         low, high = sorted(records["site_m"][moves[0] : moves[0] + 2])
-        raise SnowlevelError(
-            f"the files mix radars at {low:,.0f} m and {high:,.0f} m",
-            remedy="Give one radar's files at a time.",
-        )
+        remedy = "Give one radar's files at a time."
+        raise SnowlevelError(f"the files mix radars at {low:,.0f} m and {high:,.0f} m", remedy=remedy)

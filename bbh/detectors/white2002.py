@@ -15,13 +15,9 @@ _TIE = 1e-4
 _SLACK = 1.01
 #: An off-vertical profile further than this from a vertical one is not of the same cycle.
 PAIRING_MS = 600_000
-_FOUND = np.dtype(
-    [
-        (name, "f8")
-        for name in ("rain_gates", "base_m", "top_m", "peak_m", "rise_db", "drop_ms", "speed_ms", "power_db")
-    ]
-    + [(name, "?") for name in ("rises", "drops", "falls", "strong")]
-)
+_MEASURES = ("rain_gates", "base_m", "top_m", "peak_m", "rise_db", "drop_ms", "speed_ms", "power_db")
+_TESTS = ("rises", "drops", "falls", "strong")
+_FOUND = np.dtype([(name, "f8") for name in _MEASURES] + [(name, "?") for name in _TESTS])
 
 
 def floor_shift_db(profiles: Profiles, radar: Radar) -> np.ndarray:
@@ -124,9 +120,8 @@ def checks(profile: Profiles, radar: Radar) -> tuple[list[Check], tuple[float, f
     """List one profile's tests, with the heights of the jump's ends and the profile as it was searched."""
     found, shift_db = _measure(profile, radar)[0], floor_shift_db(profile, radar)[0]
     rain = f"{radar.rain_gates} with {radar.rain_speed_ms:g} m/s and {radar.rain_floor_db + shift_db:.3g} dB"
-    tests = [
-        Check("Gates of rain", f"{found['rain_gates']:.0f}", rain, found["rain_gates"] >= radar.rain_gates)
-    ]
+    gates = found["rain_gates"]
+    tests = [Check("Gates of rain", f"{gates:.0f}", rain, gates >= radar.rain_gates)]
     if np.isfinite(found["base_m"]):
         tests += [
             Check(test, f"{found[value]:.1f} {unit}", f"at least {least:.3g} {unit}", found[passed])
@@ -200,16 +195,13 @@ def hour(records: np.ndarray, own: slice, reasons: np.ndarray, radar: Radar) -> 
         wet = (reasons == Reason.NO_JUMP) | (reasons == Reason.WEAK_JUMP)
         return Hour(Status.RAIN if wet.any() else Status.NO_RAIN)
     heights, gate_m = records["height_msl_m"][hits].astype(float), float(records["gate_m"][hits].max())
-    window_m = (
-        radar.consensus_gates * gate_m if radar.consensus_window_m is None else radar.consensus_window_m
-    )
-    agree = consensus(heights, window_m)
+    window_m = radar.consensus_window_m
+    agree = consensus(heights, radar.consensus_gates * gate_m if window_m is None else window_m)
     count = int(agree.sum())
     enough = count >= needed(radar.consensus_count, radar.consensus_minutes, records["time_ms"])
     reasons[hits] = np.where(agree, Reason.ACCEPTED if enough else Reason.TOO_FEW, Reason.OUTLIER)
     if not enough:
         return Hour(Status.NO_CONSENSUS, count)
     # The paper gives no uncertainty: this is the mean's standard error, with the rounding to a gate.
-    return Hour(
-        Status.BAND, count, heights[agree].mean(), np.sqrt(heights[agree].var() / count + gate_m**2 / 12)
-    )
+    uncertainty_m = np.sqrt(heights[agree].var() / count + gate_m**2 / 12)
+    return Hour(Status.BAND, count, heights[agree].mean(), uncertainty_m)

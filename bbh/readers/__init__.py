@@ -14,10 +14,10 @@ from hydro.core.files import Source, Upload, decode, expand, read_bytes
 from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
+from hydro.tables.workbook import is_workbook
 
 T = TypeVar("T")
 Input = Source | Profiles
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILES_NAMED = 5
 #: So many leaps in velocity between gates show that a profile holds noise.
 _NOISE_GATES = 6
@@ -147,7 +147,7 @@ def _parse(source: Input, radar: Radar, options: ReadOptions | None) -> tuple[Pr
     data = read_bytes(source)
     if dataset.recognises(data):
         return netcdf.read(data, radar)
-    text = None if data.startswith(_WORKBOOKS) else decode(data)
+    text = None if is_workbook(data) else decode(data)
     if text is not None:
         if not text or text.isspace():
             raise SnowlevelError("the file is empty")
@@ -170,8 +170,7 @@ def _adjusted(profiles: Profiles, radar: Radar, positive: Positive | None) -> Pr
     if radar.velocity_positive == "auto" and (turned := _rain_rises(speed, profiles)).any():
         speed = np.where(turned[:, None], -speed, speed)
         text = (
-            "Rain rises in some profiles, so their velocities were taken as positive upward. If "
-            "that is how "
+            "Rain rises in some profiles, so their velocities were taken as positive upward. If that is how "
             "this radar writes them, give `velocity_positive='up'`, so that snow is recognised too."
         )
         notes.append(remark("velocity-turned", text, option="velocity_positive"))
@@ -181,9 +180,8 @@ def _adjusted(profiles: Profiles, radar: Radar, positive: Positive | None) -> Pr
             text = f"The site elevation given replaces the file's own, {other[0]:,.0f} m."
             notes.append(remark("site-elevation-replaced", text, option="site_elevation_m"))
     elif (odd := site[(site < POSSIBLE_SITE_M[0]) | (site > POSSIBLE_SITE_M[1])]).size:
-        raise SnowlevelError(
-            f"the site elevation of {odd[0]:,.0f} m cannot be right", remedy="Give `site_elevation_m`."
-        )
+        remedy = "Give `site_elevation_m`."
+        raise SnowlevelError(f"the site elevation of {odd[0]:,.0f} m cannot be right", remedy=remedy)
     names = ("site_elevation_m", "nyquist_ms", "coherent_samples")
     given = {name: getattr(radar, name) for name in names if getattr(radar, name) is not None}
     return replace(profiles, velocity_down_ms=speed, preset=radar.preset, notes=tuple(notes), **given)

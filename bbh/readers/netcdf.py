@@ -19,6 +19,7 @@ MAX_GATES = 10_000
 #: Above this, drops are not small beside the wavelength and the bright band fades. [GHz]
 _HIGHEST_GHZ = 30
 _YEAR_2100_S = 4_102_444_800
+_SHORT_ZONE = re.compile(r"(:\d\d(?:\.\d+)?) +([-+]?)(\d):(\d\d)$")
 # The names tried in order, then a word of the CF standard name.
 _NAMES = {
     "reflectivity": (
@@ -168,9 +169,7 @@ def _times_ms(clock: Any) -> np.ndarray:
             raise SnowlevelError(f"the time's units, {unit!r}, do not say since when it counts")
         unit = "seconds since 1970-01-01"
     # ARM writes its zone as "0:00", and the library ignores a zone without a sign and two-digit hours.
-    unit = re.sub(
-        r"(:\d\d(?:\.\d+)?) +([-+]?)(\d):(\d\d)$", lambda m: f"{m[1]} {m[2] or '+'}0{m[3]}:{m[4]}", unit
-    )
+    unit = _SHORT_ZONE.sub(lambda m: f"{m[1]} {m[2] or '+'}0{m[3]}:{m[4]}", unit)
     try:
         dates: Any = netCDF4.num2date(
             [0, 1], unit, only_use_cftime_datetimes=False, only_use_python_datetimes=True
@@ -185,11 +184,9 @@ def _metres(variable: Any) -> float:
     label = _attribute(variable, "units") or "m"
     unit = units.find(label.split()[0], "height")
     if unit is None:
-        raise SnowlevelError(
-            f"{variable.name!r} is in {label!r}, not a unit of length",
-            remedy="Name another variable with `range_variable`.",
-            option="range_variable",
-        )
+        problem = f"{variable.name!r} is in {label!r}, not a unit of length"
+        remedy = "Name another variable with `range_variable`."
+        raise SnowlevelError(problem, remedy=remedy, option="range_variable")
     return float(units.to_si(1.0, "height", unit))
 
 

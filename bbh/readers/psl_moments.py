@@ -43,11 +43,8 @@ def read(text: str, *, site_known: bool) -> Profiles:
     lines = [line for line in text.split("\n") if line and not line.isspace()]
     site = _SITE.fullmatch(lines[0])
     if not site and not site_known:
-        raise SnowlevelError(
-            f"{lines[0][:60]!r} is not a site, latitude, longitude, altitude and frequency",
-            line=1,
-            remedy="Give `site_elevation_m` to read the file without them.",
-        )
+        problem = f"{lines[0][:60]!r} is not a site, latitude, longitude, altitude and frequency"
+        raise SnowlevelError(problem, line=1, remedy="Give `site_elevation_m` to read the file without them.")
     dwells, damaged, at, lost = [], 0, 1 if len(lines[0].split()) < 8 else 0, False
     while at < len(lines):
         header = bool(_DWELL.match("\n".join(lines[at : at + 2])))

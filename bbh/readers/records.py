@@ -48,16 +48,12 @@ def unmarked(values: np.ndarray) -> np.ndarray:
 
 def none_whole(kind: str) -> SnowlevelError:
     """Make the error for a file in which every record is damaged."""
-    return SnowlevelError(
-        f"this {kind} file holds no whole record", remedy="It is damaged, or still being written."
-    )
+    remedy = "It is damaged, or still being written."
+    return SnowlevelError(f"this {kind} file holds no whole record", remedy=remedy)
 
 
 def no_site_elevation(file: object = None) -> SnowlevelError:
     """Make the error for profiles that cannot be placed above sea level."""
-    return SnowlevelError(
-        "the radar's elevation above sea level is not given",
-        file=file,
-        remedy="Give `site_elevation_m`, such as `site_elevation_m=640`.",
-        option="site_elevation",
-    )
+    problem = "the radar's elevation above sea level is not given"
+    remedy = "Give `site_elevation_m`, such as `site_elevation_m=640`."
+    return SnowlevelError(problem, file=file, remedy=remedy, option="site_elevation")

@@ -59,17 +59,15 @@ def read(
     _check_units(rows[height], rows[speed])
     # Dry air can leave both empty, or a power with no velocity; a velocity always comes with a power.
     if rows[power].isna().all() and rows[speed].notna().any():
-        raise SnowlevelError(
-            f"column {table.headings[power]!r} holds no value", remedy="Each velocity needs its power."
-        )
+        remedy = "Each velocity needs its power."
+        raise SnowlevelError(f"column {table.headings[power]!r} holds no value", remedy=remedy)
 
     groups = rows.groupby(["time", *_BEAM], sort=False)
     profile, gate = groups.ngroup().to_numpy(), groups.cumcount().to_numpy()
     heads = groups.first().reset_index()
     if len(heads) * (gate.max() + 1) > MAX_VALUES:
-        raise LimitError(
-            f"the profiles hold more than {MAX_VALUES:,} gates", remedy="Split the file by time."
-        )
+        remedy = "Split the file by time."
+        raise LimitError(f"the profiles hold more than {MAX_VALUES:,} gates", remedy=remedy)
 
     def by_gate(name: str) -> np.ndarray:
         spread = np.full((len(heads), gate.max() + 1), np.nan)
@@ -147,16 +145,13 @@ def _cut_row(text: str) -> str:
 def _check_units(height_m: pd.Series, speed_ms: pd.Series) -> None:
     """Refuse km under a heading of metres, and cm/s under one of m/s: both would read as no band."""
     if height_m.nunique() > 2 and height_m.abs().max() < _MIN_REACH_M:
-        raise SnowlevelError(
-            f"the highest gate is at only {height_m.max():g} m",
-            remedy=f"If the heights are in km, head them {str(height_m.name).removesuffix('m')}km.",
-        )
+        remedy = f"If the heights are in km, head them {str(height_m.name).removesuffix('m')}km."
+        raise SnowlevelError(f"the highest gate is at only {height_m.max():g} m", remedy=remedy)
     known = speed_ms[np.isfinite(unmarked(speed_ms.to_numpy()))]
     usual_ms = known.abs().median() if known.size else 0
     if usual_ms > _FASTEST_USUAL_MS:
-        raise SnowlevelError(
-            f"a usual velocity of {usual_ms:g} m/s cannot be right", remedy="Give it in m/s."
-        )
+        remedy = "Give it in m/s."
+        raise SnowlevelError(f"a usual velocity of {usual_ms:g} m/s cannot be right", remedy=remedy)
 
 
 def _one_of(rows: pd.DataFrame, names: tuple[str, ...], ignored: tuple[str, ...]) -> str:

@@ -99,11 +99,8 @@ def iowa(text: str) -> Iterator[Sounding]:
         for record in json.loads(text)["profiles"]:
             time = datetime.fromisoformat(record["valid"])
             levels = [(level.get("hght"), level.get("tmpc")) for level in record["profile"]]
-            yield _sounding(
-                levels,
-                time=time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC),
-                station=_station(record.get("station")),
-            )
+            time = time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
+            yield _sounding(levels, time=time, station=_station(record.get("station")))
     except json.JSONDecodeError as error:
         raise SnowlevelError(f"the JSON is damaged or cut short ({error.msg})", line=error.lineno) from None
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:

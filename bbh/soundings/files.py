@@ -95,7 +95,6 @@ def read(sources: Source | Iterable[Source], options: ReadOptions | None = None)
     if not soundings:
         raise failures[0] if failures else SnowlevelError("no sounding file was given")
     if failures:
-        notes.append(
-            warning("files-left-out", f"files left out: {len(failures):,}. The first is {failures[0]}")
-        )
+        text = f"files left out: {len(failures):,}. The first is {failures[0]}"
+        notes.append(warning("files-left-out", text))
     return analyse(soundings, stations=options.location, notes=notes)

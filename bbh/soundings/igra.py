@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bbh.soundings.profile import POSSIBLE_TEMP_C, Sounding
 
@@ -18,16 +17,13 @@ _METRES_PER_KELVIN = 287.05 / 9.80665
 _TOP_PA = 25_000
 
 
-def _heights_m(
-    pressure_pa: NDArray[np.float64], height_m: NDArray[np.float64], temp_c: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def _heights_m(pressure_pa: np.ndarray, height_m: np.ndarray, temp_c: np.ndarray) -> np.ndarray:
     """Give heights to the levels that have only a pressure, which are most of the significant ones.
 
     Thickness comes from the hypsometric equation, and is tied to every height that the sounding reports.
     """
-    usable = np.flatnonzero(
-        (pressure_pa > 0) & (temp_c >= POSSIBLE_TEMP_C[0]) & (temp_c <= POSSIBLE_TEMP_C[1])
-    )
+    possible = (temp_c >= POSSIBLE_TEMP_C[0]) & (temp_c <= POSSIBLE_TEMP_C[1])
+    usable = np.flatnonzero((pressure_pa > 0) & possible)
     usable = usable[np.argsort(-pressure_pa[usable], kind="stable")]
     known = np.isfinite(height_m[usable])
     if not known.any():

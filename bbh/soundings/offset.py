@@ -68,9 +68,6 @@ class SiteOffset(Shown):
     def _facts(self) -> dict[str, object]:
         return {"pairs": len(self.pairs), "offset_m": self.offset_m, "usable": self.usable}
 
-    def _shown_table(self) -> pd.DataFrame:
-        return self.table
-
 
 def _pair(soundings: Soundings, radar: LevelSeries) -> tuple[pd.DataFrame, int]:
     table = soundings.timed().dropna(subset="melting_level_msl_m")
@@ -85,12 +82,10 @@ def _pair(soundings: Soundings, radar: LevelSeries) -> tuple[pd.DataFrame, int]:
     else:
         found = heights.index.get_indexer(crossed, "backfill", tolerance=pd.Timedelta(seconds=3599))
     if (found < 0).all():
-        raise SnowlevelError(
-            f"no sounding ({format_time(crossed.min())} to {format_time(crossed.max())}) falls in an "
-            f"hour with a bright "
-            f"band ({format_time(heights.index[0])} to {format_time(heights.index[-1])})",
-            remedy="Check the dates and the time zones.",
-        )
+        launches = f"{format_time(crossed.min())} to {format_time(crossed.max())}"
+        bands = f"{format_time(heights.index[0])} to {format_time(heights.index[-1])}"
+        problem = f"no sounding ({launches}) falls in an hour with a bright band ({bands})"
+        raise SnowlevelError(problem, remedy="Check the dates and the time zones.")
     pairs = table[found >= 0].assign(
         radar_time=heights.index[found[found >= 0]], bright_band_msl_m=heights.to_numpy()[found[found >= 0]]
     )
@@ -118,10 +113,8 @@ def site_offset(soundings: Soundings, radar: LevelSeries) -> SiteOffset:
     from scipy import stats
 
     if radar.kind == "melting":
-        raise SnowlevelError(
-            "the radar's levels are melting levels, which already have an offset in them",
-            remedy="Give bright-band heights, as detect writes them.",
-        )
+        problem = "the radar's levels are melting levels, which already have an offset in them"
+        raise SnowlevelError(problem, remedy="Give bright-band heights, as detect writes them.")
     pairs, possible = _pair(soundings, radar)
     count, offset_m = len(pairs), float(pairs["offset_m"].mean())
     margin_m = float(stats.t.ppf(0.975, count - 1) * pairs["offset_m"].sem()) if count > 1 else np.nan
@@ -132,9 +125,8 @@ def site_offset(soundings: Soundings, radar: LevelSeries) -> SiteOffset:
     text = f"Soundings with a melting level: {possible:,}; with a bright band in that hour: {count:,}."
     notes = [remark("pair-count", text)]
     if count < FEW_PAIRS:
-        notes.append(
-            warning("few-pairs", f"fewer than {FEW_PAIRS} pairs are too few to replace the paper's offset.")
-        )
+        text = f"fewer than {FEW_PAIRS} pairs are too few to replace the paper's offset."
+        notes.append(warning("few-pairs", text))
     if not 0 <= offset_m <= DEEPEST_M:
         text = (
             "a bright band lies a little below the melting level, and this one does not. "
@@ -144,7 +136,5 @@ def site_offset(soundings: Soundings, radar: LevelSeries) -> SiteOffset:
     synthetic = soundings.synthetic or radar.synthetic
     if synthetic:
         pairs["origin"] = "synthetic"
-    low_m, high_m = offset_m - margin_m, offset_m + margin_m
-    return SiteOffset(
-        pairs, offset_m, low_m, high_m, correlation, slope, intercept_m, synthetic, tuple(notes)
-    )
+    interval_m = offset_m - margin_m, offset_m + margin_m
+    return SiteOffset(pairs, offset_m, *interval_m, correlation, slope, intercept_m, synthetic, tuple(notes))

@@ -95,9 +95,8 @@ def usable_levels(
     """Sort the levels, average those at one height, and drop the missing and the impossible."""
     height, temp = np.asarray(height_msl_m, float), np.asarray(temp_c, float)
     if height.ndim != 1 or height.shape != temp.shape:
-        raise SnowlevelError(
-            f"a profile needs one temperature per height, not {temp.shape} for {height.shape}"
-        )
+        problem = f"a profile needs one temperature per height, not {temp.shape} for {height.shape}"
+        raise SnowlevelError(problem)
     usable = (height >= POSSIBLE_HEIGHT_M[0]) & (height <= POSSIBLE_HEIGHT_M[1])
     usable &= (temp >= POSSIBLE_TEMP_C[0]) & (temp <= POSSIBLE_TEMP_C[1])
     height, place = np.unique(height[usable], return_inverse=True)

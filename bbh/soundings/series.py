@@ -58,12 +58,9 @@ class Soundings(Shown):
         if table.empty:
             raise SnowlevelError("the soundings have no times", remedy="Add a time column.")
         if len(stations := sorted(set(table["station"]) - {""})) > 1:
-            raise SnowlevelError(
-                f"the soundings are from {len(stations)} stations",
-                remedy=f"Choose one with `location`: {', '.join(stations)}.",
-                option="location",
-                choices=stations,
-            )
+            problem = f"the soundings are from {len(stations)} stations"
+            remedy = f"Choose one with `location`: {', '.join(stations)}."
+            raise SnowlevelError(problem, remedy=remedy, option="location", choices=stations)
         return table.drop_duplicates("time")
 
     def levels(self) -> LevelSeries:
@@ -74,9 +71,6 @@ class Soundings(Shown):
 
     def _facts(self) -> dict[str, object]:
         return {"soundings": len(self.table), "times": span(self.table["time"].dropna())}
-
-    def _shown_table(self) -> pd.DataFrame:
-        return self.table
 
 
 def _row(sounding: Sounding, level: MeltingLevel) -> dict[str, object]:
@@ -125,20 +119,13 @@ def analyse(
         elif len(known) > 1:
             raise unknown("station", wanted[0], known)
         else:
-            notes = [
-                *notes,
-                remark(
-                    "other-station",
-                    f"The soundings are all from {known[0]}, which `location` does not name.",
-                    option="location",
-                ),
-            ]
+            text = f"The soundings are all from {known[0]}, which `location` does not name."
+            notes = [*notes, remark("other-station", text, option="location")]
     best: dict[object, Sounding] = {}
     for number, sounding in enumerate(given):
         key = (sounding.time, sounding.station) if sounding.time else number
-        best[key] = max(
-            best.get(key, sounding), sounding, key=lambda one: (not one.cut, np.isfinite(one.temp_c).sum())
-        )
+        copies = best.get(key, sounding), sounding
+        best[key] = max(copies, key=lambda one: (not one.cut, np.isfinite(one.temp_c).sum()))
     kept = sorted(best.values(), key=lambda one: one.time.timestamp() if one.time else np.inf)
     levels = [melting_level(one.height_msl_m, one.temp_c, cut=one.cut) for one in kept]
     table = pd.DataFrame(map(_row, kept, levels)).astype({"crossings": "Int64"})

@@ -39,44 +39,35 @@ def _check(frame: pd.DataFrame, headings: dict[str, str]) -> None:
     for name, highest in (("height_msl_m", POSSIBLE_HEIGHT_M[1]), ("temp_c", POSSIBLE_TEMP_C[1])):
         marks = frame[name].round().isin([99, 100, 999, 1000, 9999, 10_000, 99_999, 100_000, 999_999])
         if len(wrong := frame[(frame[name] > highest) & ~marks]):
-            raise SnowlevelError(
-                f"column {headings[name]!r} gives {name} = {wrong[name].iloc[0]:g}, which is impossible",
-                line=int(wrong["line"].iloc[0]),
-                remedy="Check the value, and the unit in the heading.",
-            )
+            problem = f"column {headings[name]!r} gives {name} = {wrong[name].iloc[0]:g}, which is impossible"
+            remedy = "Check the value, and the unit in the heading."
+            raise SnowlevelError(problem, line=int(wrong["line"].iloc[0]), remedy=remedy)
 
 
 def _refuse_impossible(ascent: pd.DataFrame) -> None:
     """Refuse rows that cannot be one ascent in the units given."""
-    known = ascent[
-        ascent["temp_c"].between(*POSSIBLE_TEMP_C) & ascent["height_msl_m"].between(*POSSIBLE_HEIGHT_M)
-    ]
+    possible = ascent["temp_c"].between(*POSSIBLE_TEMP_C) & ascent["height_msl_m"].between(*POSSIBLE_HEIGHT_M)
+    known = ascent[possible]
     several = "If the table holds several soundings, give each its own time or station."
     first_c = known.groupby("height_msl_m")["temp_c"].transform("first")
     if len(clash := known[(known["temp_c"] - first_c).abs() > _DISAGREE_C]):
-        raise SnowlevelError(
-            f"a second, different temperature at {clash['height_msl_m'].iloc[0]:,.0f} m",
-            line=int(clash["line"].iloc[0]),
-            remedy=several,
-        )
+        problem = f"a second, different temperature at {clash['height_msl_m'].iloc[0]:,.0f} m"
+        raise SnowlevelError(problem, line=int(clash["line"].iloc[0]), remedy=several)
     if known.empty:
         return
     height, temp, line = (known[name].to_numpy() for name in ("height_msl_m", "temp_c", "line"))
     if height.max() < _SHALLOW_M and np.ptp(temp) > _DISAGREE_C + 0.1 * np.ptp(height):
-        raise SnowlevelError(
-            f"the temperature changes by {np.ptp(temp):.3g} °C within {np.ptp(height):.3g} m",
-            line=int(line[0]),
-            remedy="If the heights are in km, end their heading so.",
-        )
+        problem = f"the temperature changes by {np.ptp(temp):.3g} °C within {np.ptp(height):.3g} m"
+        remedy = "If the heights are in km, end their heading so."
+        raise SnowlevelError(problem, line=int(line[0]), remedy=remedy)
     # Listed from the ground up twice: mandatory and significant levels agree, and two soundings do not.
     first, *later = np.split(np.arange(height.size), np.flatnonzero(np.diff(height) < -_SHALLOW_M) + 1)
     for rows in later if min(map(len, (first, *later))) >= 3 else ():
         apart_c = temp[rows] - np.interp(height[rows], height[first], temp[first], np.nan, np.nan)
         compared = np.isfinite(apart_c).sum()
         if compared >= 2 and (np.abs(apart_c) > _DISAGREE_C).sum() > 0.75 * compared:
-            raise SnowlevelError(
-                "the heights start again, with other temperatures", line=int(line[rows[0]]), remedy=several
-            )
+            problem = "the heights start again, with other temperatures"
+            raise SnowlevelError(problem, line=int(line[rows[0]]), remedy=several)
 
 
 def _ascents(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -105,9 +96,8 @@ def read(file: Upload, options: ReadOptions, notes: list[Note]) -> Iterator[Soun
     frame = table.frame if "station" in table.frame else table.frame.assign(station="")
     _check(frame, table.headings)
     if table.dated:
-        raise SnowlevelError(
-            "the soundings have dates but no hours", remedy="Write them like 2024-02-04 12:00."
-        )
+        remedy = "Write them like 2024-02-04 12:00."
+        raise SnowlevelError("the soundings have dates but no hours", remedy=remedy)
     for station, rows in frame.groupby("station", sort=False):
         for ascent in _ascents(rows):
             if not wyoming:

@@ -64,41 +64,33 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
     days = record.observed_m3s.index
     missing = (days[-1] - days[0]).days + 1 - len(days)
     if missing > MANY_GAPS * (len(days) + missing):
-        yield (
-            warning(
-                "flow-gaps",
-                f"the flow of {missing:,} days in the fitting years is missing. "
-                "A flood on one of them is neither fitted nor scored.",
-            )
+        text = (
+            f"the flow of {missing:,} days in the fitting years is missing. "
+            "A flood on one of them is neither fitted nor scored."
         )
+        yield warning("flow-gaps", text)
     for row in scores[scores["nse"] < scores["nse_before"] - WORSE].itertuples():
-        yield (
-            warning(
-                "worse-than-start",
-                f"the starting basin does better in {row.years} ({row.period}): "
-                f"NSE {row.nse_before:.2f}, against {row.nse:.2f} after the fit.",
-            )
+        text = (
+            f"the starting basin does better in {row.years} ({row.period}): "
+            f"NSE {row.nse_before:.2f}, against {row.nse:.2f} after the fit."
         )
+        yield warning("worse-than-start", text)
     if "check" not in nse:
         text = "no years were kept for checking (`check`), so the scores flatter the fit."
         yield warning("no-check", text, option="check")
     elif nse["fit"] - nse["check"] > LARGE_FALL:
-        yield warning(
-            "overfitted",
-            "the checking years score much worse than the fitting years. Expect the lower score.",
-        )
+        text = "the checking years score much worse than the fitting years. Expect the lower score."
+        yield warning("overfitted", text)
     earlier = re.search(r"water years (\d{4}(-\d{4})?)", record.basin.provenance.get("fit", ""))
     if earlier and problem.plan.check and overlap(parse_years(earlier[1]), problem.plan.check):
         text = f"the starting basin was itself fitted to {earlier[1]}, so the check flatters the fit."
         yield warning("check-not-independent", text, option="check")
     if nse.min() < POOR_NSE:
-        yield (
-            warning(
-                "poor-fit",
-                f"an NSE of {nse.min():.2f} is poor. Look at the report for wrong units or times, gaps, "
-                "dams or a wrong `temperature_elevation_m`.",
-            )
+        text = (
+            f"an NSE of {nse.min():.2f} is poor. Look at the report for wrong units or times, gaps, "
+            "dams or a wrong `temperature_elevation_m`."
         )
+        yield warning("poor-fit", text)
     if round(problem.years, 1) < FEW_YEARS:
         text = f"{len(days):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
         yield warning("few-years", text, option="fit")
@@ -123,9 +115,8 @@ def mismatches(scenario: Scenario, basin: Basin) -> Iterator[Note]:
     # MOPEX gives flow as a depth, so another river's fits any basin's area. Only the name tells the gauge.
     for name in (Path(source).name for source in (*scenario.forcing, scenario.observed) if source):
         if (gauge := re.search(r"(?<!\d)(\d{8})\.dly", name)) and basin.usgs_id not in (None, "", gauge[1]):
-            yield warning(
-                "other-gauge", f"named for gauge {gauge[1]}, but this basin's is {basin.usgs_id}.", file=name
-            )
+            text = f"named for gauge {gauge[1]}, but this basin's is {basin.usgs_id}."
+            yield warning("other-gauge", text, file=name)
 
 
 def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corrections) -> Note:

@@ -108,18 +108,19 @@ class Refit:
         if fit.interrupted:
             raise KeyboardInterrupt
         self.fits[name], self._records[name] = fit, scenario
-        self.scores += [
-            {"record": name, **row} for row in fit.scores.drop(columns="nse_before").to_dict("records")
-        ]
+        scores = fit.scores.drop(columns="nse_before")
+        self.scores += [{"record": name, **row} for row in scores.to_dict("records")]
         return fit
+
+    def _score(self, name: str, period: str, years: record.Years, **skill: float) -> None:
+        self.scores.append({"record": name, "period": period, "years": record.say(years), **skill})
 
     def _with_soils(self, basin: Basin, donor: str) -> Basin:
         """Derive the starting states of a basin that has no record, from a neighbour's weather."""
         fit, weather = self.fits[donor], record.load(self._records[donor], YEARS[donor][:1])
         yearly_mm = weather.forcing.precip_mm.mean() * 8766 / weather.forcing.grid_hours
-        scaled = fit.basin.corrections[fit.corrections].replace(
-            precip_factor=PRECIP_IN[basin.id] * INCH_MM / yearly_mm
-        )
+        factor = PRECIP_IN[basin.id] * INCH_MM / yearly_mm
+        scaled = fit.basin.corrections[fit.corrections].replace(precip_factor=factor)
         basin = basin.replace(soil=soils.derive(weather, basin, scaled))
         return _credited(basin, soil=_SOIL_RUN.format(fit.basin.name))
 
@@ -142,12 +143,10 @@ class Refit:
         reach = shapes.best_reach(*releases)
         local = outlet - reach.route(inflow, step_hours=1)[0]
         curve = shapes.as_wide_as(shapes.largest_flood(local)[0], basin.response_time_h)
-        basin = basin.replace(
-            upstream=basin.upstream.replace(lag_h=reach.lag_h, k_h=reach.k_h), unit_hydrograph=curve
-        )
-        self._compare(
-            basin, local, lag_h=reach.lag_h, k_h=reach.k_h, correlation=shapes.agreement(reach, *releases)
-        )
+        upstream = basin.upstream.replace(lag_h=reach.lag_h, k_h=reach.k_h)
+        basin = basin.replace(upstream=upstream, unit_hydrograph=curve)
+        correlation = shapes.agreement(reach, *releases)
+        self._compare(basin, local, lag_h=reach.lag_h, k_h=reach.k_h, correlation=correlation)
         return _credited(
             basin,
             upstream="fitted: to the passage of dam releases in USGS 15-minute flow, May 2016",
@@ -162,9 +161,8 @@ class Refit:
 
     def _trinity(self) -> Basin:
         local = _neutral("trinity")
-        start = _on_land(
-            _set(local, _between(self.fits["smith"])), "whole-trinity", "the whole Trinity", WHOLE_TRINITY
-        )
+        like_smith = _set(local, _between(self.fits["smith"]))
+        start = _on_land(like_smith, "whole-trinity", "the whole Trinity", WHOLE_TRINITY)
         fit = self._fit("whole-trinity", sources.mopex(self.folder, start))
         source = f"transferred: from a fit to the whole river before Trinity Dam (MOPEX), {_checked(fit)}"
         return self._with_soils(self.routed(_transferred(local, _between(fit), source)), "whole-trinity")
@@ -180,30 +178,24 @@ class Refit:
             start.snow17, hourly, periods, generations=self.generations, **sources.SNOW_LAB
         )
         for period, years, nse in zip(("fit", "check"), periods, skill, strict=True):
-            self.scores.append(
-                {"record": "snow-lab", "period": period, "years": record.say(years), "nse": nse}
-            )
+            self._score("snow-lab", period, years, nse=nse)
         del values["scf"]  # the catch of the Snow Lab's gauge
         return values, skill[1]
 
     def _truckee(self) -> Basin:
         local = _neutral("truckee").replace(unit_hydrograph=TRUCKEE_CURVE)
         snow, snow_nse = self._snow(local)
-        start = _on_land(
-            _set(local, _between(self.fits["american"]) | snow), "sagehen", "Sagehen Creek", ["SGNC1"]
-        )
+        like_american = _set(local, _between(self.fits["american"]) | snow)
+        start = _on_land(like_american, "sagehen", "Sagehen Creek", ["SGNC1"])
         scenario = sources.sagehen(self.folder, start)
         fit = self._fit("sagehen", scenario, hold=dict.fromkeys(snow), free={"precip_factor": (0.8, 1.6)})
         values = _between(fit, self.fits["american"]) | snow
 
         years = YEARS["sagehen"]
-        days = record.load(scenario, years).days(
-            _set(fit.basin, values), fit.basin.corrections[fit.corrections]
-        )
+        corrections = fit.basin.corrections[fit.corrections]
+        days = record.load(scenario, years).days(_set(fit.basin, values), corrections)
         checked = scoring.skill(record.within(days, years[1]))
-        self.scores.append(
-            {"record": "truckee-at-sagehen", "period": "check", "years": record.say(years[1]), **checked}
-        )
+        self._score("truckee-at-sagehen", "check", years[1], **checked)
 
         source = f"transferred: midway between the fits to the American and to Sagehen Creek, {_checked(fit)}"
         basin = _credited(

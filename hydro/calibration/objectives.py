@@ -27,13 +27,9 @@ def kge(simulated: np.ndarray, gauged: np.ndarray, years: np.ndarray) -> np.ndar
 def peak(simulated: np.ndarray, gauged: np.ndarray, years: np.ndarray) -> np.ndarray:
     """Give the errors of NSE, of the annual peaks, and of NSE on square roots, which minds the baseflow."""
     peaks = np.maximum.reduceat(gauged, years)
-    return np.concatenate(
-        [
-            nse(simulated, gauged, years),
-            np.sqrt(PEAK_WEIGHT) * (np.maximum.reduceat(simulated, years) - peaks) / np.linalg.norm(peaks),
-            np.sqrt(ROOT_WEIGHT) * nse(np.sqrt(simulated.clip(0)), np.sqrt(gauged.clip(0)), years),
-        ]
-    )
+    of_peaks = np.sqrt(PEAK_WEIGHT) * (np.maximum.reduceat(simulated, years) - peaks) / np.linalg.norm(peaks)
+    of_roots = np.sqrt(ROOT_WEIGHT) * nse(np.sqrt(simulated.clip(0)), np.sqrt(gauged.clip(0)), years)
+    return np.concatenate([nse(simulated, gauged, years), of_peaks, of_roots])
 
 
 OBJECTIVES: dict[str, Objective] = {"peak": peak, "nse": nse, "kge": kge}

@@ -70,9 +70,8 @@ class Problem:
         """Give the basin and the data's corrections at a point, in numbers fit to print."""
         basin, corrections = self._variant(self.free.values(point))
         exact = space.values_of(basin, corrections)
-        basin, corrections = space.with_values(
-            basin, exact | {name: space.rounded(exact[name]) for name in self.free.bounds}
-        )
+        rounded = {name: space.rounded(exact[name]) for name in self.free.bounds}
+        basin, corrections = space.with_values(basin, exact | rounded)
         soil = {name: {store: round(mm, 1) for store, mm in stores} for name, stores in basin.soil}
         return basin.replace(soil=soil), corrections
 

@@ -100,9 +100,8 @@ def search(
     interrupted = False
     try:
         if generations:
-            members = qmc.LatinHypercube(start.size, rng=random).random(
-                max(10, MEMBERS_PER_PARAMETER * start.size)
-            )
+            count = max(10, MEMBERS_PER_PARAMETER * start.size)
+            members = qmc.LatinHypercube(start.size, rng=random).random(count)
             differential_evolution(
                 lambda points: np.square(trials.many(points.T)).sum(axis=1),
                 [(0, 1)] * start.size,

@@ -32,7 +32,6 @@ def series(values: ArrayLike, name: str, low: float, high: float, length: int | 
         raise SnowlevelError(f"{name} has shape {array.shape}, where it needs one value for each step")
     if array.size and not low <= array.min() <= array.max() <= high:
         index = np.argmin((array >= low) & (array <= high))
-        raise SnowlevelError(
-            f"{name}[{index}] is {array[index]:g}", remedy=f"It must be a number from {low:g} to {high:g}."
-        )
+        remedy = f"It must be a number from {low:g} to {high:g}."
+        raise SnowlevelError(f"{name}[{index}] is {array[index]:g}", remedy=remedy)
     return np.ascontiguousarray(array)

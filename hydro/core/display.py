@@ -32,8 +32,8 @@ class Shown:
         raise NotImplementedError
 
     def _shown_table(self) -> "pd.DataFrame | None":
-        """Give the table that a notebook shows under the facts."""
-        return None
+        """Give the table that a notebook shows under the facts: by default ``table``, if there is one."""
+        return getattr(self, "table", None)
 
     def _fact_lines(self) -> list[str]:
         """Give the facts, and after them whether the result is synthetic and what it warns of."""

@@ -35,9 +35,8 @@ class Measured(Settings):
         values = dict(given)
         for key in given.keys() - cls.model_fields.keys():
             if near := [name for name in cls.model_fields if name.startswith(f"{key}_")]:
-                raise SnowlevelError(
-                    f"{key} is not a known setting; {near[0]} is, and may end in another unit"
-                )
+                problem = f"{key} is not a known setting; {near[0]} is, and may end in another unit"
+                raise SnowlevelError(problem)
             stem, _, unit = key.rpartition("_")
             for dimension, known in units.UNITS.items():
                 field = f"{stem}_{units.shown(dimension, 'si')}"

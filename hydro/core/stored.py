@@ -77,11 +77,8 @@ def check_version(version: object, source: object) -> None:
     if type(version) is not int or version < 1:
         raise SnowlevelError(f"format_version = {version!r} is not a version number", file=source)
     if version > FORMAT_VERSION:
-        raise SnowlevelError(
-            f"format_version {version} is newer than this release reads ({FORMAT_VERSION})",
-            file=source,
-            remedy="Upgrade snowlevel.",
-        )
+        problem = f"format_version {version} is newer than this release reads ({FORMAT_VERSION})"
+        raise SnowlevelError(problem, file=source, remedy="Upgrade snowlevel.")
 
 
 def validate(model: type[S], values: Mapping[str, Any], source: Source) -> S:

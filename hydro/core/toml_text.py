@@ -46,9 +46,8 @@ def _folded(array: re.Match[str]) -> str:
     items = " ".join(array[2].split())
     if len(line := f"{array[1]} = [{items.rstrip(',')}]") <= _WIDTH:
         return line
-    return (
-        f"{array[1]} = [\n{textwrap.fill(items, _WIDTH, initial_indent='    ', subsequent_indent='    ')}\n]"
-    )
+    lines = textwrap.fill(items, _WIDTH, initial_indent="    ", subsequent_indent="    ")
+    return f"{array[1]} = [\n{lines}\n]"
 
 
 def dumps(settings: Settings) -> str:

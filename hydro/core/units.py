@@ -35,11 +35,7 @@ UNITS: dict[Dimension, dict[str, Unit]] = {
         "kft": Unit("kft", 1000 * FOOT_M),
     },
     "depth": {"mm": Unit("mm", 1), "in": Unit("in", INCH_MM), "cm": Unit("cm", 10)},
-    "flow": {
-        "m3s": Unit("m³/s", 1),
-        "cfs": Unit("cfs", FOOT_M**3),
-        "kcfs": Unit("kcfs", 1000 * FOOT_M**3),
-    },
+    "flow": {"m3s": Unit("m³/s", 1), "cfs": Unit("cfs", FOOT_M**3), "kcfs": Unit("kcfs", 1000 * FOOT_M**3)},
     "temperature": {"c": Unit("°C", 1), "f": Unit("°F", 5 / 9, -32), "k": Unit("K", 1, -273.15)},
     "area": {"km2": Unit("km²", 1), "mi2": Unit("mi²", 1.609344**2)},
     "volume": {"m3": Unit("m³", 1), "acft": Unit("acre-ft", 43560 * FOOT_M**3)},

@@ -51,12 +51,8 @@ def means(series: TimeSeries, edges: pd.DatetimeIndex) -> np.ndarray:
         steps = np.diff(_ticks(series.values.index))
         longest = max(LONGEST_JOIN_H * 3.6e9, 1.5 * np.median(steps) if len(steps) else 0)
         joined = np.diff(ends) <= longest
-        starts, ends, first, last = (
-            ends[:-1][joined],
-            ends[1:][joined],
-            values[:-1][joined],
-            values[1:][joined],
-        )
+        starts, ends = ends[:-1][joined], ends[1:][joined]
+        first, last = values[:-1][joined], values[1:][joined]
     ticks = _ticks(edges)
     return _integrate(starts, ends, first, last, ticks, (first + last) / 2 * (ends - starts)) / np.diff(ticks)
 
@@ -71,10 +67,8 @@ def _periods(series: TimeSeries) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     starts, ends = _ticks(series.starts)[known], _ticks(series.values.index)[known]
     if (overlap := starts[1:] < ends[:-1]).any():
         time = series.values.index[known][1:][overlap][0]
-        raise SnowlevelError(
-            f"the period that ends at {time:%Y-%m-%d %H:%M} UTC overlaps the one before it",
-            remedy="Give a series whose periods follow one another.",
-        )
+        problem = f"the period that ends at {time:%Y-%m-%d %H:%M} UTC overlaps the one before it"
+        raise SnowlevelError(problem, remedy="Give a series whose periods follow one another.")
     return starts, ends, values[known]
 
 

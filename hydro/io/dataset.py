@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.core import units
+from hydro.core.hours import HOUR
 from hydro.core.notes import Note
 from hydro.core.units import System
 from hydro.errors import SnowlevelError, unknown
@@ -18,7 +19,6 @@ from hydro.levels import Kind, LevelSeries
 from hydro.tables import dates
 from hydro.tables.options import ReadOptions
 
-_HOUR = pd.Timedelta(hours=1)
 _MAX_FILLED = 2_000_000
 
 
@@ -85,11 +85,9 @@ class Dataset:
         """
         rows = self._one_series(self._at_one_location(quantity), member)
         if rows["period_h"].isna().any():
-            raise SnowlevelError(
-                f"one row of {QUANTITIES[quantity].label} does not say how long a period it covers",
-                file=self.name,
-                remedy="Add the row before it, or a column period_h.",
-            )
+            problem = f"one row of {QUANTITIES[quantity].label} does not say how long a period it covers"
+            remedy = "Add the row before it, or a column period_h."
+            raise SnowlevelError(problem, file=self.name, remedy=remedy)
         return _as_series(rows, QUANTITIES[quantity].column.name)
 
     def levels(self, *, member: str | None = None) -> LevelSeries:
@@ -117,7 +115,7 @@ class Dataset:
         if self.options.member:
             rows = self._one_member(rows)
         rows = _hourly_if_uneven(rows) if self.format == "gridpoint" else rows
-        table = rows.assign(lead_h=(rows["time"] - rows["issued"]) / _HOUR, height_msl_m=rows["value"])
+        table = rows.assign(lead_h=(rows["time"] - rows["issued"]) / HOUR, height_msl_m=rows["value"])
         table = table[["time", "issued", "lead_h", "member", "height_msl_m"]].reset_index(drop=True)
         return LevelForecasts(kind, table, bool((rows["period_h"] == 0).all()), self.synthetic)
 
@@ -141,16 +139,14 @@ class Dataset:
         """
         rows = self.records
         same = rows.groupby(["quantity", *SERIES], dropna=False, sort=False).ngroup().diff() == 0
-        step_h = (rows["time"].diff() / _HOUR).where(same)
+        step_h = (rows["time"].diff() / HOUR).where(same)
         place = [rows["location"], rows["quantity"]]
-        usual_h = rows["period_h"].where(
-            rows["period_h"] > 0, 1.5 * step_h.groupby(place).transform("median")
-        )
+        median_h = step_h.groupby(place).transform("median")
+        usual_h = rows["period_h"].where(rows["period_h"] > 0, 1.5 * median_h)
         missing = rows["value"].isna()
         gap = (missing | (step_h > usual_h + 1e-6)) & ~(missing.shift(fill_value=False) & same)
-        rows = rows.assign(
-            step_h=step_h, missing=missing, gap=gap, member=rows["member"].mask(rows["member"] == "")
-        )
+        member = rows["member"].mask(rows["member"] == "")
+        rows = rows.assign(step_h=step_h, missing=missing, gap=gap, member=member)
         summary = rows.groupby(["location", "quantity"], as_index=False).agg(
             first=("time", "min"),
             last=("time", "max"),
@@ -187,9 +183,8 @@ class Dataset:
         at = f" at {listed(list(self.options.location))}" if self.options.location else ""
         remedy = f"It holds {held or 'nothing that can be used'}."
         if self.format == "table":
-            remedy += (
-                f" If a column has it under another heading, name it: `columns={{'HEADING': {names[0]!r}}}`."
-            )
+            naming = {"HEADING": names[0]}
+            remedy += f" If a column has it under another heading, name it: `columns={naming}`."
         return SnowlevelError(f"no {what}{at}", file=self.name, remedy=remedy)
 
     def _kind(self) -> Kind:
@@ -252,9 +247,14 @@ class Dataset:
             return rows[rows["member"] == wanted]
         if len(members) == 1:
             return rows
-        raise self._ask(
-            f"no member is {wanted!r}" if wanted else f"there are {len(members)} members", "member", members
-        )
+        problem = f"no member is {wanted!r}" if wanted else f"there are {len(members)} members"
+        raise self._ask(problem, "member", members)
+
+
+def without_blank_labels(summary: pd.DataFrame) -> pd.DataFrame:
+    """Leave out of a `Dataset.summary` the locations, forecasts or members, where it has none."""
+    blank = [name for name in ("location", "forecasts", "members") if not summary[name].astype(bool).any()]
+    return summary.drop(columns=blank)
 
 
 def _members(rows: pd.DataFrame) -> list[str]:

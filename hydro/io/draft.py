@@ -90,14 +90,11 @@ class Draft(Notebook):
                 if stated:
                     return name, Pick(0, about.column, stated)
         if quantity:
-            raise SnowlevelError(
-                f"{code} is in {unit[:20]!r}, which is no unit of {QUANTITIES[quantity].label}",
-                file=self.name,
-                remedy=f"Name it with `columns={{{code!r}: {QUANTITIES[quantity].column.name!r}}}`, "
-                f"in its unit.",
-                option="columns",
-                choices=[f"{code}={name}" for name in [*QUANTITIES[quantity].column.spellings(), "ignore"]],
-            )
+            about = QUANTITIES[quantity]
+            problem = f"{code} is in {unit[:20]!r}, which is no unit of {about.label}"
+            remedy = f"Name it with `columns={{{code!r}: {about.column.name!r}}}`, in its unit."
+            choices = [f"{code}={name}" for name in [*about.column.spellings(), "ignore"]]
+            raise self.error(problem, remedy=remedy, option="columns", choices=choices)
         return f"other ({code})", None
 
     def list_others(self) -> None:
@@ -128,6 +125,5 @@ def expecting(what: str, name: str) -> Iterator[None]:
         raise
     except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
         detail = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:100]
-        raise SnowlevelError(
-            f"not valid {what} ({detail})", file=name, remedy="Save it again from its source."
-        ) from None
+        remedy = "Save it again from its source."
+        raise SnowlevelError(f"not valid {what} ({detail})", file=name, remedy=remedy) from None

@@ -49,10 +49,9 @@ def snapshot(value: Any, name: str) -> Frame | None:
         return Frame(f"{name} frame", _plain(value))
     if isinstance(value, pd.Series):
         if not isinstance(value.name, str):
-            raise SnowlevelError(
-                f"the Series given as {name} has no name to say what it holds, and in which unit",
-                remedy="Name it as a column, such as series.rename('precip_in') or 'flow_cfs'.",
-            )
+            problem = f"the Series given as {name} has no name to say what it holds, and in which unit"
+            remedy = "Name it as a column, such as series.rename('precip_in') or 'flow_cfs'."
+            raise SnowlevelError(problem, remedy=remedy)
         return Frame(f"{name} series", _plain(value.to_frame()))
     if isinstance(getattr(value, "levels", None), LevelSeries):
         # A bbh.Detection. Its own table can say that a radar saw nothing, which is an answer too.
@@ -108,9 +107,8 @@ def _at_midnight(times: pd.Series) -> bool:
 def _as_text(column: pd.Series) -> pd.Series:
     if not _is_time(column):
         return column
-    text = np.datetime_as_string(
-        column.dt.tz_localize(None).to_numpy(), "s", "UTC" if column.dt.tz else "naive"
-    )
+    wall = column.dt.tz_localize(None).to_numpy()
+    text = np.datetime_as_string(wall, "s", "UTC" if column.dt.tz else "naive")
     return pd.Series(text, column.index).mask(column.isna())
 
 
@@ -125,9 +123,8 @@ def _cells(frame: Frame, rows: int | None = None) -> Grid:
     """Write the first rows, or all, as a grid of text. A frame's rows have no line numbers."""
     table = frame.table.iloc[:rows]
     if not table.columns.is_unique:
-        raise SnowlevelError(
-            f"two columns are named {table.columns[table.columns.duplicated()][0]!r}", file=frame
-        )
+        problem = f"two columns are named {table.columns[table.columns.duplicated()][0]!r}"
+        raise SnowlevelError(problem, file=frame)
     texts = {name: _texts(_as_text(column)) for name, column in table.items()}
     return Grid.of(frame.name, texts, np.zeros(len(table), int))
 

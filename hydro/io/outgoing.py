@@ -51,9 +51,8 @@ def _by_quantity(frame: pd.DataFrame) -> list[pd.DataFrame]:
 def series_in(frame: pd.DataFrame, location: str | None, format: str) -> Iterator[Series]:
     """Take apart a table with a column for each quantity, or one with a value on each row."""
     if "time" not in frame or not ("quantity" in frame or _columns(frame)):
-        raise SnowlevelError(
-            f"{format} holds time series, and this result is not one", remedy="Use CSV or JSON."
-        )
+        remedy = "Use CSV or JSON."
+        raise SnowlevelError(f"{format} holds time series, and this result is not one", remedy=remedy)
     frame = frame[frame["time"].notna()].assign(time=lambda rows: pd.to_datetime(rows["time"], utc=True))
     frame = frame.assign(**{name: value for name, value in _DEFAULTS.items() if name not in frame})
     for part in _by_quantity(frame):

@@ -139,9 +139,8 @@ def _split(lines: Iterable[str], separator: str, name: str, quoted: bool = True)
     try:
         yield from reader
     except csv.Error:
-        raise SnowlevelError(
-            "a quotation mark above is never closed", file=name, line=reader.line_num
-        ) from None
+        problem = "a quotation mark above is never closed"
+        raise SnowlevelError(problem, file=name, line=reader.line_num) from None
 
 
 def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> Grid:

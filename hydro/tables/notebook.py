@@ -30,11 +30,7 @@ class Notebook:
         choices: Sequence[str] = (),
     ) -> SnowlevelError:
         """Make the error that refuses the file."""
+        line = int(line) if line else None
         return SnowlevelError(
-            problem,
-            file=self.name,
-            line=int(line) if line else None,
-            remedy=remedy,
-            option=option,
-            choices=choices,
+            problem, file=self.name, line=line, remedy=remedy, option=option, choices=choices
         )

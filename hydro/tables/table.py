@@ -244,9 +244,8 @@ def settle_duplicates(
     if options.duplicates is None:
         problem = f"duplicate rows{when} disagree" + (f" (the other is line {first})" if first else "")
         remedy = (
-            "Remove one, or give `duplicates='first'` or `duplicates='last'`. If they are the "
-            "hour when "
-            "the clocks go back, give `timezone`."
+            "Remove one, or give `duplicates='first'` or `duplicates='last'`. If they are the hour when the "
+            "clocks go back, give `timezone`."
         )
         raise file.error(problem, second, remedy, "duplicates", ("first", "last"))
     text = f"duplicates that disagree: {later.sum():,}, first{when}; the {options.duplicates} is kept"

@@ -74,14 +74,8 @@ def _forecasts(
 
 def _match(table: pd.DataFrame, seen: pd.DataFrame, tolerance_h: float, counts: Counter[str]) -> pd.DataFrame:
     """Pair each forecast with the nearest observation, and use that once for each issue and each lead."""
-    table = pd.merge_asof(
-        table,
-        seen,
-        left_on="time",
-        right_on="observed_time",
-        direction="nearest",
-        tolerance=tolerance_h * HOUR,
-    )
+    keys = {"left_on": "time", "right_on": "observed_time"}
+    table = pd.merge_asof(table, seen, **keys, direction="nearest", tolerance=tolerance_h * HOUR)
     table = _drop(table, table["observed_time"].isna(), "forecasts with no observation", counts)
     table = table.assign(apart=(table["time"] - table["observed_time"]).abs())
     table = table.sort_values(["apart", "issued"])
@@ -134,9 +128,8 @@ def _ground_notes(name: str, table: pd.DataFrame) -> list[Note]:
     if not ((runs["size"] >= 3) & (runs["max"] - runs["min"] >= GROUND_H * HOUR)).any():
         return []
     text = (
-        f"the level rests on {format_both(level_m.min(), 'height')} for a day or more, as a "
-        f"model's level does on its ground. Those {lowest.sum():,} values may be only an upper "
-        f"bound, but are scored."
+        f"the level rests on {format_both(level_m.min(), 'height')} for a day or more, as a model's level "
+        f"does on its ground. Those {lowest.sum():,} values may be only an upper bound, but are scored."
     )
     return [warning("level-on-ground", text, file=name)]
 
@@ -148,10 +141,8 @@ def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.D
             f"{name}: {span(rows['time'])}, leads {rows['lead_h'].min():g} to {rows['lead_h'].max():g} h"
             for name, rows in table.groupby("forecast", observed=True)
         ]
-        raise SnowlevelError(
-            f"the forecasts share no time and lead ({'; '.join(held)})",
-            remedy="Group their leads with `lead_step_h`, or verify them one at a time.",
-        )
+        remedy = "Group their leads with `lead_step_h`, or verify them one at a time."
+        raise SnowlevelError(f"the forecasts share no time and lead ({'; '.join(held)})", remedy=remedy)
     return _drop(table, ~shared, "pairs that another forecast lacks", counts)
 
 
@@ -163,13 +154,9 @@ def _usual_tolerance_h(observed: LevelSeries) -> float:
 
 
 def _with_members(table: pd.DataFrame, heights: np.ndarray) -> pd.DataFrame:
-    return table.assign(
-        members=np.isfinite(heights).sum(axis=1),
-        spread_m=members.spread_m(heights),
-        crps_m=np.where(
-            table["error_m"].notna(), members.crps_m(heights, table["observed_msl_m"].to_numpy()), np.nan
-        ),
-    )
+    crps_m = members.crps_m(heights, table["observed_msl_m"].to_numpy())
+    table = table.assign(members=np.isfinite(heights).sum(axis=1), spread_m=members.spread_m(heights))
+    return table.assign(crps_m=np.where(table["error_m"].notna(), crps_m, np.nan))
 
 
 def pair(
@@ -243,9 +230,8 @@ def pair(
         tables.append(table.assign(row=table["row"] + sum(map(len, ensembles))))
         ensembles.append(heights + shift_m)
         notes.append(_kind_note(name, one.kind, observed.kind, offset_m))
-    table = pd.concat(tables, ignore_index=True).astype(
-        {"forecast": pd.CategoricalDtype(list(named), ordered=True)}
-    )
+    in_order = pd.CategoricalDtype(list(named), ordered=True)
+    table = pd.concat(tables, ignore_index=True).astype({"forecast": in_order})
     table = _common(table, list(named), counts).sort_values(["forecast", "lead_h", "time"], ignore_index=True)
     size = max(heights.shape[1] for heights in ensembles)
     padded = [np.pad(one, ((0, 0), (0, size - one.shape[1])), constant_values=np.nan) for one in ensembles]
@@ -259,15 +245,14 @@ def pair(
         table["wet"] = _wet(table["observed_time"], precip)
     if size > 1:
         table = _with_members(table, heights)
-    counts["observed levels with no forecast"] = (
-        seen["observed_msl_m"].count() - table.dropna(subset="error_m")["observed_time"].nunique()
-    )
+    paired = table.dropna(subset="error_m")["observed_time"].nunique()
+    counts["observed levels with no forecast"] = seen["observed_msl_m"].count() - paired
     counts["pairs whose observation is only an upper bound"] = table["error_m"].isna().sum()
     left_out = {reason: int(count) for reason, count in counts.items() if count}
     synthetic = observed.synthetic or any(one.synthetic for one in named.values())
-    notes += (
-        _notes(table, tolerance_h, left_out) + [remark("synthetic", "The data are synthetic.")] * synthetic
-    )
+    notes += _notes(table, tolerance_h, left_out)
+    if synthetic:
+        notes.append(remark("synthetic", "The data are synthetic."))
     return Pairs(table, heights, observed.kind, offset_m, left_out, synthetic, tuple(notes))
 
 

@@ -83,9 +83,8 @@ class Pairs(Shown):
             note = remark("all-wet", "A bright band needs precipitation, so every pair is wet.")
             return replace(self, notes=(*self.notes, note))
         else:
-            raise SnowlevelError(
-                "nothing says which hours were wet", remedy="Give precipitation with `precip`."
-            )
+            remedy = "Give precipitation with `precip`."
+            raise SnowlevelError("nothing says which hours were wet", remedy=remedy)
         if not (count := table["error_m"][keep].count()):
             raise SnowlevelError(f"no pair has {what}")
         note = remark("subset", f"Pairs with {what}: {count:,} of {table['error_m'].count():,}.")

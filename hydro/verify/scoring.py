@@ -28,13 +28,9 @@ class Scores(Shown):
     notes: tuple[Note, ...]
 
     def _facts(self) -> dict[str, object]:
-        by_lead = {
-            name: ", ".join(map("{:.4g}".format, self.table[name])) for name in ("lead_h", "bias_m", "mae_m")
-        }
+        shown = ("lead_h", "bias_m", "mae_m")
+        by_lead = {name: ", ".join(map("{:.4g}".format, self.table[name])) for name in shown}
         return {**by_lead, "origin": "synthetic" if "origin" in self.table else None}
-
-    def _shown_table(self) -> pd.DataFrame:
-        return self.table
 
 
 def _ratio(top: float, bottom: float) -> float:
@@ -142,9 +138,8 @@ def scores(
     table = pairs.table.copy()
     block, table["block"] = resample.blocks(table["observed_time"], block)
     text = (
-        f"Errors are forecast less observed; too low and too high are by over "
-        f"{format_both(large_m, 'height')}. "
-        f"Intervals are 95 %, from resampling whole {block}s."
+        "Errors are forecast less observed; too low and too high are by over "
+        f"{format_both(large_m, 'height')}. Intervals are 95 %, from resampling whole {block}s."
     )
     notes = [remark("score-method", text)]
     if len(pairs.names) > 1:
@@ -154,9 +149,8 @@ def scores(
         notes.append(remark("mae-difference", text))
     if elevation_msl_m is not None:
         if not LAND_M[0] <= elevation_msl_m <= LAND_M[1]:
-            raise SnowlevelError(
-                f"no land lies at {format_both(elevation_msl_m, 'height')}", remedy="Check the unit."
-            )
+            remedy = "Check the unit."
+            raise SnowlevelError(f"no land lies at {format_both(elevation_msl_m, 'height')}", remedy=remedy)
         height_m = elevation_msl_m + kind_shift_m("rain-snow", pairs.kind, pairs.offset_m)
         text = (
             f"A hit is snow forecast and observed down to {format_both(elevation_msl_m, 'height')}: "
@@ -194,7 +188,6 @@ def rank_histogram(pairs: Pairs) -> pd.DataFrame:
             ranks["share_pct"] = 100 * counts / counts.sum()
             parts.append(pd.DataFrame({"forecast": name, "lead_h": lead_h, **ranks}))
     if not parts:
-        raise SnowlevelError(
-            "a rank histogram needs an ensemble", remedy="Give forecasts with a member column."
-        )
+        remedy = "Give forecasts with a member column."
+        raise SnowlevelError("a rank histogram needs an ensemble", remedy=remedy)
     return pairs.labelled(pd.concat(parts, ignore_index=True))

@@ -48,24 +48,21 @@ def _hours(found: Detection) -> None:
 
 
 def _profile(found: Detection) -> None:
-    rows = (
-        found.profiles[found.profiles["beam_elevation_deg"] == 90].drop_duplicates("time").set_index("time")
-    )
+    vertical = found.profiles[found.profiles["beam_elevation_deg"] == 90]
+    rows = vertical.drop_duplicates("time").set_index("time")
     if rows.empty:
         show.small("There is no vertical profile.")
         return
     typical, ends = figures.typical_time(found), rows.index.ceil("h")
     with st.container(horizontal=True):
         hours = list(ends.unique())
-        hour = st.selectbox(
-            "Hour ending (UTC)", hours, hours.index(typical.ceil("h")), "{:%Y-%m-%d %H:%M}".format, width=200
-        )
+        usual = hours.index(typical.ceil("h"))
+        hour = st.selectbox("Hour ending (UTC)", hours, usual, "{:%Y-%m-%d %H:%M}".format, width=200)
         times = list(rows.index[ends == hour])
         time = times[0]
         if len(times) > 1:
-            time = st.select_slider(
-                "Profile (UTC)", times, typical if typical in times else time, "{:%H:%M:%S}".format
-            )
+            first = typical if typical in times else time
+            time = st.select_slider("Profile (UTC)", times, first, "{:%H:%M:%S}".format)
     one = cached.explain(FILES.files(), radars.settings(), found.method, READING.options(), time.isoformat())
     left, right = st.columns(2)
     with left:
@@ -79,10 +76,8 @@ def _both(detections: list[Detection]) -> None:
     table = pd.DataFrame({"hour_ending": detections[0].hourly["time"]})
     for found in detections:
         name = o.METHOD.options[found.method]
-        table[f"{name}_msl_m"], table[f"{name}: outcome"] = (
-            found.hourly["bright_band_msl_m"],
-            found.hourly["status"],
-        )
+        table[f"{name}_msl_m"] = found.hourly["bright_band_msl_m"]
+        table[f"{name}: outcome"] = found.hourly["status"]
     table["difference_m"] = table.iloc[:, 1] - table.iloc[:, 3]
     show.small(*(f"{o.METHOD.options[one.method]}. {words.coverage(one, system())}" for one in detections))
     show.table(table)
@@ -96,17 +91,15 @@ def _send(found: Detection) -> None:
 def _results(found: Detection) -> None:
     with st.container():
         if found.synthetic:
-            show.synthetic(
-                "profiles." if FILES.files() else "A simulated radar in a made-up storm. Upload your own."
-            )
+            example = "A simulated radar in a made-up storm. Upload your own."
+            show.synthetic("profiles." if FILES.files() else example)
         show.answer(words.hours(found, system()), words.coverage(found, system()))
     show.warnings(found.notes)
     with st.container(horizontal=True):
         o.FIELD.buttons(label_visibility="collapsed")
         usable = found.hourly[["bright_band_msl_m", "upper_bound_msl_m"]].notna().any(axis=None)
-        if st.button(
-            "Send levels to Forecast", type="primary", icon=":material/arrow_forward:", disabled=not usable
-        ):
+        icon = ":material/arrow_forward:"
+        if st.button("Send levels to Forecast", type="primary", icon=icon, disabled=not usable):
             _send(found)
     picture_place = st.container()
     view = o.RADAR_VIEW.buttons(label_visibility="collapsed")

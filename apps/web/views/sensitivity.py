@@ -44,12 +44,8 @@ LEVELS = Slot(
 
 
 def _scenario(river: str | Upload) -> Scenario:
-    keys = {
-        "qpf_mm": o.QPF.get(),
-        "qpf_hours": o.QPF_HOURS.get(),
-        "upstream_m3s": storm.upstream(river).get(),
-        **storm.ground(),
-    }
+    keys = {"qpf_mm": o.QPF.get(), "qpf_hours": o.QPF_HOURS.get(), **storm.ground()}
+    keys["upstream_m3s"] = storm.upstream(river).get()
     if keys["soil"] == "midwinter":  # The page looks the same whether that was chosen or is the default.
         keys["soil"] = None
     scenario = Scenario(basin=str(river), **keys)

@@ -33,16 +33,11 @@ def _removed() -> None:
     READING.tidy(SLOTS)
 
 
+_slot = partial(Slot, many=True, removed=_removed)
 SLOTS = FORECASTS, OBSERVED, PRECIP = (
-    Slot("verify_forecasts", "Forecasts", "Several files are compared.", many=True, removed=_removed),
-    Slot("verify_observed", "Observations", "Radar levels or soundings.", many=True, removed=_removed),
-    Slot(
-        "verify_precip",
-        "Precipitation",
-        "Optional: marks wet hours, and drives the river.",
-        many=True,
-        removed=_removed,
-    ),
+    _slot("verify_forecasts", "Forecasts", "Several files are compared."),
+    _slot("verify_observed", "Observations", "Radar levels or soundings."),
+    _slot("verify_precip", "Precipitation", "Optional: marks wet hours, and drives the river."),
 )
 
 
@@ -132,9 +127,8 @@ def _results() -> None:
         show.answer(f"Now add {wanted}.", "If one file holds forecasts and observations, add it as both.")
         return
     river, elevation_m, shown = storm.river(), o.ELEVATION.get(), system()
-    options = (READING.options() if any(files) else ReadOptions()).replace(
-        utc_offset_h=storm.basin().utc_offset_h
-    )
+    options = READING.options() if any(files) else ReadOptions()
+    options = options.replace(utc_offset_h=storm.basin().utc_offset_h)
     running = {"soil": o.SOIL.get() or "midwinter", "upstream_m3s": storm.upstream(river).get()}
     pairing = {name: setting.get() for name, setting in _PAIRING.items()}
     pairs, cost, scores = _scored(files, options, pairing, o.SUBSET.get(), river, running, elevation_m)

@@ -9,11 +9,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import pandas as pd
 
 from hydro.core.files import Source, decode, expand, read_bytes
-from hydro.errors import SnowlevelError
 from hydro.io import objects, records
 from hydro.io.dataset import Dataset
 from hydro.io.draft import Draft, listed
@@ -63,9 +63,8 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
         _read_file(file, one)
         formats.append(one.format)
         for quantity, parts in one.parts.items():
-            draft.parts.setdefault(quantity, []).extend(
-                p if len(files) == 1 else p.assign(line=0) for p in parts
-            )
+            unnumbered = (part.assign(line=0) for part in parts)
+            draft.parts.setdefault(quantity, []).extend(parts if len(files) == 1 else unnumbered)
         synthetic = draft.synthetic or one.synthetic
         name = one.name if len(files) == 1 else draft.name
         draft = replace(one, name=name, options=options, parts=draft.parts, synthetic=synthetic)
@@ -89,39 +88,27 @@ def _read_file(file: Source, draft: Draft) -> None:
 
 def _finish(draft: Draft) -> Dataset:
     draft.list_others()
-    stations = {
-        name
-        for parts in [*draft.parts.values(), draft.others]
-        for part in parts
-        for name in part["location"].unique()
-    }
+    found = chain(*draft.parts.values(), draft.others)
+    stations = {name for part in found for name in part["location"].unique()}
     frame = records.tidy(draft)
     columns = ["time", "location", "quantity", "value", "unit"]
-    others = (
-        pd.concat(draft.others, ignore_index=True)[columns] if draft.others else pd.DataFrame(columns=columns)
-    )
+    others = pd.concat(draft.others or [pd.DataFrame(columns=columns)], ignore_index=True)[columns]
     counts = frame.groupby("quantity", sort=False)["value"].count()
     # A radar that saw no bright band has still given its answer.
     if not counts.any() and not draft.made_by and (len(frame) or others["value"].isna().all()):
         stations = set(frame["location"].unique()) or stations
         at = f" for {listed(sorted(stations - {''}))}" if stations - {""} else ""
-        why = (
-            "every value is missing"
-            if len(frame) or len(others)
-            else "no values, or one reading of a running total"
-        )
-        raise SnowlevelError(
-            f"no usable value{at}: {why}", file=draft.name, remedy="Check the station and the dates."
-        )
+        empty = frame.empty and others.empty
+        why = "no values, or one reading of a running total" if empty else "every value is missing"
+        raise draft.error(f"no usable value{at}: {why}", remedy="Check the station and the dates.")
     for quantity in counts.index[counts == 0].drop("upper_bound", errors="ignore"):
         draft.note("all-missing", f"every value of {QUANTITIES[quantity].label} is missing")
     issued = frame["issued"].notna().groupby(frame["quantity"]).nunique()
     if (issued > 1).any() and not draft.options.issued and draft.format != "table":
-        draft.note(
-            "observed-and-forecast",
-            "it has observations and forecasts; a single series is the observed one unless `issued` is given",
-            option="issued",
+        text = (
+            "it has observations and forecasts; a single series is the observed one unless `issued` is given"
         )
+        draft.note("observed-and-forecast", text, option="issued")
     return Dataset(
         draft.name,
         draft.format,
