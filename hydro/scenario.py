@@ -121,7 +121,7 @@ class Scenario(Measured):
     level_msl_m: Annotated[tuple[Level, ...], BeforeValidator(_listed), Field(min_length=1)] | None = None
     front: Front | None = None
     level_kind: Kind = "melting"
-    levels: File | None = None
+    levels: OneOrMore = None
     forecast: OneOrMore = None
     instant_levels: bool = False
     shift_m: Annotated[float, _between(-5000, 5000, "height")] = 0

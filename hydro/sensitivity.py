@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydro.core.display import Shown
+from hydro.core.notes import Note, remark
 from hydro.core.units import FOOT_M
-from hydro.engine import simulation, upstream
 from hydro.engine.bands import members_at_once
-from hydro.engine.case import Case, prepare
+from hydro.engine.case import Case
 from hydro.errors import SnowlevelError
+from hydro.forcing.prepare import prepare
 from hydro.forcing.weather import OF_THE_LEVEL
 from hydro.scenario import Scenario
 
@@ -26,8 +28,8 @@ RISE_M = 20 * STEP_M
 CRITICAL_WITHIN_M = 0.05
 
 
-@dataclass(frozen=True, eq=False)
-class Sweep:
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Shown):
     """One storm in one basin, at every constant melting level.
 
     Attributes
@@ -48,7 +50,8 @@ class Sweep:
     searched_to_msl_m: float
     rise_from_msl_m: float
     rise_peaks_m3s: tuple[float, float]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+    scenario: Scenario | None = None
 
     @property
     def rise_factor(self) -> float:
@@ -74,17 +77,38 @@ class Sweep:
             }
         return row | ({"origin": "synthetic"} if self.case.forcing.synthetic else {})
 
+    def _facts(self) -> dict[str, object]:
+        return {name: fact for name, fact in self.summary().items() if not pd.isna(fact)}
+
 
 def _prepared(scenario: Scenario) -> Case:
-    has_level = (
-        scenario.forcing or scenario.levels or scenario.forecast or scenario.front or scenario.level_msl_m
-    )
-    case = prepare(scenario if has_level else scenario.replace(level_msl_m=5000))
+    """Prepare a scenario whose coming level is to be replaced, so that it needs none of its own."""
+    try:
+        case = prepare(scenario)
+    except SnowlevelError as error:
+        if error.option != "level_msl_m" or scenario.level_msl_m or scenario.front:
+            raise
+        case = prepare(scenario.replace(level_msl_m=5000))
+        if case.forcing.precip_mm[~case.forcing.to_come].any():
+            raise
     if not case.forcing.to_come.any():
         raise SnowlevelError(
-            "the whole run is in the past, so no level can be varied", remedy="Add a storm: --qpf."
+            "the whole run is in the past, so no level can be varied", remedy="Add a storm: `qpf_mm`."
         )
     return case
+
+
+def _notes(case: Case, flow_m3s: np.ndarray) -> tuple[Note, ...]:
+    """Give a case's notes, less those on a level that the sweep replaces."""
+    replaced = () if case.forcing.past_h else OF_THE_LEVEL
+    notes = [
+        note
+        for note in case.notes(flow_m3s)
+        if note.code not in replaced and not (note.option == "level_msl_m" and note.code == "account")
+    ]
+    if case.forcing.temp_measured.any():
+        notes.append(remark("temperature-moved", "Temperature is moved with the level."))
+    return tuple(notes)
 
 
 def _hydrographs(case: Case, levels_msl_m: np.ndarray, factor: float = 1) -> np.ndarray:
@@ -154,7 +178,6 @@ def sweep(scenario: Scenario) -> Sweep:
     )
     if case.forcing.synthetic:
         table["origin"] = "synthetic"
-    peaking = flows[shown & (flows[:, -1] == peaks)]
     return Sweep(
         case=case,
         table=table,
@@ -164,16 +187,8 @@ def sweep(scenario: Scenario) -> Sweep:
         rise_peaks_m3s=(math.nan, math.nan)
         if best is None
         else (float(peaks[best]), float(peaks[best + span])),
-        notes=(
-            *(
-                note
-                for note in case.forcing.notes
-                if case.forcing.past_h or not note.startswith(OF_THE_LEVEL)
-            ),
-            *(["Temperature is moved with the level."] if case.forcing.temp_measured.any() else []),
-            *upstream.notes(basin, case.forcing),
-            *simulation.hydrograph_notes(basin, np.vstack([peaking, flows[shown][-1]])),
-        ),
+        notes=_notes(case, flows[shown][-1:]),
+        scenario=scenario,
     )
 
 
@@ -182,8 +197,8 @@ def if_saturated(result: Sweep) -> Sweep | None:
 
     Gives None unless the wetter soil passes one more.
     """
-    scenario, missed = result.case.scenario, [*result.critical_msl_m.values()].count(math.inf)
-    if scenario.soil or scenario.state or scenario.forcing or not missed:
+    scenario, missed = result.scenario, [*result.critical_msl_m.values()].count(math.inf)
+    if scenario is None or scenario.soil or scenario.state or scenario.forcing or not missed:
         return None
     wetter = sweep(scenario.replace(soil="saturated"))
     return wetter if [*wetter.critical_msl_m.values()].count(math.inf) < missed else None

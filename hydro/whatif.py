@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from hydro.core.hours import HOUR
-from hydro.engine.case import prepare
+from hydro.core.notes import Note
 from hydro.engine.simulation import Run
+from hydro.forcing.prepare import prepare
 from hydro.scenario import Scenario
 
 __all__ = ["Run", "compare", "run"]
@@ -33,10 +34,12 @@ def named(names: Sequence[str], runs: Sequence[Run]) -> dict[str, Run]:
     return result
 
 
-def notes(runs: Mapping[str, Run]) -> list[str]:
+def notes(runs: Mapping[str, Run]) -> list[Note]:
     """Give the notes that all runs share once, and the others under their run's name."""
     lines = [
-        note if all(note in other.notes for other in runs.values()) else f"{note} [{name}]"
+        note
+        if all(note in other.notes for other in runs.values())
+        else note.replaced(text=f"{note.text} [{name}]")
         for name, one in runs.items()
         for note in one.notes
     ]
@@ -54,4 +57,5 @@ def compare(runs: Mapping[str, Run]) -> pd.DataFrame:
     table["peak_delay_h"] = (table["peak_time"] - base["peak_time"]) / HOUR
     if any(one.state.synthetic for one in runs.values()):
         table["origin"] = ["synthetic" if one.state.synthetic else "" for one in runs.values()]
+    table["now"] = pd.to_datetime(table.pop("now"), utc=True)
     return table

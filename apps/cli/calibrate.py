@@ -129,7 +129,7 @@ def command(
     _check_targets([out, report], [*forcing, observed, levels, upstream])
     conditions = what_if.Conditions(
         forcing=forcing,
-        levels=levels,
+        levels=[levels] if levels else None,
         observed=observed,
         temperature_elevation=temperature_elevation,
         fill_precip=fill_precip,

@@ -14,6 +14,7 @@ from hydro.errors import SnowlevelError
 
 def command(
     storm: what_if.Storm,
+    level: what_if.Level,
     conditions: what_if.Conditions,
     basin: what_if.BasinName = None,
     scenario: Annotated[
@@ -55,7 +56,9 @@ def command(
         raise SnowlevelError(
             "--errors and --level-error both give the level's error", remedy="Give one of them."
         )
-    chosen = what_if.scenario(basin, scenario, reading, storm.keys(output) | conditions.keys(output))
+    chosen = what_if.scenario(
+        basin, scenario, reading, storm.keys(output) | level.keys(output) | conditions.keys(output)
+    )
     spare_inputs([*paths(chosen), scenario, errors], [output.out, plot])
     spread = ensemble.read_errors(errors, chosen.reading) if errors else None
     if level_error:
@@ -79,7 +82,6 @@ def command(
             result.case.run(),
             output.units,
             name="Central run",
-            observed=result.case.observed,
             ensemble=result,
         )
         page.write(plot, "River flow ensemble", [*lines, figure, *page.notes(result.notes)])

@@ -1,7 +1,7 @@
 """``snowlevel run``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,9 +11,16 @@ from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hydro.engine.case import Case
+    from hydro.whatif import Run
+
 
 def command(
     storm: what_if.Storm,
+    level: what_if.Level,
     conditions: what_if.Conditions,
     basin: what_if.BasinName = None,
     scenario: Annotated[
@@ -30,7 +37,7 @@ def command(
         str | None, typer.Option(metavar="FIRST:LAST", help="Score only these days: 2019-02-02:2019-04-15.")
     ] = None,
     save_state: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the state at the end.")
+        Path | None, typer.Option(metavar="FILE", help="Save the state, without a forecast's rain.")
     ] = None,
     save_scenario: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save this run as a scenario.")
@@ -47,55 +54,60 @@ def command(
     from apps.reports import sentences
     from hydro import scenario as scenarios
     from hydro import state, whatif
-    from hydro.core import units
-    from hydro.engine import observed
-    from hydro.engine.case import prepare
+    from hydro.forcing.prepare import prepare
 
-    keys = storm.keys(output) | conditions.keys(output)
+    keys = storm.keys(output) | level.keys(output) | conditions.keys(output)
     files: list[Path | None] = [*scenario] if scenario else [None]
-    cases = [prepare(what_if.scenario(basin, file, reading, keys)) for file in files]
+    chosen = [what_if.scenario(basin, file, reading, keys) for file in files]
+    cases = [prepare(one) for one in chosen]
     if len(cases) > 1 and (save_state or save_scenario):
         raise SnowlevelError("--save-state and --save-scenario take one scenario, not several")
-    for case in cases:  # A state or a scenario may be saved over the one that was read.
-        named = scenarios.paths(case.scenario)
+    for one in chosen:  # A state or a scenario may be saved over the one that was read.
+        named = scenarios.paths(one)
         spare_inputs([*named, *files], [output.out, plot])
         spare_inputs(named, [save_scenario])
-        spare_inputs([*scenarios.paths(case.scenario.replace(state=None)), *files], [save_state])
-    runs = whatif.named([case.scenario.name for case in cases], [case.run() for case in cases])
-    base, (base_name, *other_names) = cases[0], runs
-    result = runs[base_name]
+        spare_inputs([*scenarios.paths(one.replace(state=None)), *files], [save_state])
+    runs = whatif.named([one.name for one in chosen], [case.run() for case in cases])
+    base, several = next(iter(runs.values())), len(runs) > 1
 
     lines = [
-        f"{name}: {line}" if other_names else line
+        f"{name}: {line}" if several else line
         for name, run in runs.items()
         for line in sentences.run(run, output.units)
     ]
-    if base.observed or score:
-        pairs = observed.between(base.daily_pairs(), score)
-        if len(pairs) > 1:
-            lines.append(sentences.skill(observed.skill(pairs), pairs.index[0], pairs.index[-1]))
-        else:
-            lines.append("Observed flow covers fewer than two whole days of the run, so there is no score.")
-    notes = whatif.notes(runs)
-    table = whatif.compare(runs) if summary or other_names else result.table
+    lines += [_skill(cases[0], score)] if base.observed or score else []
+    table = whatif.compare(runs) if summary or several else base.table
     output.table(table, location=base.basin.nws_id or base.basin.id)
     if save_scenario:
-        scenarios.save(base.scenario.replace(name=save_scenario.stem), save_scenario, attach=attach)
+        scenarios.save(chosen[0].replace(name=save_scenario.stem), save_scenario, attach=attach)
     if plot:
-        from apps.figures import hydrograph, page
-
-        others = {name: runs[name] for name in other_names}
-        name = base_name if others else "Simulated"
-        figure = hydrograph.hydrograph(
-            result,
-            output.units,
-            name=name,
-            others=others,
-            observed=base.observed,
-            now=base.now if base.scenario.now or base.scenario.forecast else None,
-        )
-        compared = [units.display(table, output.units)] if others else []
-        page.write(plot, "River flow", [*lines, figure, *compared, *page.notes(notes)])
+        _plot(plot, runs, table, lines, output)
     if save_state:  # last, so that a run that fails can be repeated from the same state file
-        state.save(result.state, save_state)
-    note(*notes, *lines)
+        state.save(base.state, save_state)
+        lines.append(f"The saved state is of {base.state.time:%Y-%m-%d %H:%M} UTC.")
+    note(*whatif.notes(runs), *lines)
+
+
+def _skill(case: "Case", days: str | None) -> str:
+    from apps.reports import sentences
+    from hydro.engine import observed
+
+    pairs = observed.between(case.daily_pairs(), days)
+    if len(pairs) < 2:
+        return "Observed flow covers fewer than two whole days of the run, so there is no score."
+    return sentences.skill(observed.skill(pairs), pairs.index[0], pairs.index[-1])
+
+
+def _plot(
+    path: Path, runs: "dict[str, Run]", table: "pd.DataFrame", lines: list[str], output: Output
+) -> None:
+    from apps.figures import hydrograph, page
+    from hydro import whatif
+    from hydro.core import units
+
+    (name, base), *others = runs.items()
+    figure = hydrograph.hydrograph(
+        base, output.units, name=name if others else "Simulated", others=dict(others)
+    )
+    compared = [units.display(table, output.units)] if others else []
+    page.write(path, "River flow", [*lines, figure, *compared, *page.notes(whatif.notes(runs))])

@@ -1,7 +1,8 @@
 """``snowlevel sensitivity``."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,9 +12,15 @@ from apps.cli.overwriting import spare_inputs
 from apps.cli.reading import Reading
 from hydro.errors import SnowlevelError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hydro.sensitivity import Sweep
+
 
 def command(
     storm: what_if.Storm,
+    conditions: what_if.Conditions,
     basins: Annotated[
         list[str] | None,
         typer.Argument(metavar="[BASIN]...", help="By default the paper's four.", show_default=False),
@@ -49,9 +56,9 @@ def command(
 
     if summary and peak_map:
         raise SnowlevelError("--summary and --map are two different tables", remedy="Give one of them.")
-    if reading.level_kind and not scenario:
+    if reading.level_kind and not (scenario or conditions.keys(output)):
         raise SnowlevelError("a sweep is always over the melting level", remedy="Leave out --level-kind.")
-    keys = storm.keys(output)
+    keys = storm.keys(output) | conditions.keys(output)
     names: list[str | None] = [None] if scenario and not basins else [*(basins or PAPER)]
     scenarios = [what_if.scenario(name, scenario, reading, keys) for name in names]
     spare_inputs([scenario, *(path for one in scenarios for path in paths(one))], [output.out, plot])
@@ -63,18 +70,24 @@ def command(
     lines = [sentences.sweep(sweep, output.units) for sweep in sweeps]
     notes = list(dict.fromkeys(line for sweep in sweeps for line in sweep.notes))
     if plot:
-        from apps.figures import page
-        from apps.figures import sensitivity as figures
-
-        drawn = [
-            figures.peak_map(table, s.case.basin, output.units)
-            for table, s in zip(maps, sweeps, strict=False)
-        ]
-        parts: list[page.Part] = [
-            *drawn,
-            [figures.curves([one], output.units) for one in sweeps],
-            *lines,
-            *page.notes(notes),
-        ]
-        page.write(plot, "Peak flow against melting level", parts)
+        _plot(plot, sweeps, maps, output, lines, notes)
     note(*notes, *lines)
+
+
+def _plot(
+    path: Path,
+    sweeps: "list[Sweep]",
+    maps: "list[pd.DataFrame]",
+    output: Output,
+    lines: list[str],
+    notes: Sequence[str],
+) -> None:
+    from apps.figures import page
+    from apps.figures import sensitivity as figures
+
+    drawn = [
+        figures.peak_map(table, one.case.basin, output.units)
+        for table, one in zip(maps, sweeps, strict=False)
+    ]
+    curves = [figures.curves([one], output.units) for one in sweeps]
+    page.write(path, "Peak flow against melting level", [*drawn, curves, *lines, *page.notes(notes)])

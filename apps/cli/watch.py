@@ -10,6 +10,7 @@ import typer
 
 from apps.cli import what_if
 from apps.cli.detect import RadarOptions
+from apps.cli.groups import option
 from apps.cli.output import Output, Units, note
 from apps.cli.reading import Reading
 from hydro.core.times import utc_time
@@ -19,33 +20,29 @@ if TYPE_CHECKING:
     from hydro.scenario import Scenario
 
 
-def _option(text: str, metavar: str | None = None, *flags: str) -> Any:
-    return typer.Option(*flags, help=text, metavar=metavar, show_default=False, case_sensitive=False)
-
-
 @dataclass(frozen=True)
 class River:
     """The options of the flow outlook."""
 
-    basin: Annotated[str | None, _option("Show this basin's flow outlook.", "NAME|FILE")] = None
+    basin: Annotated[str | None, option("Show this basin's flow outlook.", "NAME|FILE")] = None
     forcing: Annotated[
-        list[Path] | None, _option("Observed precipitation and temperature. Repeatable.", "FILE")
+        list[Path] | None, option("Observed precipitation and temperature. Repeatable.", "FILE")
     ] = None
-    forecast: Annotated[Path | None, _option("Forecast precipitation and level.", "FILE")] = None
+    forecast: Annotated[
+        list[Path] | None, option("Forecast precipitation and level. Repeatable.", "FILE")
+    ] = None
     instant_levels: Annotated[
-        bool, _option("A table's levels are valid at their times.", None, "--instant-levels")
+        bool, option("A table's levels are valid at their times.", None, "--instant-levels")
     ] = False
-    observed: Annotated[Path | None, _option("Observed flow, from which the outlook goes on.", "FILE")] = None
-    upstream: Annotated[str | None, _option("Inflow from upstream: a constant or a file.", "FLOW|FILE")] = (
-        None
-    )
-    state: Annotated[Path | None, _option("The basin's first state.", "FILE")] = None
-    soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, _option("Its first soil.")] = None
+    observed: Annotated[Path | None, option("Observed flow, from which the outlook goes on.", "FILE")] = None
+    upstream: Annotated[str | None, option("Inflow from upstream: a constant or a file.", "FLOW|FILE")] = None
+    state: Annotated[Path | None, option("The basin's first state.", "FILE")] = None
+    soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, option("Its first soil.")] = None
     precip_factor: Annotated[
-        float | None, _option("Multiply the precipitation of --forcing by this.", "X")
+        float | None, option("Multiply the precipitation of --forcing by this.", "X")
     ] = None
-    temperature_elevation: Annotated[str | None, _option("Elevation of the thermometer.", "HEIGHT")] = None
-    fill_precip: Annotated[bool, _option("Count missing precipitation as none.", None, "--fill-precip")] = (
+    temperature_elevation: Annotated[str | None, option("Elevation of the thermometer.", "HEIGHT")] = None
+    fill_precip: Annotated[bool, option("Count missing precipitation as none.", None, "--fill-precip")] = (
         False
     )
 
@@ -73,19 +70,19 @@ def _log(line: str) -> None:
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that one radar writes to.")],
-    out: Annotated[Path, _option("The folder for levels.csv and index.html.", "SITE")],
-    once: Annotated[bool, _option("Make one pass and stop, as for cron.", None, "--once")] = False,
+    out: Annotated[Path, option("The folder for levels.csv and index.html.", "SITE")],
+    once: Annotated[bool, option("Make one pass and stop, as for cron.", None, "--once")] = False,
     interval: Annotated[float, typer.Option(metavar="SECONDS", help="Time between passes.")] = 60,
     stale: Annotated[str, typer.Option(metavar="HOURS", help="Warn of data older than this.")] = "2h",
     position: Annotated[
-        str | None, _option("The radar's site, to find nearby basins: hcp, or 41.79,-123.39.", "CODE|LAT,LON")
+        str | None, option("The radar's site, to find nearby basins: hcp, or 41.79,-123.39.", "CODE|LAT,LON")
     ] = None,
-    title: Annotated[str, _option("The page's title.", "TEXT")] = "",
+    title: Annotated[str, option("The page's title.", "TEXT")] = "",
     rebuild: Annotated[
         bool,
-        _option("Read every file again; needed after a change of method or settings.", None, "--rebuild"),
+        option("Read every file again; needed after a change of method or settings.", None, "--rebuild"),
     ] = False,
-    now: Annotated[str | None, _option("Replay the past: one pass as at this time.", "TIME")] = None,
+    now: Annotated[str | None, option("Replay the past: one pass as at this time.", "TIME")] = None,
     units: Units = "us",
     *,
     river: River,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from apps.cli.groups import option
 from apps.cli.output import Output, note
 from apps.cli.reading import Reading
 from hydro.core import units
@@ -21,11 +22,7 @@ BasinName = Annotated[
 ]
 
 
-def _option(text: str, metavar: str | None = None, *flags: str) -> Any:
-    return typer.Option(*flags, help=text, metavar=metavar, show_default=False, case_sensitive=False)
-
-
-def _values(output: Output, text: str, dimension: units.Dimension, option: str) -> list[float]:
+def _values(output: Output, text: str, dimension: units.Dimension, flag: str) -> list[float]:
     """Read a list such as ``10,30,30mm``, where a unit at the end serves for all."""
     items = [item.strip() for item in text.split(",")]
     unit = (
@@ -34,7 +31,7 @@ def _values(output: Output, text: str, dimension: units.Dimension, option: str) 
         else ""
     )
     return [
-        units.parse(item + unit * item[-1:].isdigit(), dimension, output.units, name=option) for item in items
+        units.parse(item + unit * item[-1:].isdigit(), dimension, output.units, name=flag) for item in items
     ]
 
 
@@ -46,23 +43,23 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
 class Storm:
     """The storm, and the basin that it falls on."""
 
-    qpf: Annotated[str | None, _option("Precipitation of each period: 0.5,1.5,1.5,0.5.", "AMOUNTS")] = None
-    qpf_hours: Annotated[int | None, _option("Length of those periods. [default: 6]", "N")] = None
-    precip_factor: Annotated[float | None, _option("Multiply all precipitation by this.", "X")] = None
-    qpf_factor: Annotated[float | None, _option("Multiply only the precipitation to come.", "X")] = None
-    soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, _option("Soil at the start.")] = None
-    snow_edge: Annotated[str | None, _option("Lower edge of snow already on the ground.", "HEIGHT")] = None
-    snow_water: Annotated[str | None, _option("Water content of that snow.", "DEPTH")] = None
-    state: Annotated[Path | None, _option("Start from a saved state.", "FILE")] = None
-    upstream: Annotated[str | None, _option("Inflow from upstream: a constant or a file.", "FLOW|FILE")] = (
+    qpf: Annotated[str | None, option("Precipitation of each period: 0.5,1.5,1.5,0.5.", "AMOUNTS")] = None
+    qpf_hours: Annotated[int | None, option("Length of those periods. [default: 6]", "N")] = None
+    precip_factor: Annotated[
+        float | None, option("Multiply a gauge's precipitation, and a typed storm, by this.", "X")
+    ] = None
+    qpf_factor: Annotated[float | None, option("Multiply only the precipitation to come.", "X")] = None
+    soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, option("Soil at the start.")] = None
+    snow_edge: Annotated[str | None, option("Lower edge of snow already on the ground.", "HEIGHT")] = None
+    snow_water: Annotated[str | None, option("Water content of that snow.", "DEPTH")] = None
+    state: Annotated[Path | None, option("Start from a saved state.", "FILE")] = None
+    upstream: Annotated[str | None, option("Inflow from upstream: a constant or a file.", "FLOW|FILE")] = None
+    start: Annotated[str | None, option("Start of the run or storm: 2026-01-15T12:00Z.", "TIME")] = None
+    offset: Annotated[str | None, option("Snow line below the melting level. [default: 192m]", "HEIGHT")] = (
         None
     )
-    start: Annotated[str | None, _option("Start of the run or storm: 2026-01-15T12:00Z.", "TIME")] = None
-    offset: Annotated[str | None, _option("Snow line below the melting level. [default: 192m]", "HEIGHT")] = (
-        None
-    )
-    bands: Annotated[int | None, _option("Elevation bands; 1 is the lumped method. [default: 5]", "N")] = None
-    step: Annotated[int | None, _option("Model step in hours. [default: the precipitation's]", "N")] = None
+    bands: Annotated[int | None, option("Elevation bands; 1 is the lumped method. [default: 5]", "N")] = None
+    step: Annotated[int | None, option("Model step in hours. [default: the precipitation's]", "N")] = None
 
     def keys(self, output: Output) -> dict[str, Any]:
         """Give the scenario's keys for the options that were given."""
@@ -92,38 +89,38 @@ class Storm:
 
 @dataclass(frozen=True)
 class Conditions:
-    """The level, and what was measured."""
+    """What was measured, and what is forecast."""
 
     forcing: Annotated[
-        list[Path] | None, _option("Precipitation, temperature and more. Repeatable.", "FILE")
+        list[Path] | None, option("Known precipitation, temperature and more. Repeatable.", "FILE")
     ] = None
-    level: Annotated[str | None, _option("Melting level: one, or one for each --qpf period.", "HEIGHT")] = (
-        None
-    )
-    levels: Annotated[Path | None, _option("Levels through time, such as detect's output.", "FILE")] = None
-    forecast: Annotated[Path | None, _option("Forecast levels, used where --levels has none.", "FILE")] = None
+    levels: Annotated[
+        list[Path] | None, option("Observed levels, such as detect's output. Repeatable.", "FILE")
+    ] = None
+    forecast: Annotated[
+        list[Path] | None, option("Precipitation, level and temperature to come. Repeatable.", "FILE")
+    ] = None
     instant_levels: Annotated[
-        bool, _option("A table's levels are valid at their times.", None, "--instant-levels")
+        bool, option("A table's levels are valid at their times.", None, "--instant-levels")
     ] = False
-    shift: Annotated[str | None, _option("Raise the level, and the temperature with it.", "HEIGHT")] = None
-    temperature_elevation: Annotated[str | None, _option("Elevation of the thermometer.", "HEIGHT")] = None
-    observed: Annotated[Path | None, _option("Observed flow, to compare with.", "FILE")] = None
+    temperature_elevation: Annotated[str | None, option("Elevation of the thermometer.", "HEIGHT")] = None
+    observed: Annotated[Path | None, option("Observed flow, to compare with.", "FILE")] = None
     from_observed: Annotated[
-        bool, _option("Go on from the latest observed flow.", None, "--from-observed")
+        bool, option("Go on from the latest observed flow.", None, "--from-observed")
     ] = False
-    now: Annotated[str | None, _option("Use no level or flow observed after this time.", "TIME")] = None
-    end: Annotated[str | None, _option("End of the run.", "TIME")] = None
-    bridge: Annotated[str | None, _option("Longest gap in the levels to bridge. [default: 3h]", "HOURS")] = (
+    now: Annotated[str | None, option("Where the past ends. Later observations are not used.", "TIME")] = None
+    end: Annotated[str | None, option("End of the run.", "TIME")] = None
+    bridge: Annotated[str | None, option("Longest gap in the levels to bridge. [default: 3h]", "HOURS")] = (
         None
     )
-    level_fade: Annotated[
-        str | None, _option("Fade-out of the forecast's error. [default: 12h]", "HOURS")
-    ] = None
-    flow_fade: Annotated[str | None, _option("Fade-out of the flow's error. [default: 24h]", "HOURS")] = None
-    fill_precip: Annotated[bool, _option("Count missing precipitation as none.", None, "--fill-precip")] = (
+    level_fade: Annotated[str | None, option("Fade-out of the forecast's error. [default: 12h]", "HOURS")] = (
+        None
+    )
+    flow_fade: Annotated[str | None, option("Fade-out of the flow's error. [default: 24h]", "HOURS")] = None
+    fill_precip: Annotated[bool, option("Count missing precipitation as none.", None, "--fill-precip")] = (
         False
     )
-    corrections: Annotated[str | None, _option("The basin's corrections for this data, or none.", "NAME")] = (
+    corrections: Annotated[str | None, option("The basin's corrections for this data, or none.", "NAME")] = (
         None
     )
 
@@ -132,7 +129,7 @@ class Conditions:
         same = "forcing levels forecast instant_levels observed from_observed now end fill_precip corrections"
         keys = {name: getattr(self, name) for name in same.split()}
         measures: dict[units.Dimension, list[str]] = {
-            "height": ["shift", "temperature_elevation"],
+            "height": ["temperature_elevation"],
             "duration": ["bridge", "level_fade", "flow_fade"],
         }
         for dimension, names in measures.items():
@@ -140,6 +137,21 @@ class Conditions:
                 if (text := getattr(self, name)) is not None:
                     key = f"{name}_{units.shown(dimension, 'si')}"
                     keys[key] = output.value(text, dimension, f"--{name.replace('_', '-')}")
+        return _given(keys)
+
+
+@dataclass(frozen=True)
+class Level:
+    """The level to come, typed or shifted."""
+
+    level: Annotated[str | None, option("Melting level: one, or one for each --qpf period.", "HEIGHT")] = None
+    shift: Annotated[str | None, option("Raise the level, and the temperature with it.", "HEIGHT")] = None
+
+    def keys(self, output: Output) -> dict[str, Any]:
+        """Give the scenario's keys for the options that were given."""
+        keys: dict[str, Any] = {}
+        if self.shift is not None:
+            keys["shift_m"] = output.value(self.shift, "height", "--shift")
         if self.level is not None:
             if re.fullmatch(r"(\d{1,2},\d{3})?[^,]*", self.level):  # one level, perhaps written 6,500
                 keys["level_msl_m"] = output.value(self.level, "height", "--level")

@@ -13,7 +13,7 @@ from hydro.core.hours import HOUR, hours_since
 from hydro.core.units import System, from_si, label
 from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
-from hydro.forcing.storm import MIDWINTER
+from hydro.forcing.storm import MIDWINTERS
 from hydro.io import TimeSeries
 
 #: Colour, marker and legend entry of each source of a level.
@@ -43,13 +43,13 @@ MAX_MARKERS = 8000
 
 def dated(run: Run) -> bool:
     """Whether a run has real times, and not the stand-in of a storm that was given no date."""
-    return run.forcing.start != MIDWINTER
+    return run.forcing.start not in MIDWINTERS
 
 
 def _x(run: Run, times: pd.Index | pd.Series) -> Any:
     """Place times on the axis: in UTC, or for a storm that has no date, in hours from its start."""
     index = pd.DatetimeIndex(times)
-    return hours_since(index, MIDWINTER) if not dated(run) else index.tz_convert(None)
+    return hours_since(index, run.forcing.start) if not dated(run) else index.tz_convert(None)
 
 
 def _time_axis(run: Run, *others: Run) -> dict[str, Any]:
@@ -188,13 +188,13 @@ def hydrograph(
 ) -> go.Figure:
     """Draw a run in three panels, with other runs, observed flow and an ensemble beside its flow.
 
-    A line at ``now``, by default the ensemble's, divides what was observed from what is forecast.
+    A line at ``now``, by default the ensemble's or the run's, divides the past from what is forecast.
     """
     sketch = Sketch()
     precipitation = _add_precipitation(sketch, run, system)
     levels = _add_levels(sketch, run, system)
-    flow = _add_flows(sketch, {name: run, **(others or {})}, system, observed, ensemble)
-    now = now or (ensemble.case.now if ensemble else None)
+    flow = _add_flows(sketch, {name: run, **(others or {})}, system, observed or run.observed, ensemble)
+    now = now or (ensemble.case.now if ensemble else run.now)
     if now and run.forcing.start < now < run.forcing.edges[-1]:
         x = _x(run, pd.Index([now]))[0]
         line = {"color": style.NEUTRAL, "width": 1}

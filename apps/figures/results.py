@@ -25,11 +25,9 @@ def figure(result: object, system: System) -> go.Figure:
 def _drawn(result: object, system: System) -> go.Figure:
     match result:
         case Run():
-            return hydrograph.hydrograph(result, system, now=getattr(result, "now", None))
+            return hydrograph.hydrograph(result, system)
         case Ensemble(case=case):
-            return hydrograph.hydrograph(
-                case.run(), system, name="Central run", observed=case.observed, ensemble=result
-            )
+            return hydrograph.hydrograph(case.run(), system, name="Central run", ensemble=result)
         case Sweep():
             return sensitivity.curves([result], system)
         case Detection():

@@ -4,44 +4,42 @@ Every update runs the basin again from its first state, so that data of any late
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from apps.live import weather
-from apps.live.runs import Runs, dry, hourly_mm, only, scaled
 from hydro import basin as basins
 from hydro import io
-from hydro import state as states
 from hydro.basin import Basin
+from hydro.core.files import Source
 from hydro.core.hours import HOUR
+from hydro.core.notes import Note, warning
 from hydro.core.units import format_both, format_time
+from hydro.engine.grid import PrecipSource
 from hydro.engine.simulation import Run
 from hydro.errors import SnowlevelError
-from hydro.forcing import storm
-from hydro.forcing.inputs import LEVEL_QUANTITIES
-from hydro.forcing.weather import Weather, span
+from hydro.forcing import inputs
+from hydro.forcing.prepare import case_of
+from hydro.forcing.splice import span
+from hydro.forcing.timeline import Timeline, lay_out
 from hydro.io import Dataset, ReadOptions, TimeSeries
 from hydro.scenario import Scenario
 from hydro.state import State
 
 #: How much of the past an outlook shows. [h]
 SHOWN_H = 48
-#: And at most how much of the future. [h]
-AHEAD_H = 15 * 24
 #: The keys of a scenario that a watch takes. The others would put a what-if into the carried state.
 KEYS = {"name", "basin", "bands", "reading", "forcing", "forecast", "observed", "upstream", "upstream_m3s"}
 KEYS |= {"state", "soil", "snowpack", "precip_factor", "fill_precip", "temperature_elevation_m"}
 KEYS |= {"offset_m", "bridge_h", "level_fade_h", "flow_fade_h", "instant_levels"}
-#: Observed precipitation that ends longer ago than this gets a warning. [h]
-_LATE_H = 3
 #: A model that is out by more than this factor at the gauge's last reading gets a warning. Assumed.
 _FAR_OUT = 1.5
-#: A first soil that was not given gets a warning for this long. Assumed. [h]
-_SOIL_MEMORY_H = 30 * 24
-_GIVE_A_PHASE = "Give a --forecast with a level, or temperature in the --forcing."
+#: Remedies that name only the options of a watch.
+_REMEDIES = {
+    "fill_precip": "Mend it, add a `forcing` that has it, or count it as none with `fill_precip`.",
+    "level_msl_m": "Give a `forecast` with a level, or temperature in the `forcing`.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +56,7 @@ class Outlook:
         After the last hour of unbroken observed precipitation. No forecast precipitation has entered it.
     """
 
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     basin: Basin | None = None
     state: State | None = None
     run: Run | None = None
@@ -68,13 +66,21 @@ class Outlook:
 
 def files(scenario: Scenario) -> list[Path]:
     """List the files and folders that an outlook is made from."""
-    names = (*scenario.forcing, scenario.forecast, scenario.observed, scenario.upstream, scenario.state)
-    basin_file = scenario.basin if Path(scenario.basin).is_file() else None
-    return [Path(name) for name in (*names, basin_file) if name]
+    names = [
+        name
+        for key in ("forcing", "forecast", "observed", "upstream", "state")
+        for name in scenario.names(key)
+    ]
+    basin_files = [scenario.basin] if Path(scenario.basin).is_file() else []
+    return [Path(name) for name in (*names, *basin_files)]
 
 
-def _options(scenario: Scenario, basin: Basin) -> ReadOptions:
-    return scenario.reading.replace(utc_offset_h=basin.utc_offset_h)
+def without_paths(note: Note, paths: list[Path]) -> Note:
+    """Keep the places of files off a page that may be public."""
+    for path in paths:
+        text, file = (part and part.replace(str(path), path.name) for part in (note.text, note.file))
+        note = note.replaced(text=text, file=file)
+    return note
 
 
 def make(scenario: Scenario, archive: Path, kept: Path, now: pd.Timestamp) -> Outlook:
@@ -82,174 +88,98 @@ def make(scenario: Scenario, archive: Path, kept: Path, now: pd.Timestamp) -> Ou
 
     Whatever prevents that becomes a note, but for a failure to write.
     """
-    notes: list[str] = []
-    basin = state = None
+    notes: list[Note] = []
+    basin = state = run = None
     try:
         basin = basins.load(scenario.basin)
-        forecast = Path(scenario.forecast) if scenario.forecast else None
-        known = weather.gather(kept, [*map(Path, scenario.forcing)], forecast, _options(scenario, basin), now)
+        known = weather.gather(kept, scenario, scenario.reading.replace(utc_offset_h=basin.utc_offset_h), now)
         notes += known.notes
-        expected = [
-            *filter(None, [known.forecast]),
-            *(scaled(one, scenario.precip_factor) for one in known.ahead),
-        ]
-        with_levels = [one for one in expected if one.quantities & LEVEL_QUANTITIES]
-        levels = replace(io.read(archive), notes=()) if archive.exists() else None
-        runs = Runs(scenario, levels, only(with_levels[0], LEVEL_QUANTITIES) if with_levels else None, now)
-        observed = [scaled(one, scenario.precip_factor) for one in known.observed]
-        # A forecast's temperature belongs to an elevation of its own, so its level is the better guide.
-        expected = [
-            only(one, {"precip"} if with_levels else one.quantities)
-            for one in expected
-            if "precip" in one.quantities or not with_levels
-        ]
-        edges = _hours(runs, observed, expected, notes)
-        state = _carried(runs, observed, edges, notes)
-        outlook = _ahead(runs, basin, observed, expected, edges, notes)
+        if archive.exists():
+            known.datasets["levels"][archive.name] = replace(io.read(archive), notes=())
+        keys = {key: list(named) for key, named in known.datasets.items()}
+        runs = _Runs(scenario.replace(**keys, now=now, step_hours=1), basin, known)
+        state = runs.carried(notes)
+        run = runs.ahead(notes)
     except SnowlevelError as error:
         if isinstance(error.__cause__, OSError) and Path(error.file or "").parent == kept:
             raise
-        if error.option == "fill_precip":
-            error.remedy = "Mend it, add a --forcing that has it, or count it as none with --fill-precip."
-        elif "--levels" in (error.remedy or ""):  # which a watch does not take
-            error.remedy = _GIVE_A_PHASE
-        notes.insert(0, f"Warning: there is no outlook: {error}")
-        outlook = Outlook(())
-    for path in (*files(scenario), archive, kept):  # a published page should not give away folders
-        notes = [note.replace(str(path), path.name) for note in notes]
-    return replace(outlook, basin=basin, state=state, notes=tuple(dict.fromkeys(notes)))
-
-
-def _hours(
-    runs: Runs, observed: list[Dataset], expected: list[Dataset], notes: list[str]
-) -> pd.DatetimeIndex:
-    """Give the edges of the hours from the basin's first state to the end of all precipitation."""
-    scenario, measured = runs.scenario, Weather.of(observed).precip
-    precip = (*measured, *Weather.of(expected).precip)
-    if not precip:
-        raise SnowlevelError("no precipitation has been read", remedy="Give --forcing, --forecast or both.")
-    (first, last), given = span(precip), scenario.state and states.load(scenario.state).time
-    last = min(last, runs.now.ceil("h") + AHEAD_H * HOUR)
-    if given:
-        first = pd.Timestamp(given)
-    elif measured:
-        first = span(measured)[0].ceil("h")
-    else:
-        # Old forecasts would stand in for the whole past, so only those of the last two days are run.
-        recent = pd.date_range(end=min(runs.now, last).floor("h"), periods=SHOWN_H + 1, freq="h")
-        first = max([first.ceil("h"), *recent[1:][np.isnan(hourly_mm(expected, recent))][-1:], recent[0]])
-    phase = runs.first_phase([*observed, *expected])
-    if not given and (phase is None or phase >= last):
-        raise SnowlevelError(
-            "there is neither a level nor a temperature to tell rain from snow",
-            remedy=_GIVE_A_PHASE,
-        )
-    if not given and phase is not None and phase > first:
-        left_mm = np.nansum(hourly_mm([*observed, *expected], pd.date_range(first, phase, freq="h")))
-        if left_mm:
-            first = phase
-            notes.append(
-                f"Warning: {format_both(left_mm, 'depth')} of precipitation before "
-                f"{format_time(phase)} is left out, "
-                "as there is neither a level nor a temperature for it."
-            )
-    if len(edges := pd.date_range(first.tz_convert("UTC"), last, freq="h")) < 2:
-        raise SnowlevelError(f"there is no whole hour of precipitation after {format_time(first)}")
-    return edges
-
-
-def _carried(runs: Runs, observed: list[Dataset], edges: pd.DatetimeIndex, notes: list[str]) -> State | None:
-    """Give the state at the end of the observed precipitation, or at its first gap."""
-    seen = np.isfinite(hourly_mm(observed, edges))
-    last = int(np.flatnonzero(seen).max(initial=-1)) + 1
-    hours = last if runs.scenario.fill_precip or seen[:last].all() else int(seen.argmin())
-    if hours < last:
-        notes.append(
-            f"Warning: the saved state stops at {format_time(edges[hours])}, at a gap in the observed "
-            f"precipitation."
-        )
-    elif not hours:
-        notes.append(
-            "Warning: there is no observed precipitation (--forcing), so no state is carried forward."
-        )
-    try:
-        return runs.case(observed, edges[0], edges[hours]).run().state if hours else None
-    except SnowlevelError as error:
-        notes.append(f"Warning: no state is saved: {error}")
-        return None
-
-
-def _ahead(
-    runs: Runs,
-    basin: Basin,
-    observed: list[Dataset],
-    expected: list[Dataset],
-    edges: pd.DatetimeIndex,
-    notes: list[str],
-) -> Outlook:
-    scenario, now, forcing, known_until = runs.scenario, runs.now, [*observed, *expected], edges[-1]
-    if known_until <= now + HOUR:
-        edges = pd.date_range(edges[0], known_until + storm.recession_h(basin) * HOUR, freq="h")
-        forcing.append(dry(known_until, edges[-1]))
-        notes.append(
-            f"Warning: no precipitation is known or forecast after {format_time(known_until)}. The flow from "
-            "then on is what follows if none falls."
-        )
-    seen, amounts = np.isfinite(hourly_mm(observed, edges)), hourly_mm([*observed, *expected], edges)
-    sources = np.select([seen, np.isfinite(amounts)], ["observed", "forecast"], "assumed")
-    if (standing_in := (sources == "forecast") & (edges[1:] <= now)).any():
-        first = edges[standing_in.argmax()]
-        opening = "Warning: for" if now - first > _LATE_H * HOUR else "For"
-        notes.append(
-            f"{opening} {standing_in.sum():,} h that have passed, the first after {format_time(first)}, "
-            f"precipitation is estimated from the forecast: "
-            f"{format_both(amounts[standing_in].sum(), 'depth')}."
-        )
-    if not (scenario.soil or scenario.state) and now - edges[0] < _SOIL_MEMORY_H * HOUR:
-        notes.append(
-            f"Warning: the soil at {format_time(edges[0])} is assumed (--soil). "
-            "After a wet spell, the river may rise much higher than this."
-        )
-    if scenario.precip_factor != 1:
-        notes.append(f"The precipitation of --forcing is multiplied by {scenario.precip_factor:g}.")
-
-    start, state = edges[max(int((min(now, known_until) - edges[0]) / HOUR) - SHOWN_H, 0)], None
-    if start > edges[0]:
-        lead_in = runs.case(forcing, edges[0], start).run()
-        state = lead_in.state
-        notes += [
-            f"{note} [{format_time(edges[0])} to {format_time(start)}]" for note in lead_in.forcing.notes
-        ]
-    keys = {key: getattr(scenario, key) for key in ("upstream", "upstream_m3s")}
-    case = partial(runs.case, forcing, start, edges[-1], state, **keys)
-    run, gauged = case().run(), None
-    if scenario.observed:
-        try:
-            corrected = case(observed=scenario.observed, from_observed=True)
-            run, gauged = corrected.run(), corrected.observed
-            notes += _against_gauge(run, gauged, now, scenario.flow_fade_h) if gauged else []
-        except SnowlevelError as error:
-            notes.append(f"Warning: the outlook does not go on from observed flow: {error.problem}.")
-    notes += run.notes
+        error.remedy = _REMEDIES.get(error.option or "", error.remedy)
+        notes.insert(0, warning("no-outlook", f"there is no outlook: {error}"))
+    # A radar with no band and a forecast that has passed are common here, and have notes of their own.
+    said = [without_paths(note, [*files(scenario), archive, kept]) for note in notes if note.code != "unused"]
+    if run is None:
+        return Outlook(tuple(dict.fromkeys(said)), basin, state)
     table = run.table.copy()
-    table.insert(4, "precip_source", sources[-len(table) :])
-    return Outlook((), run=run, table=table, gauged=gauged)
+    table.insert(4, "precip_source", [PrecipSource(one).name.lower() for one in run.forcing.precip_source])
+    return Outlook(tuple(dict.fromkeys(said)), basin, state, run, table, run.observed)
 
 
-def _against_gauge(run: Run, gauged: TimeSeries, now: pd.Timestamp, fade_h: float) -> list[str]:
+@dataclass(frozen=True, eq=False)
+class _Runs:
+    """The runs of one update, on the weather that is held in memory."""
+
+    scenario: Scenario
+    basin: Basin
+    known: weather.Known
+
+    def _read(self, source: Source, options: ReadOptions) -> Dataset:
+        held = {name: one for named in self.known.datasets.values() for name, one in named.items()}
+        return held.get(str(source)) or io.read(source, options)
+
+    def _timeline(self, **keys: object) -> Timeline:
+        scenario = self.scenario.replace(**keys)
+        given = inputs.load(scenario, self.basin, self._read)
+        if not inputs.series_of(given.all, "precip"):
+            raise SnowlevelError(
+                "no precipitation has been read", remedy="Give `forcing`, `forecast` or both."
+            )
+        return lay_out(scenario, self.basin, given, "watch")
+
+    def carried(self, notes: list[Note]) -> State | None:
+        """Give the state at the end of the observed precipitation, or at its first gap."""
+        line = self._timeline(observed=None, upstream=None, upstream_m3s=None)
+        measured = inputs.series_of(line.given.forcing, "precip")
+        if not measured or span(measured)[1] < line.start + HOUR:
+            text = "there is no observed precipitation (`forcing`), so no state is carried forward."
+            notes.append(warning("no-state", text, option="forcing"))
+            return None
+        try:
+            case = case_of(replace(line, end=line.known_until))
+        except SnowlevelError as error:
+            notes.append(warning("no-state", f"no state is saved: {error}"))
+            return None
+        if case.forcing.edges[-1] + HOUR <= span(measured)[1]:
+            time = format_time(case.forcing.edges[-1])
+            text = f"the saved state stops at {time}, at a gap in the observed precipitation."
+            notes.append(warning("state-gap", text))
+        return case.run().state
+
+    def ahead(self, notes: list[Note]) -> Run:
+        """Run on to the end of the forecast's flood, and keep the last days of the past."""
+        try:
+            case = case_of(self._timeline(from_observed=bool(self.scenario.observed)))
+        except SnowlevelError as error:
+            case = case_of(self._timeline(observed=None))
+            notes.append(
+                warning("no-reading", f"the outlook does not go on from observed flow: {error.problem}.")
+            )
+        shown_from = min(case.now or case.precip_end, case.precip_end) - SHOWN_H * HOUR
+        run = case.since(max(int((shown_from - case.forcing.start) / HOUR), 0)).run()
+        notes += [note for note in run.notes if note.code != "state-gap"]
+        if case.readings and any(note.code == "from-observed" for note in run.notes):
+            notes += _against_gauge(run, case.readings.values.index[-1], case.flow_fade_h)
+        return run
+
+
+def _against_gauge(run: Run, read_at: pd.Timestamp, fade_h: float) -> list[Note]:
     """Warn where the correction by observed flow hides, for a while, what it cannot mend."""
-    read, table = gauged.values[gauged.values.index <= now].dropna(), run.table
-    if now - read.index[-1] > fade_h * HOUR:
-        return [
-            f"Warning: the last observed flow, of {format_time(read.index[-1])}, is too old to "
-            f"correct the outlook."
-        ]
-    row = table.iloc[min(int(table["time"].searchsorted(read.index[-1])), len(table) - 1)]
+    table = run.table
+    row = table.iloc[min(int(table["time"].searchsorted(read_at)), len(table) - 1)]
     corrected, model = row["flow_m3s"], row["flow_m3s"] - row["correction_part_m3s"]
     if max(corrected, model) <= _FAR_OUT * min(corrected, model):
         return []
-    return [
-        f"Warning: the model alone gives {format_both(model, 'flow')}, far from the gauge. The "
-        f"correction fades in "
+    text = (
+        f"the model alone gives {format_both(model, 'flow')}, far from the gauge. The correction fades in "
         f"{fade_h:g} h, so later flows may be too {'low' if model < corrected else 'high'}."
-    ]
+    )
+    return [warning("far-from-gauge", text)]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from html import escape
 from importlib.resources import files
-from pathlib import Path
 
 import pandas as pd
 
@@ -13,7 +12,7 @@ from apps.figures import radar as radar_figures
 from apps.figures.page import Alert, Heading, Part, marked
 from apps.live import archive as archives
 from apps.live import hours, nearby
-from apps.live.outlook import Outlook
+from apps.live.outlook import Outlook, without_paths
 from apps.live.records import Records
 from apps.reports import sentences
 from bbh.profiles import join
@@ -134,12 +133,6 @@ def _level(view: View) -> list[Part]:
     return parts + [display(table, view.units)] * bool(len(table))
 
 
-def _without_path(note: Note, folder: Path) -> Note:
-    """Keep the place of the radar's folder off a page that may be public."""
-    text, file = (part and part.replace(str(folder), folder.name) for part in (note.text, note.file))
-    return note.replaced(text=text, file=file)
-
-
 def _picture(view: View, notes: list[str]) -> list[Part]:
     if view.newest is None:
         return []
@@ -151,7 +144,7 @@ def _picture(view: View, notes: list[str]) -> list[Part]:
         shown = join([part.thin(radar_figures.COLUMNS) for part in profiles])
     except SnowlevelError as error:
         return [Alert(f"Warning: the latest records cannot be used: {error}")]
-    said = [_without_path(note, records.folder) for note in found.notes]
+    said = [without_paths(note, [records.folder]) for note in found.notes]
     notes += remarks_in(said)
     rows = view.recent[view.recent["time"] >= hours.end_of(last - RECENT_H)]
     figure = radar_figures.time_height(shown, [replace(found, hourly=rows)], system=view.units)

@@ -237,8 +237,7 @@ class Watch:
         ahead = self._outlook(self.scenario, now) if self.scenario else None
         view = site.View(archive, records, now, newest, self.stale_h, self.units, self.position, ahead)
         write_whole(page, site.render(self.title, view))
-        said = [*site.age_warnings(view), *(ahead.notes if ahead else ())]
-        said = warnings_in(said)
+        said: list[str] = warnings_in([*site.age_warnings(view), *(ahead.notes if ahead else ())])
         for line in said:
             if line not in ledger.warned:
                 self.log(line)

@@ -3,8 +3,9 @@
 A later value for a period replaces an earlier one. Observations and forecasts never share a file.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +15,19 @@ from apps.live.ledger import write_changed
 from hydro import io
 from hydro.core.files import expand
 from hydro.core.hours import HOUR
+from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
-from hydro.forcing.inputs import LEVEL_QUANTITIES
-from hydro.forcing.weather import QUANTITIES
+from hydro.forcing.inputs import (
+    LEVEL_QUANTITIES,
+    QUANTITIES,
+    notes_of,
+    read_forecast,
+    without_spot_temperature,
+)
 from hydro.io import Dataset, ReadOptions, write
 from hydro.io.quantities import LEVELS
+from hydro.scenario import Scenario
 
 FOLDER = "weather"
 #: A forecast older than this gets a warning. [h]
@@ -35,56 +43,62 @@ class Known:
 
     Attributes
     ----------
-    observed : tuple of Dataset
-        Each forcing's record, in the order given.
-    forecast : Dataset or None
-        The latest forecast for each time, past times included.
-    ahead : tuple of Dataset
-        What each forcing holds that cannot have been observed.
+    datasets : dict
+        By a scenario's key, and then by name. Under ``forcing`` is each one's record. Under ``forecast`` is
+        the latest forecast for each time, past times included, and then what each forcing holds that cannot
+        have been observed.
     """
 
-    observed: tuple[Dataset, ...]
-    forecast: Dataset | None
-    ahead: tuple[Dataset, ...]
-    notes: tuple[str, ...]
+    datasets: dict[str, dict[str, Dataset]]
+    notes: tuple[Note, ...]
 
 
-def gather(
-    folder: Path, forcing: Sequence[Path], forecast: Path | None, options: ReadOptions, now: pd.Timestamp
-) -> Known:
-    """Add what the files now hold to the records in ``folder``, and give those."""
-    notes: list[str] = []
-    observed, aheads, kept = [], [], None
-    if forecast:
-        latest = _read(forecast, options.replace(issued=options.issued or "latest"), now, notes)
-        if latest:
-            made = min(latest.written, now) if pd.isna(latest.issued) else latest.issued
-            old = "Warning: the forecast is old. It" if now - made > OLD_FORECAST_H * HOUR else "The forecast"
-            notes.append(f"{old} dates from {format_time(made)}.")
-        kept = _kept(folder / "forecast.csv", latest.dataset if latest else None, superseding=True)
-    for place, source in enumerate(forcing, 1):
-        seen = ahead = None
-        if given := _read(source, options, now, notes):
-            rows = given.dataset.records
-            # A file cannot have observed what came after it was written, however long ago that is now.
-            past = rows["issued"].isna() & (rows["time"] <= min(now, given.written + _SLACK))
-            level = rows["quantity"].isin(LEVEL_QUANTITIES)
-            seen = replace(given.dataset, records=rows[past])
-            ahead = replace(given.dataset, records=rows[~past | (level & (level & ~past).any())])
-            if "precip" in ahead.quantities:
-                notes.append(
-                    f"{source.name}: its values from {format_time(ahead.records['time'].min())} on "
-                    f"cannot have been "
-                    "observed, and count as a forecast."
-                )
-        observed.append(_kept(folder / f"observed-{place}.csv", seen, superseding=False))
-        aheads.append(ahead)
-    return Known(
-        tuple(one for one in observed if one and one.quantities),
-        kept,
-        tuple(one for one in aheads if one and one.quantities),
-        tuple(notes),
-    )
+def gather(folder: Path, scenario: Scenario, options: ReadOptions, now: pd.Timestamp) -> Known:
+    """Add what the scenario's files now hold to the records in ``folder``, and give those."""
+    notes: list[Note] = []
+    observed, forecasts = {}, {}
+    latest_options = options.replace(issued=options.issued or "latest")
+    for place, name in enumerate(scenario.forecasts, 1):
+        path = folder / ("forecast.csv" if place == 1 else f"forecast-{place}.csv")
+        latest = _read(Path(name), partial(read_forecast, io.read, options=latest_options), notes)
+        notes += [_age(latest, now)] if latest else []
+        forecasts[f"{FOLDER}/{path.name}"] = _kept(path, latest.dataset if latest else None, superseding=True)
+    for place, name in enumerate(scenario.forcing, 1):
+        given, seen = _read(Path(name), partial(io.read, options=options), notes), None
+        if given:
+            seen, ahead = _parted(given, now, scenario.precip_factor, notes)
+            forecasts[f"the forecast in forcing {place}"] = ahead
+        path = folder / f"observed-{place}.csv"
+        observed[f"{FOLDER}/{path.name}"] = _kept(path, seen, superseding=False)
+    datasets = {
+        key: {name: one for name, one in named.items() if one and one.records["value"].notna().any()}
+        for key, named in (("forcing", observed), ("forecast", forecasts), ("levels", {}))
+    }
+    return Known(datasets, tuple(notes))
+
+
+def _age(forecast: "_Given", now: pd.Timestamp) -> Note:
+    made = min(forecast.written, now) if pd.isna(forecast.issued) else forecast.issued
+    if now - made > OLD_FORECAST_H * HOUR:
+        return warning("forecast-age", f"the forecast is old. It dates from {format_time(made)}.")
+    return remark("forecast-age", f"The forecast dates from {format_time(made)}.")
+
+
+def _parted(
+    given: "_Given", now: pd.Timestamp, precip_factor: float, notes: list[Note]
+) -> tuple[Dataset, Dataset]:
+    """Part a forcing into what was observed and a forecast, which still takes the forcing's factor."""
+    rows = given.dataset.records
+    # A file cannot have observed what came after it was written, however long ago that is now.
+    past = rows["issued"].isna() & (rows["time"] <= min(now, given.written + _SLACK))
+    level, precip = rows["quantity"].isin(LEVEL_QUANTITIES), rows["quantity"] == "precip"
+    scaled = rows.assign(value=rows["value"].mask(precip, rows["value"] * precip_factor), issued=pd.NaT)
+    ahead = replace(given.dataset, records=scaled[~past | (level & (level & ~past).any())])
+    if "precip" in ahead.quantities:
+        since = format_time(ahead.records["time"].min())
+        text = f"its values from {since} on cannot have been observed, and count as a forecast."
+        notes.append(remark("forcing-ahead", text, file=given.dataset.name))
+    return replace(given.dataset, records=rows[past]), ahead
 
 
 @dataclass(frozen=True)
@@ -94,11 +108,11 @@ class _Given:
     issued: pd.Timestamp
 
 
-def _read(source: Path, options: ReadOptions, now: pd.Timestamp, notes: list[str]) -> _Given | None:
+def _read(source: Path, read: Callable[[Path], Dataset], notes: list[Note]) -> _Given | None:
     """Read one series of each quantity, with when the file was written and issued."""
     try:
         written_s = max(Path(str(file)).stat().st_mtime for file in expand(source))
-        dataset = io.read(source, options)
+        dataset = without_spot_temperature(read(source))
         wanted = [name for name in QUANTITIES if name in dataset.quantities]
         parts = [_rows(dataset, name) for name in wanted]
         if dataset.quantities & set(LEVELS.values()):
@@ -107,9 +121,9 @@ def _read(source: Path, options: ReadOptions, now: pd.Timestamp, notes: list[str
         if not parts:
             raise SnowlevelError("holds no precipitation, temperature or level", file=source)
     except (SnowlevelError, OSError) as error:
-        notes.append(f"Warning: {error} Only what it held before is used.")
+        notes.append(warning("unreadable", f"{error} Only what it held before is used."))
         return None
-    notes += [note if dataset.name in note else f"{source.name}: {note}" for note in dataset.notes]
+    notes += notes_of(dataset, source.name)
     issued = dataset.records["issued"].max()
     written = pd.Timestamp(written_s, unit="s", tz="UTC")
     records = pd.concat(parts, ignore_index=True)
@@ -148,6 +162,13 @@ def _kept(path: Path, new: Dataset | None, *, superseding: bool) -> Dataset | No
         rivals = LEVEL_QUANTITIES if quantity in LEVEL_QUANTITIES else {quantity}
         if quantity in LEVELS.values() and (new.quantities & set(LEVELS.values())) - {quantity}:
             continue  # levels of another kind take over
+        if (
+            superseding
+            and quantity == "temp"
+            and new.quantities & LEVEL_QUANTITIES
+            and "temp" not in new.quantities
+        ):
+            continue  # a forecast that has only a level takes its temperature from that
         parts.append(rows[~_covered(rows, new.records[new.records["quantity"].isin(rivals)], superseding)])
     records = pd.concat([part.assign(issued=pd.NaT, location="") for part in parts]).sort_values(
         ["quantity", "time"]

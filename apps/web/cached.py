@@ -18,9 +18,10 @@ from hydro import ensemble as ensembles
 from hydro import io, sensitivity
 from hydro.basin import Basin
 from hydro.core.files import Source
-from hydro.engine.case import Case, prepare
+from hydro.engine.case import Case
 from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble, members
+from hydro.forcing.prepare import prepare
 from hydro.io import Dataset, ReadOptions, Upload, write
 from hydro.scenario import Scenario
 from hydro.sensitivity import Sweep
@@ -69,7 +70,7 @@ def peak_map(scenario: Scenario) -> pd.DataFrame:
 @remembered(12)
 def run(scenario: Scenario, *, mean_of_members: bool = False) -> tuple[Case, Run]:
     """Run a scenario, or the mean weather of the members in its files."""
-    case = members.read(scenario)[0] if mean_of_members else prepare(scenario, reader=read)
+    case = members.read(scenario, "run")[0] if mean_of_members else prepare(scenario, reader=read)
     return case, case.run()
 
 

@@ -8,8 +8,7 @@ import numpy as np
 from apps.web import cached
 from hydro.basin import load
 from hydro.core.units import INCH_MM, System, format_quantity
-from hydro.engine import upstream
-from hydro.engine.case import prepare
+from hydro.forcing.prepare import prepare
 from hydro.scenario import PAPER_QPF_MM, Front, Scenario
 from hydro.sensitivity import STEP_M
 
@@ -69,7 +68,7 @@ def scenes(river: str, system: System) -> dict[str, Any]:
     total = format_quantity(size * sum(PAPER_QPF_MM), "depth", system, decimals=0)
     about = f"A made-up storm ({total}, one day) on soaked ground, in a computer model of the {basin.name}."
     about += " The mountain's shape comes from the real land."
-    if upstream.notes(basin, case.forcing):
+    if basin.upstream:
         about += " Water from farther upstream is left out."
     wet = hours["rainfall_part_mm"] + hours["snowfall_part_mm"] > 0
     return {

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from apps.demo import synthetic
 from apps.web import cached, radars, storm
 from apps.web import options as o
@@ -20,11 +17,8 @@ from hydro import scenario as scenario_files
 from hydro import whatif
 from hydro.basin import BUILT_IN
 from hydro.core.hours import HOUR
-from hydro.engine.case import Case
-from hydro.errors import SnowlevelError
 from hydro.forcing.inputs import LEVEL_QUANTITIES
-from hydro.io import Dataset, ReadOptions, Upload, write
-from hydro.levels import COLUMNS
+from hydro.io import Dataset, ReadOptions, Upload
 from hydro.scenario import PAPER_QPF_MM, Scenario
 
 Files = dict[str, Sequence[Upload]]
@@ -86,8 +80,8 @@ SLOTS = {
         ),
         _slot(
             "forecast",
-            "Level forecast",
-            "A table, SHEF, PI-XML or an NWS gridpoint.",
+            "Forecast",
+            "Level, precipitation or both: a table, SHEF, PI-XML or an NWS gridpoint.",
             "melting_level_msl_ft",
             7000,
             8500,
@@ -127,10 +121,13 @@ class Needs:
     @classmethod
     def now(cls) -> "Needs":
         """Look at the files that are held."""
-        quantities = {name for file in SLOTS["forcing"].files() for name in dataset(file).quantities}
-        files = any(slot.files() for slot in (RADAR, SLOTS["levels"], SLOTS["forecast"], SLOTS["state"]))
-        inside = quantities & {*LEVEL_QUANTITIES, "temp", "tmax"}
-        return cls("precip" in quantities, bool(files or inside or kept()))
+        forcing, forecast = (
+            {name for file in SLOTS[key].files() for name in dataset(file).quantities}
+            for key in ("forcing", "forecast")
+        )
+        files = any(slot.files() for slot in (RADAR, SLOTS["levels"], SLOTS["state"]))
+        inside = (forcing | forecast) & {*LEVEL_QUANTITIES, "temp", "tmax"}
+        return cls("precip" in forcing | forecast, bool(files or inside or kept()))
 
     @property
     def storm(self) -> bool:
@@ -140,7 +137,7 @@ class Needs:
     @property
     def levels(self) -> bool:
         """Whether typed levels are used."""
-        return not self.has_level or (o.TYPE_LEVELS.get() and not SLOTS["forecast"].files())
+        return not self.has_level or o.TYPE_LEVELS.get()
 
 
 def _with_files(keys: dict[str, Any], files: Files) -> Scenario:
@@ -155,22 +152,6 @@ def _with_files(keys: dict[str, Any], files: Files) -> Scenario:
             inside[name] = Upload(name, file.data)
             keys[key] = [*keys.get(key, ()), name] if key in SLOTS and SLOTS[key].many else name
     return Scenario(**keys).attach(*inside.values())
-
-
-def _typed_forecast(keys: dict[str, Any], files: Files, levels_m: tuple[float, ...]) -> Upload:
-    """Write typed levels as a forecast file, which unlike a scenario's own can follow observed ones."""
-
-    def case_of(scenario: Scenario) -> Case:
-        return cached.run(scenario, mean_of_members=has_members(scenario))[0]
-
-    try:  # Only for its times, which the last observed level may decide.
-        case = case_of(_with_files(keys, files))
-    except SnowlevelError:
-        case = case_of(_with_files(keys | {"level_msl_m": levels_m}, files | {"levels": ()}))
-    times = pd.date_range(case.storm_start + HOUR, case.forcing.edges[-1] + HOUR, freq=HOUR)
-    heights = np.take(levels_m, np.arange(len(times)) // keys["qpf_hours"], mode="clip")
-    table = pd.DataFrame({"time": times, COLUMNS[keys["level_kind"]]: heights})
-    return Upload("typed_levels.csv", write.dumps(table, units="si").encode())
 
 
 def base() -> Scenario:
@@ -196,12 +177,7 @@ def base() -> Scenario:
     keys |= {"upstream_m3s": None} if files["upstream"] else {}
     keys |= {"soil": None, "snowpack": None} if files["state"] else {}
     if needs.levels:
-        typed = storm.each_period(o.LEVELS) if needs.storm else (o.STEADY_LEVEL.get(),)
-        if files["levels"]:
-            files["forecast"] = [_typed_forecast(keys, files, typed)]
-            keys["reading"] = options.replace(keep_flat_levels=True)
-        else:
-            keys["level_msl_m"] = typed
+        keys["level_msl_m"] = storm.each_period(o.LEVELS) if needs.storm else (o.STEADY_LEVEL.get(),)
     return _with_files(keys, files)
 
 
@@ -268,7 +244,7 @@ def adopt(files: Sequence[Upload]) -> None:
     storm.upstream(storm.river()).put(scenario.upstream_m3s)
     o.FROM_OBSERVED.put(scenario.from_observed)
     o.QPF.put(scenario.qpf_mm or PAPER_QPF_MM)
-    o.ADD_STORM.put(bool(scenario.qpf_mm and scenario.forcing))
+    o.ADD_STORM.put(bool(scenario.qpf_mm and (scenario.forcing or scenario.forecast)))
 
     o.TYPE_LEVELS.put(scenario.level_msl_m is not None)
     if levels := scenario.level_msl_m:

@@ -25,7 +25,7 @@ _MAX_PLAIN_ROWS = 200
 _FILES = {
     "forcing": "Precipitation",
     "levels": "Observed levels",
-    "forecast": "Level forecast",
+    "forecast": "Forecast",
     "observed": "Observed flow",
     "state": "Saved state",
     "upstream": "Upstream inflow",

@@ -52,7 +52,7 @@ def critical_levels(sweep: Sweep, wetter: Sweep | None, system: System) -> str:
         said, levels = sentences.critical_levels(one, system), one.critical_msl_m
         if set(levels.values()) == {math.inf}:
             said = f"no melting level brings this storm to {next(iter(levels))} flow."
-        return f"{one.case.scenario.soil or 'midwinter'} soil, {said[0].lower()}{said[1:]}"
+        return f"{(one.scenario and one.scenario.soil) or 'midwinter'} soil, {said[0].lower()}{said[1:]}"
 
     if not sweep.critical_msl_m:
         return sentences.critical_levels(sweep, system)

@@ -11,7 +11,7 @@ from hydro.calibration import space
 from hydro.calibration.problem import Problem
 from hydro.calibration.record import Record, overlap, parse_years, say
 from hydro.core.notes import Note, remark, warning
-from hydro.engine import upstream
+from hydro.engine import cautions
 from hydro.scenario import Scenario
 from hydro.state import BANDS
 
@@ -25,8 +25,8 @@ KEPT = "kept from the starting basin"
 def provenance(scenario: Scenario, problem: Problem, scores: pd.DataFrame, cut_short: bool) -> dict[str, str]:
     """Say how the fit was made, and which values of each table it set."""
     plan, record, forcing = problem.plan, problem.record, problem.record.forcing
-    sources = (*scenario.forcing, scenario.levels, scenario.upstream, scenario.observed)
-    files = ", ".join(Path(name).name for name in sources if name)
+    sources = [name for key in ("forcing", "levels", "upstream", "observed") for name in scenario.names(key)]
+    files = ", ".join(Path(name).name for name in sources)
     skill = " and ".join(f"{row.nse:.3f} in {row.years} ({row.period})" for row in scores.itertuples())
     data = f"{'synthetic ' * forcing.synthetic}daily flow of water years {scores['years'].iloc[0]}"
     texts = {
@@ -55,8 +55,8 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
     record, nse = problem.record, scores.set_index("period")["nse"]
     if record.forcing.synthetic:
         yield warning("synthetic", "the data is synthetic, so the fitted basin is too.")
-    yield from record.forcing.notes
-    yield from upstream.notes(record.basin, record.forcing)
+    yield from (note for note in record.forcing.notes if note.code not in ("now", "unused"))
+    yield from cautions.of_upstream(record.basin, record.forcing.upstream_m3s is not None)
     for (period, years), scored in zip(problem.plan.periods.items(), scores["years"], strict=True):
         if scored != say(years):
             text = f"Of `{period}` {say(years)}, only {scored} has flow to score after the warm-up."

@@ -12,24 +12,21 @@ import pandas as pd
 from hydro import basin as basins
 from hydro import io, sacsma, state
 from hydro.basin import Basin, Corrections
-from hydro.core.files import Source
 from hydro.core.hours import HOUR, hours_since
 from hydro.engine import observed, simulation
-from hydro.engine.case import DATA_SETS, Case, prepare
 from hydro.engine.grid import Forcing
 from hydro.engine.grid import Source as LevelSource
 from hydro.errors import SnowlevelError
-from hydro.forcing.weather import QUANTITIES, Weather, span
-from hydro.io import Dataset
+from hydro.forcing import inputs, timeline
+from hydro.forcing.prepare import case_of
+from hydro.forcing.splice import span
 from hydro.scenario import Scenario
-from hydro.tables.options import ReadOptions
 
 #: The first and last water year, each named by the calendar year in which it ends on 30 September.
 Years = tuple[int, int]
 Daily = TypeVar("Daily", pd.Series, pd.DataFrame)
 #: Keys of a scenario that make it a what-if, and no longer a record.
 _WHAT_IFS = "qpf_mm level_msl_m front shift_m precip_factor state snowpack from_observed now start end"
-_ON_THE_GRID = ["precip_mm", "temp_c", "temp_measured", "pet_mm", "rain_snow_msl_m", "source"]
 
 
 def parse_years(text: str, name: str = "years") -> Years:
@@ -67,15 +64,6 @@ def within(days: Daily, period: Years) -> Daily:
 
 def _year_start(year: int, basin: Basin) -> pd.Timestamp:
     return pd.Timestamp(year - 1, 10, 1, tz="UTC") - basin.utc_offset_h * HOUR
-
-
-def window(forcing: Forcing, first_step: int, end_step: int) -> Forcing:
-    """Cut some steps out of a forcing."""
-    per_step = forcing.step_hours // forcing.grid_hours
-    cut = {name: getattr(forcing, name)[first_step * per_step : end_step * per_step] for name in _ON_THE_GRID}
-    if forcing.upstream_m3s is not None:
-        cut["upstream_m3s"] = forcing.upstream_m3s[first_step : end_step + 1]
-    return replace(forcing, start=forcing.start + first_step * forcing.step_hours * HOUR, **cut)
 
 
 def refilled(stores: sacsma.State, old: sacsma.Parameters, new: sacsma.Parameters) -> sacsma.State:
@@ -119,7 +107,7 @@ class Record:
         edges = self.forcing.edges
         first, last = max(int(edges.searchsorted(ends[0], "right")) - 1, 0), int(edges.searchsorted(ends[1]))
         return replace(
-            self, forcing=window(self.forcing, first, last), observed_m3s=within(self.observed_m3s, period)
+            self, forcing=self.forcing.window(first, last), observed_m3s=within(self.observed_m3s, period)
         )
 
     def inputs(self, basin: Basin, corrections: Corrections) -> tuple[Forcing, state.State]:
@@ -141,20 +129,12 @@ class Record:
         return self.observed_m3s.to_frame().assign(simulated_m3s=self.simulated_m3s(basin, corrections))
 
 
-def _case(scenario: Scenario, period: Years, warm_up_years: int) -> tuple[Case, list[Dataset]]:
-    """Prepare only the years that are needed, so that a gap in others does no harm."""
-
-    @functools.cache
-    def read(source: Source, options: str) -> Dataset:
-        return io.read(source, ReadOptions.model_validate_json(options))
-
-    def reader(source: Source, options: ReadOptions) -> Dataset:
-        return read(source, options.model_dump_json(exclude_unset=True))
-
+def _timeline(scenario: Scenario, period: Years, warm_up_years: int) -> timeline.Timeline:
+    """Lay out only the years that are needed, so that a gap in others does no harm."""
     basin = basins.load(scenario.source(scenario.basin))
-    options = scenario.reading.replace(utc_offset_h=basin.utc_offset_h)
-    datasets = [reader(scenario.source(name), options) for name in scenario.forcing]
-    if not (precip := Weather.of(datasets).precip):
+    given = inputs.load(scenario, basin, io.read)
+    precip = inputs.series_of(given.forcing, "precip")
+    if not precip:
         raise SnowlevelError(
             "there is no precipitation to fit with", remedy="Give a `forcing` file with some."
         )
@@ -168,7 +148,7 @@ def _case(scenario: Scenario, period: Years, warm_up_years: int) -> tuple[Case, 
     scenario = scenario.replace(
         start=start.to_pydatetime(), end=end.to_pydatetime(), soil="dry", corrections="none"
     )
-    return prepare(scenario, reader=reader), datasets
+    return timeline.lay_out(scenario, basin, given)
 
 
 def load(scenario: Scenario, periods: Iterable[Years], warm_up_years: int = 1) -> Record:
@@ -178,15 +158,15 @@ def load(scenario: Scenario, periods: Iterable[Years], warm_up_years: int = 1) -
     ]:
         raise SnowlevelError(f"a fit needs a record as it was, without {', '.join(given)}")
     firsts, lasts = zip(*periods, strict=True)
-    case, datasets = _case(scenario, (min(firsts), max(lasts)), warm_up_years)
+    line = _timeline(scenario, (min(firsts), max(lasts)), warm_up_years)
+    case = case_of(line)
     days = case.daily_pairs()["observed_m3s"]
     local_start = (case.forcing.start + case.basin.utc_offset_h * HOUR).tz_localize(None)
-    formats = {d.format for d in datasets if d.quantities & set(QUANTITIES)}
     return Record(
         basin=case.basin,
         forcing=case.forcing,
         bands=len(case.state.soil),
         observed_m3s=days.loc[local_start + pd.DateOffset(years=warm_up_years) :],
         warm_up_years=warm_up_years,
-        data_set=formats.pop() if len(formats) == 1 and formats <= set(DATA_SETS) else None,
+        data_set=timeline.data_set(line.given.forcing),
     )

@@ -4,7 +4,7 @@ import pandas as pd
 
 from hydro import sacsma
 from hydro.basin import Basin, Corrections, Soils
-from hydro.calibration.record import Record, window
+from hydro.calibration.record import Record
 from hydro.engine import simulation
 
 SAMPLE_EVERY_H = 240
@@ -20,7 +20,7 @@ def derive(record: Record, basin: Basin, corrections: Corrections) -> Soils | No
     forcing, state = record.inputs(basin, corrections)
     stride, samples = SAMPLE_EVERY_H // forcing.step_hours, {}
     for step in range(0, len(forcing.edges) - 1, stride):
-        state = simulation.run(basin, window(forcing, step, step + stride), state).state
+        state = simulation.run(basin, forcing.window(step, step + stride), state).state
         for band, stores in enumerate(state.soil):
             samples[state.time, band] = {**dict(stores), "water": stores.water_mm(basin.sacsma)}
     table = pd.DataFrame.from_dict(samples, orient="index").groupby(level=0).mean()

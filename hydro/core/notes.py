@@ -78,7 +78,7 @@ def warning(code: str, text: str, *, file: object = None, option: str | None = N
 
 def is_warning(note: str) -> bool:
     """Tell whether a note must be seen."""
-    return note.severity == "warning" if isinstance(note, Note) else note.startswith("Warning")
+    return isinstance(note, Note) and note.severity == "warning"
 
 
 def warnings_in(notes: Iterable[Text]) -> list[Text]:

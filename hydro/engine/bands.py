@@ -53,7 +53,7 @@ def simulate(basin: Basin, forcing: Forcing, state: State) -> Zones:
     if bands * forcing.source.size > MAX_BAND_STEPS:
         raise LimitError(
             f"{bands} bands of {forcing.source.size:,} steps pass the limit of {MAX_BAND_STEPS:,}",
-            remedy="Use fewer bands, or run in parts with --save-state and --state.",
+            remedy="Use fewer bands, or run in parts that go on from a saved `state`.",
         )
     checks.series(forcing.precip_mm.ravel(), "precip_mm", 0, checks.MAX_WATER_MM)
     checks.series(forcing.temp_c.ravel(), "temp_c", *checks.TEMP_RANGE_C)

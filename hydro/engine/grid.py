@@ -1,7 +1,9 @@
 """The weather that drives a run: complete, on one even grid of times."""
 
+import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from hydro.basin import Corrections
 from hydro.core.hours import HOUR
+from hydro.core.notes import Note
 
 
 class Source(IntEnum):
@@ -27,9 +30,17 @@ class Source(IntEnum):
 SOURCE_NAMES = np.array([source.name.lower().replace("_", "-") for source in Source])
 
 
+class PrecipSource(IntEnum):
+    """Where an hour's precipitation came from, best first."""
+
+    OBSERVED = 0
+    FORECAST = 1
+    ASSUMED = 2
+
+
 @dataclass(frozen=True, eq=False)
 class Forcing:
-    """Weather with no gaps, made by `hydro.forcing.weather.Weather.forcing`.
+    """Weather with no gaps, made by `hydro.forcing.weather.on_grid`.
 
     The arrays hold one value for each ``grid_hours``, which is one hour wherever there are levels, so that
     each hour's precipitation is split by that hour's level. Precipitation, temperature and level may have a
@@ -43,10 +54,12 @@ class Forcing:
         The arrays' step, and the models' step, a multiple of it.
     temp_c : ndarray
         At ``temperature_elevation_m``; ``temp_measured`` is False where it was estimated from the level.
-    source : ndarray
-        The `Source` of each level.
-    last_level_msl_m : float
-        The last rain-snow elevation before any shift, for a continuing run to hold.
+    precip_source, source : ndarray
+        The `PrecipSource` of each amount, and the `Source` of each level.
+    unshifted_msl_m : ndarray
+        The rain-snow elevation before any what-if, of which a continuing run holds the last.
+    anchored : ndarray
+        How far each level is tied to an observation, from 1 to 0.
     upstream_m3s : ndarray, optional
         Inflow from above at the start, and then at the end of each model step.
     past_h : float
@@ -57,18 +70,20 @@ class Forcing:
     grid_hours: int
     step_hours: int
     precip_mm: np.ndarray
+    precip_source: np.ndarray
     temp_c: np.ndarray
     temp_measured: np.ndarray
     temperature_elevation_m: float
     lapse_c_per_m: float
     pet_mm: np.ndarray
     rain_snow_msl_m: np.ndarray
+    unshifted_msl_m: np.ndarray
     source: np.ndarray
+    anchored: np.ndarray
     offset_m: float
-    last_level_msl_m: float
     upstream_m3s: np.ndarray | None = None
     past_h: float = 0
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     synthetic: bool = False
 
     @property
@@ -81,6 +96,25 @@ class Forcing:
     def to_come(self) -> np.ndarray:
         """Which entries end after the past."""
         return np.arange(1, self.source.size + 1) * self.grid_hours > self.past_h
+
+    @property
+    def first_ahead(self) -> int:
+        """The first of ``edges`` that is not in the past. A run that is all past counts whole."""
+        return math.ceil(self.past_h / self.step_hours) if self.to_come.any() else 0
+
+    def window(self, first_step: int, end_step: int | None) -> "Forcing":
+        """Cut out some steps."""
+        end_step = len(self.edges) - 1 if end_step is None else end_step
+        each, skipped_h = self.step_hours // self.grid_hours, first_step * self.step_hours
+        arrays = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        cut: dict[str, Any] = {
+            name: value[..., first_step * each : end_step * each] for name, value in arrays.items()
+        }
+        if self.upstream_m3s is not None:
+            cut["upstream_m3s"] = self.upstream_m3s[first_step : end_step + 1]
+        return replace(
+            self, start=self.start + skipped_h * HOUR, past_h=max(self.past_h - skipped_h, 0), **cut
+        )
 
     def by_step(self, values: np.ndarray) -> np.ndarray:
         """Split the time axis in two: model steps, and the entries within each."""
@@ -114,5 +148,5 @@ class Forcing:
             precip_mm=self.precip_mm * corrections.precip_factor,
             temp_c=self.temp_c + corrections.temp_bias_c * self.temp_measured,
             rain_snow_msl_m=self.rain_snow_msl_m + rise_m,
-            last_level_msl_m=self.last_level_msl_m + float(rise_m[-1]),
+            unshifted_msl_m=self.unshifted_msl_m + rise_m,
         )

@@ -1,6 +1,5 @@
 """Simulated flow beside observed flow: skill, and starting from what the gauge reads."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,21 +7,9 @@ import pandas as pd
 
 from hydro.basin import Basin
 from hydro.core.hours import HOUR, hours_since
-from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
-from hydro.io import Dataset, TimeSeries, align
+from hydro.io import TimeSeries, align
 from hydro.skill import kge, nse
-
-FLOW_QUANTITIES = frozenset({"flow", "flow_depth"})
-
-
-def flow_series(dataset: Dataset, basin: Basin) -> TimeSeries:
-    """Take a file's flow in m³/s. A depth of runoff is turned into flow over the basin's area."""
-    if "flow" in dataset.quantities or "flow_depth" not in dataset.quantities:
-        return dataset.series("flow")
-    depth = dataset.series("flow_depth")
-    hours = ((depth.values.index - depth.starts) / HOUR).to_numpy()
-    return replace(depth, values=basin.flow_m3s(depth.values, hours))
 
 
 def period_means(hours: np.ndarray, flow: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -86,24 +73,6 @@ def skill(pairs: pd.DataFrame) -> dict[str, float]:
         "kge": kge(simulated, observed) if len(pairs) else np.nan,
         "bias_pct": bias,
     }
-
-
-def readings_for(observed: TimeSeries, start: pd.Timestamp, until: pd.Timestamp, fade_h: float) -> TimeSeries:
-    """Give the observations to go on from: those in the run, or else the last before it.
-
-    Of means over periods, only the last is of use.
-    """
-    times = observed.values.index
-    usable = np.flatnonzero(
-        observed.values.notna().to_numpy() & (times <= until) & (times > start - fade_h * HOUR)
-    )
-    if not usable.size:
-        raise SnowlevelError(
-            f"no flow was observed from {format_time(start - fade_h * HOUR)} to {format_time(until)}",
-            remedy="Give newer observations, or leave out --from-observed.",
-        )
-    usable = usable[(usable == usable[-1]) | ((times[usable] >= start) & (observed.period_h == 0))]
-    return TimeSeries(observed.values.iloc[usable], observed.starts[usable])
 
 
 def correction(

@@ -1,7 +1,6 @@
 """The basin run: from a forcing and a state to flow at the gauge."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,20 +8,20 @@ import pandas as pd
 
 from hydro import sacsma, snow17
 from hydro.basin import Basin
+from hydro.core.display import Shown, span
 from hydro.core.hours import hours_since
-from hydro.core.units import format_both, format_time
+from hydro.core.notes import Note
+from hydro.core.units import format_time
 from hydro.engine import bands, budget, upstream
 from hydro.engine.grid import SOURCE_NAMES, Forcing, Source
 from hydro.errors import SnowlevelError
+from hydro.io import TimeSeries
 from hydro.state import State
 from hydro.state import start as starting_state
 
-#: A last step that adds less than this share to the flow does not count as a rising river.
-RISING = 1e-3
 
-
-@dataclass(frozen=True, eq=False)
-class Run:
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Shown):
     """A hydrograph with all that explains it.
 
     Attributes
@@ -32,11 +31,18 @@ class Run:
     initial_flow_m3s : float
         The flow at the start, which has no row.
     state : State
-        From which a later run can go on.
-    notes : tuple of str
-        What was assumed. Those that can change a decision begin with ``Warning:``.
+        From which a later run can go on. It holds no precipitation from a forecast that follows a gauge.
+    notes : tuple of Note
+        What was assumed. Those that can change a decision are warnings.
     reading_m3s : pandas.Series, optional
         The one reading of the gauge from which the flow goes on.
+    now : pandas.Timestamp, optional
+        From when what-ifs and peaks count. A record has none.
+    account : pandas.DataFrame
+        What each input was used for: ``input, quantity, role, start, end``, and ``precip_mm`` and
+        ``unused_precip_mm`` as given, before any factor.
+    observed : TimeSeries, optional
+        The gauge's flow, if it was given.
     """
 
     basin: Basin
@@ -46,8 +52,16 @@ class Run:
     state: State
     balance: budget.Balance
     origins: budget.Origins
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     reading_m3s: pd.Series | None = None
+    now: pd.Timestamp | None = None
+    account: pd.DataFrame = field(default_factory=pd.DataFrame)
+    observed: TimeSeries | None = None
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether any input, or the first state, is synthetic."""
+        return self.forcing.synthetic or self.state.synthetic
 
     @property
     def flow_m3s(self) -> pd.Series:
@@ -57,7 +71,7 @@ class Run:
     @property
     def outlook_m3s(self) -> pd.Series:
         """The flow from the end of the past on, with the gauge's reading if the run goes on from one."""
-        flow = self.flow_m3s.iloc[first_ahead(self.forcing) :]
+        flow = self.flow_m3s.iloc[self.forcing.first_ahead :]
         return flow if self.reading_m3s is None else self.reading_m3s.combine_first(flow)
 
     def summary(self) -> dict[str, Any]:
@@ -81,12 +95,13 @@ class Run:
             "from_rain_estimated_pct": 100 * self.origins.rain_mm / to_soil,
             "from_old_snow_estimated_pct": 100 * self.origins.old_snow_mm / to_soil,
             "left_as_snow_mm": self.origins.left_as_snow_mm,
+            "now": self.now or pd.NaT,
         }
 
-
-def first_ahead(forcing: Forcing) -> int:
-    """Give the first of ``forcing.edges`` that is not in the past. A run that is all past counts whole."""
-    return math.ceil(forcing.past_h / forcing.step_hours) if forcing.to_come.any() else 0
+    def _facts(self) -> dict[str, object]:
+        row = self.summary()
+        found = {name: row[name] for name in ("peak_flow_m3s", "peak_time", "category")}
+        return {"basin": self.basin.name, "times": span(self.forcing.edges), "now": self.now, **found}
 
 
 def _fitted(state: State | None, basin: Basin, forcing: Forcing) -> State:
@@ -124,19 +139,6 @@ def _levels_by_step(forcing: Forcing) -> tuple[np.ndarray, np.ndarray]:
     return levels, SOURCE_NAMES[np.argmax([(weights * (sources == s)).sum(axis=1) for s in Source], axis=0)]
 
 
-def hydrograph_notes(basin: Basin, flow_m3s: np.ndarray) -> tuple[str, ...]:
-    """Warn of a hydrograph, or any of several, that ends while rising or goes beyond the record."""
-    notes = []
-    if np.any(flow_m3s[..., -1] > flow_m3s[..., -2] * (1 + RISING)):
-        notes.append("Warning: the river is still rising when the run ends, so a higher peak may follow.")
-    if (record := basin.gauge.record_flow_m3s) and flow_m3s.max(initial=0) > record:
-        notes.append(
-            f"Warning: flow passes the gauge's record of {format_both(record, 'flow')}, where the "
-            f"model is untested."
-        )
-    return tuple(notes)
-
-
 def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
     """Run a basin once.
 
@@ -159,7 +161,7 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
         time=times[-1].to_pydatetime(),
         step_hours=forcing.step_hours,
         flow_m3s=local[-1],
-        rain_snow_msl_m=forcing.last_level_msl_m,
+        rain_snow_msl_m=forcing.unshifted_msl_m[-1],
         synthetic=forcing.synthetic or first.synthetic,
         channel_mm=np.maximum(result.channel_mm[0], 0).tolist(),
         upstream=reach,
@@ -195,5 +197,5 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
         state=last,
         balance=budget.balance(basin, result, first, last),
         origins=budget.origins(result, first),
-        notes=(*forcing.notes, *upstream.notes(basin, forcing), *hydrograph_notes(basin, flow)),
+        notes=forcing.notes,
     )

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hydro.core.hours import HOUR, hours_since
+from hydro.core.display import Shown
+from hydro.core.hours import hours_since
+from hydro.core.notes import Note, remark
 from hydro.core.units import format_time
-from hydro.engine import simulation, upstream
 from hydro.engine.bands import members_at_once
 from hydro.engine.case import Case
-from hydro.engine.grid import Forcing
+from hydro.engine.grid import Forcing, Source
 from hydro.ensemble import members as real_members
 from hydro.ensemble.uncertainty import LevelErrors, read_errors
 from hydro.errors import LimitError, SnowlevelError
@@ -27,8 +28,8 @@ MAX_MEMBER_STEPS = 50_000_000
 MAX_MEMBERS = 100_000
 
 
-@dataclass(frozen=True, eq=False)
-class Ensemble:
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble(Shown):
     """What the members come to.
 
     Attributes
@@ -47,7 +48,7 @@ class Ensemble:
     table: pd.DataFrame
     peaks_m3s: pd.Series
     level_share: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def chance(self) -> dict[str, float]:
@@ -67,6 +68,29 @@ class Ensemble:
             "spread_from_level_pct": 100 * self.level_share,
             **({"origin": "synthetic"} if self.case.forcing.synthetic else {}),
         }
+
+    def _facts(self) -> dict[str, object]:
+        row = self.summary()
+        shown = (
+            "members",
+            "peak_p10_m3s",
+            "peak_p50_m3s",
+            "peak_p90_m3s",
+            "chance_monitor_pct",
+            "chance_flood_pct",
+        )
+        known = {name: row[name] for name in (*shown, "origin") if not pd.isna(row.get(name))}
+        return {"basin": self.case.basin.name, "now": self.case.now, **known}
+
+
+def _level_shifts_m(
+    centre: Forcing, errors: LevelErrors, lead_h: np.ndarray, noise: np.ndarray
+) -> np.ndarray:
+    """Draw what to add to the level. Bias that an observation has taken out is not taken twice."""
+    bias_m = np.interp(lead_h, errors.lead_h, errors.bias_m or np.zeros(len(errors.lead_h)))
+    last_observed = np.maximum.accumulate(np.where(centre.anchored == 1, np.arange(lead_h.size), 0))
+    taken_out_m = bias_m[last_observed] * centre.anchored * (lead_h > 0)
+    return np.where(centre.source == Source.RADAR, 0, errors.shifts_m(lead_h, noise) + taken_out_m)
 
 
 def _batches(
@@ -93,9 +117,8 @@ def _batches(
                 centre, **{key: getattr(given, key)[first : first + size] for key in real_members.VARYING}
             )
         else:
-            batch = centre.shifted(
-                errors.shifts_m(lead_h, level_random.standard_normal((these, lead_h.size)))
-            )
+            noise = level_random.standard_normal((these, lead_h.size))
+            batch = centre.shifted(_level_shifts_m(centre, errors, lead_h, noise))
         if precip_error:
             batch = batch.scaled(precip_random.lognormal(-(sigma**2) / 2, sigma, (these, 1)))
         yield batch
@@ -140,27 +163,28 @@ def run(
     case, given = real_members.read(scenario)
     if given and (members is not None or level_errors):
         raise SnowlevelError(
-            "the files hold members, so none are drawn", remedy="Pick one with --member to draw around it."
+            "the files hold members, so none are drawn", remedy="Pick one with `member` to draw around it."
         )
     basin, centre, errors = case.basin, case.forcing, level_errors or LevelErrors()
     edges = centre.edges
     count = len(given.precip_mm) if given else MEMBERS if members is None else members
     _check(count, len(edges), seed, precip_error)
-    if case.now >= edges[-1]:
+    now = case.now or edges[0]
+    if now >= edges[-1]:
         raise SnowlevelError(
             f"the run ends at {format_time(edges[-1])}, and all of it has been observed",
-            remedy="Set --now to an earlier time.",
+            remedy="Set `now` to an earlier time.",
         )
 
-    centre = replace(centre, past_h=max((case.now - centre.start) / HOUR, 0))
-    case, issued = replace(case, forcing=centre), min(case.issued or case.now, case.now)
+    issued = min(case.issued or now, now)
     precip_varies = bool(precip_error or (given and np.ptp(given.precip_mm, axis=0).any()))
     flows, done = np.empty((count, len(edges))), 0
     by_level: list[float] = []
     by_precip: list[float] = []
     for batch in _batches(case, given, issued, count, seed, errors, precip_error):
         flow = case.flows(batch)
-        flows[done : (done := done + len(flow))] = flow
+        flows[done : done + len(flow)] = flow
+        done += len(flow)
         if precip_varies:
             by_level += case.peaks(case.flows(replace(batch, precip_mm=centre.precip_mm))).tolist()
             by_precip += case.peaks(case.flows(replace(centre, precip_mm=batch.precip_mm))).tolist()
@@ -169,21 +193,13 @@ def run(
 
     left_out = "" if precip_varies else "precipitation, "
     left_out += "the model and its parameters, the starting soil and snow, and upstream inflow"
-    notes = (
-        *centre.notes,
-        *upstream.notes(basin, centre),
-        *simulation.hydrograph_notes(basin, flows[flows[:, -1] == peaks]),
-        f"The {count} members are those in the files."
-        if given
-        else f"{errors.describe()} Leads count from {format_time(issued)}.",
-        f"Members differ, and peaks count, from {format_time(case.now)} (--now moves it).",
-        *(
-            [f"Precipitation has an assumed error of {precip_error:.0%} in its total."]
-            if precip_error
-            else []
-        ),
-        f"Left out, so that the true spread is wider: errors in {left_out}.",
-    )
+    said = [f"{errors.describe()} Leads count from {format_time(issued)}."]
+    if given:
+        said = [f"The {count} members are those in the files."]
+    if precip_error:
+        said.append(f"Precipitation has an assumed error of {precip_error:.0%} in its total.")
+    said.append(f"Left out, so that the true spread is wider: errors in {left_out}.")
+    notes = (*case.notes(flows), *(remark("ensemble", text) for text in said))
     chances = {
         f"chance_{name}_pct": 100 * (flows >= flow).mean(axis=0)
         for name, flow in basin.gauge.thresholds_m3s.items()

@@ -9,9 +9,11 @@ import pandas as pd
 from hydro import io
 from hydro.core.files import Source
 from hydro.core.notes import warnings_in
-from hydro.engine.case import Case, prepare
+from hydro.engine.case import Case
 from hydro.engine.grid import Forcing
 from hydro.errors import SnowlevelError
+from hydro.forcing.prepare import prepare
+from hydro.forcing.timeline import Purpose
 from hydro.io import Dataset, ReadOptions
 from hydro.scenario import Scenario
 
@@ -32,11 +34,16 @@ def _by_member(dataset: Dataset) -> dict[str, Dataset]:
     }
 
 
-def read(scenario: Scenario) -> tuple[Case, Forcing | None]:
+def _covered(case: Case) -> tuple[pd.Timestamp, pd.Timestamp, int]:
+    forcing = case.forcing
+    return forcing.start, min(case.precip_end, forcing.edges[-1]), forcing.step_hours
+
+
+def read(scenario: Scenario, purpose: Purpose = "ensemble") -> tuple[Case, Forcing | None]:
     """Give the central case, and the members as one forcing if there are any. The centre is their mean."""
     files: dict[str, tuple[Dataset, dict[str, Dataset]]] = {}
 
-    def case_of(member: str | None) -> Case:
+    def case_of(member: str | None, **keys: Any) -> Case:
         def reader(source: Source, options: ReadOptions) -> Dataset:
             if str(source) not in files:
                 dataset = io.read(source, options)
@@ -46,19 +53,25 @@ def read(scenario: Scenario) -> tuple[Case, Forcing | None]:
                 raise SnowlevelError(f"member {member!r} of another file is not in this one", file=source)
             return parts[member or next(iter(parts))] if parts else whole
 
-        return prepare(scenario, reader=reader)
+        return prepare(scenario.replace(**keys), reader=reader, purpose=purpose)
 
     first = case_of(None)
     names = dict.fromkeys(name for _, parts in files.values() for name in parts)
     if not names:
         return first, None
-    forcings = [case_of(name).forcing for name in names]
-    for name, one in zip(names, forcings, strict=True):
-        if not one.edges.equals(first.forcing.edges):
-            raise SnowlevelError(
-                f"member {name!r} does not cover the same times as the others",
-                remedy="Give --start and --end.",
-            )
+    cases = {name: case_of(name) for name in names}
+    for name, case in cases.items():
+        if _covered(case) != _covered(first):
+            problem = f"member {name!r} does not cover the same times as the others"
+            raise SnowlevelError(problem, remedy="Give `start` and `end`.")
+    # All go on until the latest flood has passed.
+    first = max(cases.values(), key=lambda case: case.forcing.edges[-1])
+    end = first.forcing.edges[-1]
+    forcings = [
+        (case if case.forcing.edges[-1] == end else case_of(name, end=end)).forcing
+        for name, case in cases.items()
+    ]
+    for one in forcings:
         if one.upstream_m3s is not None and not np.array_equal(
             one.upstream_m3s, np.asarray(first.forcing.upstream_m3s)
         ):

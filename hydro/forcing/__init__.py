@@ -1,1 +1,1 @@
-"""The timeline of a run's inputs, then its weather and snow line on one grid."""
+"""From a scenario to a case that the engine can run: its inputs, their timeline, then one grid."""

@@ -1,72 +1,202 @@
-"""The files that a scenario names, read and given their parts."""
+"""What a scenario's files and objects hold, each kept apart under its own name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
 from hydro import state as states
-from hydro.basin import Basin
+from hydro.basin import Basin, Corrections
 from hydro.core.files import Source
-from hydro.engine import observed
+from hydro.core.hours import HOUR
+from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError
 from hydro.forcing import snowline
-from hydro.forcing.weather import QUANTITIES, Weather
 from hydro.io import Dataset, TimeSeries
 from hydro.levels import LevelSeries
 from hydro.scenario import Scenario
 from hydro.state import State
 from hydro.tables.options import ReadOptions
 
+TEMPERATURES = ("temp", "tmax", "tmin")
+QUANTITIES = ("precip", *TEMPERATURES, "pet")
 LEVEL_QUANTITIES = frozenset({"melting_level", "bright_band", "rain_snow", "upper_bound"})
-Reader = Callable[[Source, ReadOptions], Dataset]
+FLOW_QUANTITIES = frozenset({"flow", "flow_depth"})
 #: From this step up it matters whether a level belongs to an instant or to a period. [h]
 COARSE_LEVELS_H = 3
+Reader = Callable[[Source, ReadOptions], Dataset]
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """One file, object or typed value.
+
+    Attributes
+    ----------
+    key : str
+        The scenario's key that gave it; ``assumed`` for the dry weather after a storm.
+    series : mapping
+        By the names in `QUANTITIES`, or ``flow``.
+    issued : pandas.Timestamp, optional
+        When it was forecast, if it says.
+    precip_factor, temp_bias_c : float
+        The corrections that suit it, which are not yet applied.
+    """
+
+    name: str
+    key: str
+    series: Mapping[str, TimeSeries] = field(default_factory=dict)
+    levels: LevelSeries | None = None
+    format: str = ""
+    issued: pd.Timestamp | None = None
+    synthetic: bool = False
+    precip_factor: float = 1
+    temp_bias_c: float = 0
+
+    def until(self, time: pd.Timestamp, quantities: Iterable[str] = (*QUANTITIES, "level")) -> "Input":
+        """Forget the periods that end after a time."""
+        series = dict(self.series)
+        for name in series.keys() & set(quantities):
+            past = series[name].values.index <= time
+            series[name] = TimeSeries(series[name].values[past], series[name].starts[past])
+        levels = self.levels.until(time) if self.levels and "level" in quantities else self.levels
+        valued = {name: one for name, one in series.items() if one.values.notna().any()}
+        return replace(self, series=valued, levels=levels)
+
+    def corrected(self, corrections: Corrections, factor: float) -> "Input":
+        """Give it a data set's corrections, and a further factor on its precipitation."""
+        return replace(
+            self, precip_factor=corrections.precip_factor * factor, temp_bias_c=corrections.temp_bias_c
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """What the files hold. ``formats`` are the weather's; ``issued`` is when the levels were forecast."""
+    """All that a scenario names. Within each key, the first wins."""
 
-    weather: Weather
-    formats: frozenset[str]
-    state: State | None
-    upstream: TimeSeries | None
-    gauged: TimeSeries | None
-    issued: pd.Timestamp | None
-    notes: tuple[str, ...]
+    forcing: tuple[Input, ...] = ()
+    levels: tuple[Input, ...] = ()
+    forecasts: tuple[Input, ...] = ()
+    upstream: tuple[Input, ...] = ()
+    observed: Input | None = None
+    state: State | None = None
+    notes: tuple[Note, ...] = ()
 
-
-def _level_files(
-    scenario: Scenario, forcing: list[Dataset], read: Callable[[str], Dataset], notes: list[str]
-) -> tuple[Dataset | None, Dataset | None]:
-    """Give the files of the levels and the forecast. The forcing's levels fill whichever is not given."""
-    levels, forecast = (read(name) if name else None for name in (scenario.levels, scenario.forecast))
-    for dataset in (d for d in forcing if d.quantities & LEVEL_QUANTITIES):
-        if levels and forecast:
-            notes.append(f"The levels in {dataset.name} are not used, as others are given.")
-        levels, forecast = levels or dataset, forecast or (levels and dataset)
-    return levels, forecast
+    @property
+    def all(self) -> tuple[Input, ...]:
+        """Every input that is a time series."""
+        return (*self.forcing, *self.levels, *self.forecasts, *self.upstream, *filter(None, [self.observed]))
 
 
-def _series(dataset: Dataset, scenario: Scenario, notes: list[str]) -> LevelSeries:
-    levels = dataset.levels()
-    if levels.instantaneous or levels.kind == "bright-band":
-        return levels
-    step_h = snowline.own_step_h(levels)
-    if not scenario.instant_levels and step_h >= COARSE_LEVELS_H and levels.height_msl_m.nunique() > 1:
-        notes.append(
-            f"{dataset.name}: each level is taken to hold for the {step_h:g} h before its time. "
-            "If the levels are valid at their times, give --instant-levels."
-        )
-    return replace(levels, instantaneous=scenario.instant_levels)
+def series_of(inputs: Iterable[Input], quantity: str) -> list[TimeSeries]:
+    """Pick one quantity from the inputs that have it."""
+    return [one.series[quantity] for one in inputs if quantity in one.series]
 
 
-def _issued(dataset: Dataset | None) -> pd.Timestamp | None:
-    if dataset is None:
-        return None
+def without_spot_temperature(dataset: Dataset) -> Dataset:
+    """Drop a point forecast's temperature beside its level: it belongs to an elevation of its own."""
+    if dataset.format != "gridpoint" or not dataset.quantities & LEVEL_QUANTITIES:
+        return dataset
+    said = remark("spot-temperature", "its temperature is that of one spot, so its level is used instead.")
+    records = dataset.records[dataset.records["quantity"] != "temp"]
+    return replace(dataset, records=records, notes=(*dataset.notes, said))
+
+
+def read_forecast(reader: Reader, source: Source, options: ReadOptions) -> Dataset:
+    """Read a file as a forecast: never as a running total, and not for the observations beside it."""
+    remedy = "A forecast must hold each period's own amount, in a column such as precip_in."
+    try:
+        dataset = reader(source, options.replace(cumulative=False))
+    except SnowlevelError as error:
+        if error.option == "cumulative":
+            error.remedy, error.option = remedy, None
+        raise
+    rows = dataset.records
+    issued = rows["issued"].notna()
+    if issued.any() and not options.issued:
+        rows = rows[issued | ~issued.groupby(rows["quantity"]).transform("any")]
+    doubt = f"this precipitation looks like a running total. {remedy}"
+    notes = [
+        note.replaced(text=doubt, option=None) if note.option == "cumulative" else note
+        for note in dataset.notes
+    ]
+    return without_spot_temperature(replace(dataset, records=rows, notes=tuple(notes)))
+
+
+def notes_of(dataset: Dataset, name: str) -> list[Note]:
+    """Give a data set's notes, each under the name of a file."""
+    return [note if note.file else note.replaced(file=name) for note in dataset.notes]
+
+
+class _Files:
+    """Reads a scenario's files, and gathers what there is to say of them."""
+
+    def __init__(self, scenario: Scenario, basin: Basin, reader: Reader) -> None:
+        self.scenario, self.basin, self.reader = scenario, basin, reader
+        self.options = scenario.reading.replace(utc_offset_h=basin.utc_offset_h)
+        self.notes: list[Note] = []
+
+    def under(self, key: str) -> dict[str, Dataset]:
+        """Read the files of a key."""
+        read = partial(read_forecast, self.reader) if key == "forecast" else self.reader
+        found = {name: read(self.scenario.source(name), self.options) for name in self.scenario.names(key)}
+        self.notes += [note for name, dataset in found.items() for note in notes_of(dataset, name)]
+        return found
+
+    def weather(self, name: str, key: str, dataset: Dataset) -> Input:
+        """Take the precipitation, temperature, evaporation and level of a file."""
+        if not dataset.quantities & {*QUANTITIES, *LEVEL_QUANTITIES}:
+            raise SnowlevelError("holds no precipitation, temperature or level to drive a run", file=name)
+        series = {
+            quantity: dataset.series(quantity) for quantity in QUANTITIES if quantity in dataset.quantities
+        }
+        levels = self._levels(name, dataset) if dataset.quantities & LEVEL_QUANTITIES else None
+        return Input(name, key, series, levels, dataset.format, _issued(dataset), dataset.synthetic)
+
+    def level(self, name: str, dataset: Dataset) -> Input:
+        """Take only the level of a file."""
+        levels = self._levels(name, dataset)
+        return Input(name, "levels", {}, levels, dataset.format, _issued(dataset), dataset.synthetic)
+
+    def _levels(self, name: str, dataset: Dataset) -> LevelSeries:
+        levels = dataset.levels()
+        if levels.instantaneous or levels.kind == "bright-band":
+            return levels
+        step_h, instants = snowline.own_step_h(levels), self.scenario.instant_levels
+        if not instants and step_h >= COARSE_LEVELS_H and levels.height_msl_m.nunique() > 1:
+            text = (
+                f"each level is taken to hold for the {step_h:g} h before its time. "
+                "If the levels are valid at their times, give `instant_levels`."
+            )
+            self.notes.append(remark("period-levels", text, file=name, option="instant_levels"))
+        return replace(levels, instantaneous=instants)
+
+    def gauge(self, name: str, key: str, dataset: Dataset) -> Input:
+        """Take a file's flow. A depth of runoff is turned into flow over the basin's area."""
+        if "flow" in dataset.quantities or "flow_depth" not in dataset.quantities:
+            flow = dataset.series("flow")
+        else:
+            depth = dataset.series("flow_depth")
+            hours = ((depth.values.index - depth.starts) / HOUR).to_numpy()
+            flow = replace(depth, values=self.basin.flow_m3s(depth.values, hours))
+        return Input(name, key, {"flow": flow}, synthetic=dataset.synthetic)
+
+
+def _inflow(name: str, dataset: Dataset) -> Input:
+    flow = dataset.series("flow")
+    negative = flow.values < 0
+    if negative.any():
+        raise SnowlevelError(f"upstream inflow is below zero at {negative.idxmax()}", file=name)
+    return Input(name, "upstream", {"flow": flow}, synthetic=dataset.synthetic)
+
+
+def _issued(dataset: Dataset) -> pd.Timestamp | None:
+    """Give the one time at which a file's levels, or else all its values, were forecast."""
     rows = dataset.chosen().records
-    issues = rows["issued"][rows["quantity"].isin(LEVEL_QUANTITIES)].unique()
+    if dataset.quantities & LEVEL_QUANTITIES:
+        rows = rows[rows["quantity"].isin(LEVEL_QUANTITIES)]
+    issues = rows["issued"].unique()
     return issues[0] if len(issues) == 1 and pd.notna(issues[0]) else None
 
 
@@ -81,43 +211,20 @@ def _state(scenario: Scenario) -> State | None:
 
 def load(scenario: Scenario, basin: Basin, reader: Reader) -> Inputs:
     """Read every file of a scenario but its basin."""
-    options = scenario.reading.replace(utc_offset_h=basin.utc_offset_h)
-    used: list[Dataset] = []
-    notes: list[str] = []
-
-    def read(name: str) -> Dataset:
-        used.append(reader(scenario.source(name), options))
-        return used[-1]
-
-    forcing = [read(name) for name in scenario.forcing]
-    for dataset in forcing:
-        if not dataset.quantities & {*QUANTITIES, *LEVEL_QUANTITIES}:
-            raise SnowlevelError(
-                "holds no precipitation, temperature or level to drive a run", file=dataset.name
-            )
-
-    files = _level_files(scenario, forcing, read, notes)
-    levels, forecast = (_series(file, scenario, notes) if file else None for file in files)
-    if (now := scenario.time("now", basin)) and levels and (scenario.levels or forecast):
-        levels = levels.until(now)
-    elif levels and forecast and scenario.forecast and not scenario.levels and levels.kind != "bright-band":
-        levels = levels.until(snowline.first_known(forecast))
-        notes.append("The forcing's levels are used only until the forecast begins (--now moves that).")
-
-    with_flow = [d for d in forcing if d.quantities & observed.FLOW_QUANTITIES]
-    gauge = read(scenario.observed) if scenario.observed else next(iter(with_flow), None)
-    if scenario.from_observed and gauge is None:
-        raise SnowlevelError("there is no observed flow to start from", remedy="Give --observed.")
-    upstream = read(scenario.upstream).series("flow") if scenario.upstream else None
-    if upstream and (negative := upstream.values < 0).any():
-        raise SnowlevelError(f"upstream inflow is below zero at {negative.idxmax()}", file=scenario.upstream)
-    weather = Weather.of(forcing)
+    files = _Files(scenario, basin, reader)
+    forcing = files.under("forcing")
+    gauges = [("observed", *item) for item in files.under("observed").items()]
+    gauges += [("forcing", name, one) for name, one in forcing.items() if one.quantities & FLOW_QUANTITIES]
+    if scenario.from_observed and not gauges:
+        raise SnowlevelError("there is no observed flow to start from", remedy="Give `observed`.")
     return Inputs(
-        weather=replace(weather, levels=levels, forecast=forecast, synthetic=any(d.synthetic for d in used)),
-        formats=frozenset(d.format for d in forcing if d.quantities & set(QUANTITIES)),
+        forcing=tuple(files.weather(name, "forcing", one) for name, one in forcing.items()),
+        levels=tuple(files.level(*item) for item in files.under("levels").items()),
+        forecasts=tuple(
+            files.weather(name, "forecast", one) for name, one in files.under("forecast").items()
+        ),
+        upstream=tuple(_inflow(*item) for item in files.under("upstream").items()),
+        observed=next((files.gauge(name, key, one) for key, name, one in gauges), None),
         state=_state(scenario),
-        upstream=upstream,
-        gauged=observed.flow_series(gauge, basin) if gauge else None,
-        issued=_issued(files[1] or files[0]),
-        notes=(*(note if d.name in note else f"{d.name}: {note}" for d in used for note in d.notes), *notes),
+        notes=tuple(files.notes),
     )

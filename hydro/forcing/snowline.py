@@ -1,5 +1,6 @@
 """One rain-snow elevation for every hour, from levels with gaps, and where each came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,11 +20,25 @@ FORECAST_REACH_H = 6
 
 @dataclass(frozen=True, eq=False)
 class Snowline:
-    """Heights, NaN only before the first known one; their sources; and for how many entries each was held."""
+    """The level of each entry of a run.
+
+    Attributes
+    ----------
+    height_msl_m : ndarray
+        NaN only before the first known one.
+    source, held_for : ndarray
+        Each one's `Source`, and for how many entries it has been held.
+    anchored : ndarray
+        How far each is tied to an observation: 1 where there is one, falling as the forecast's error fades.
+    drawn_on : list
+        For each series, the observed and then the forecast ones, the span of its hours that counted, or None.
+    """
 
     height_msl_m: np.ndarray
     source: np.ndarray
     held_for: np.ndarray
+    anchored: np.ndarray
+    drawn_on: list[tuple[pd.Timestamp, pd.Timestamp] | None]
 
 
 def latest(known: np.ndarray) -> np.ndarray:
@@ -70,42 +85,68 @@ def _hourly(heights: pd.Series, levels: LevelSeries, origin: pd.Timestamp, hours
     return np.where(covered, np.append(values, np.nan)[following], np.nan)
 
 
-def _heights_and_bounds(levels: LevelSeries | None, origin: pd.Timestamp, hours: int) -> list[np.ndarray]:
-    columns = [None, None] if levels is None else [levels.height_msl_m, levels.upper_bound_msl_m]
-    return [
-        np.full(hours, np.nan) if levels is None or column is None else _hourly(column, levels, origin, hours)
-        for column in columns
-    ]
+def _first_wins(
+    ranked: Sequence[LevelSeries], origin: pd.Timestamp, hours: int, offset_m: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Give each hour's height and bound from the first series that has one, and which series that is."""
+    heights, bounds, owners = np.full(hours, np.nan), np.full(hours, np.nan), np.full(hours, -1)
+    for place, series in enumerate(ranked):
+        levels = series.to_kind("rain-snow", offset_m)
+        for merged, column in ((heights, levels.height_msl_m), (bounds, levels.upper_bound_msl_m)):
+            if column is not None:
+                own = _hourly(column, levels, origin, hours)
+                taken = np.isin(owners, (-1, place)) & np.isfinite(own)
+                merged[taken], owners[taken] = own[taken], place
+    return heights, bounds, owners
 
 
-def _fading_error(observed: np.ndarray, forecast: np.ndarray, fade_h: float) -> np.ndarray:
-    """Give what to add to a forecast: its latest error, shrinking in a straight line to nothing."""
+def _fading_error(observed: np.ndarray, forecast: np.ndarray, fade_h: float) -> tuple[np.ndarray, np.ndarray]:
+    """Give a forecast's latest error, and the share of it that counts, which shrinks in a straight line."""
     error = observed - pd.Series(forecast).bfill(limit=FORECAST_REACH_H).to_numpy()
     last = latest(np.isfinite(error))
     age = np.arange(error.size) - last
-    return np.where((last >= 0) & (age < fade_h), error[last] * (1 - age / max(fade_h, 1)), 0.0)
+    counts = (last >= 0) & (age < max(fade_h, 1))
+    return np.where(counts, error[last], 0.0), np.where(counts, 1 - age / max(fade_h, 1), 0.0)
 
 
-def first_known(levels: LevelSeries) -> pd.Timestamp | None:
-    """Give the time from which there are heights."""
-    if (time := levels.height_msl_m.first_valid_index()) is None:
-        return None
-    return pd.Timestamp(str(time)) - (0 if levels.instantaneous else own_step_h(levels)) * HOUR
+def _valued(levels: LevelSeries, until: pd.Timestamp | None = None) -> pd.Index:
+    """Give the times that have a height or a bound."""
+    known = levels.height_msl_m.notna()
+    if levels.upper_bound_msl_m is not None:
+        known |= levels.upper_bound_msl_m.notna()
+    return known[known].loc[:until].index
 
 
-def last_known(levels: LevelSeries, until: pd.Timestamp | None = None) -> pd.Timestamp | None:
+def first_known(ranked: Sequence[LevelSeries]) -> pd.Timestamp | None:
+    """Give the time from which there are heights or bounds."""
+    starts = [
+        time - (0 if levels.instantaneous else own_step_h(levels)) * HOUR
+        for levels in ranked
+        for time in _valued(levels)[:1]
+    ]
+    return min(starts, default=None)
+
+
+def last_known(ranked: Sequence[LevelSeries], until: pd.Timestamp | None = None) -> pd.Timestamp | None:
     """Give the time of the latest height or bound."""
-    columns = [column for column in (levels.height_msl_m, levels.upper_bound_msl_m) if column is not None]
-    times = [column.loc[:until].last_valid_index() for column in columns]
-    return max((pd.Timestamp(str(time)) for time in times if time is not None), default=None)
+    return max((time for levels in ranked for time in _valued(levels, until)[-1:]), default=None)
+
+
+def _drawn_on(
+    owners: np.ndarray, hours: np.ndarray, count: int, origin: pd.Timestamp
+) -> list[tuple[pd.Timestamp, pd.Timestamp] | None]:
+    """Give the span in which each series was the latest to have spoken at these hours."""
+    spoken = latest(owners >= 0)[hours]
+    own = [spoken[(spoken >= 0) & (owners[spoken] == place)] for place in range(count)]
+    return [(origin + one.min() * HOUR, origin + (one.max() + 1) * HOUR) if one.size else None for one in own]
 
 
 def resolve(
     start: pd.Timestamp,
     from_temperature_m: np.ndarray,
     *,
-    levels: LevelSeries | None,
-    forecast: LevelSeries | None,
+    levels: Sequence[LevelSeries],
+    forecasts: Sequence[LevelSeries],
     previous_m: float | None,
     offset_m: float,
     bridge_h: float,
@@ -113,41 +154,51 @@ def resolve(
 ) -> Snowline:
     """Choose the rain-snow elevation of each entry of ``from_temperature_m``, which is NaN where unknown.
 
-    Entries are the hours after ``start``, or steps of any length when there is neither ``levels`` nor
-    ``forecast``. Levels outside the run count too, so that cutting a run in two changes nothing.
+    Entries are the hours after ``start``, or steps of any length when there are neither ``levels`` nor
+    ``forecasts``. Levels outside the run count too, so that cutting a run in two changes nothing.
     """
-    given = [series for series in (levels, forecast) if series is not None]
-    earliest = min((last_known(series, start) or start for series in given), default=start)
+    given = [*levels, *forecasts]
+    earliest = min((last_known([series], start) or start for series in given), default=start)
     margin = LONGEST_STEP_H + int(max(bridge_h, fade_h, FORECAST_BRIDGE_H)) if given else 1
     before = int((start - earliest) / HOUR) + margin
     origin, hours = start - before * HOUR, before + from_temperature_m.size + margin
-    run = slice(before, hours - margin)
+    run = np.arange(before, hours - margin)
 
-    observed, bound = _heights_and_bounds(levels and levels.to_kind("rain-snow", offset_m), origin, hours)
-    predicted, predicted_bound = _heights_and_bounds(
-        forecast and forecast.to_kind("rain-snow", offset_m), origin, hours
-    )
+    observed, bound, observers = _first_wins(levels, origin, hours, offset_m)
+    predicted, predicted_bound, forecasters = _first_wins(forecasts, origin, hours, offset_m)
     predicted = np.where(np.isfinite(predicted_bound), predicted, bridge(predicted, FORECAST_BRIDGE_H))
-    correction = _fading_error(observed, predicted, fade_h)
+    error, anchored = _fading_error(observed, predicted, fade_h)
+    by_radar = np.isin(observers, [place for place, one in enumerate(levels) if one.kind == "bright-band"])
     fallback = np.full(hours, np.nan)
     fallback[run] = from_temperature_m
 
     heights, source = np.full(hours, np.nan), np.full(hours, Source.HELD, dtype=np.int8)
     for candidate, name in [
-        (observed, Source.RADAR if levels and levels.kind == "bright-band" else Source.GIVEN),
+        (np.where(by_radar, observed, np.nan), Source.RADAR),
+        (observed, Source.GIVEN),
         (bridge(observed, bridge_h), Source.BRIDGED),
-        (np.where(correction != 0, predicted + correction, np.nan), Source.CORRECTED_FORECAST),
+        (np.where(error != 0, predicted + error * anchored, np.nan), Source.CORRECTED_FORECAST),
         (predicted, Source.FORECAST),
         (fallback, Source.TEMPERATURE),
     ]:
         taken = np.isnan(heights) & np.isfinite(candidate)
         heights[taken], source[taken] = candidate[taken], name
-    bound = np.where(np.isnan(bound) & (source >= Source.TEMPERATURE), predicted_bound, bound)
+    forecast_bounds = np.isnan(bound) & (source >= Source.TEMPERATURE) & np.isfinite(predicted_bound)
+    of_observed = (source <= Source.BRIDGED) | np.isfinite(bound) | (anchored > 0)
+    of_forecast = np.isin(source, (Source.CORRECTED_FORECAST, Source.FORECAST)) | forecast_bounds
+    bound = np.where(forecast_bounds, predicted_bound, bound)
     capped = np.isfinite(bound) & np.isnan(observed) & ~(heights <= bound)
     heights[capped], source[capped] = bound[capped], Source.BOUND
 
     if previous_m is not None and np.isnan(heights[before - 1]):
         heights[before - 1] = previous_m
     last = latest(np.isfinite(heights))[run]
-    age = np.where(last >= 0, np.arange(hours)[run] - last, 0)
-    return Snowline(np.where(last >= 0, heights[last], np.nan), source[run], age)
+    counted = last[last >= 0]
+    return Snowline(
+        height_msl_m=np.where(last >= 0, heights[last], np.nan),
+        source=source[run],
+        held_for=np.where(last >= 0, run - last, 0),
+        anchored=anchored[run],
+        drawn_on=_drawn_on(observers, counted[of_observed[counted]], len(levels), origin)
+        + _drawn_on(forecasters, counted[of_forecast[counted]], len(forecasts), origin),
+    )

@@ -1,8 +1,7 @@
-"""Series as they were given, with their gaps and their own steps, and how they become a forcing."""
+"""A timeline's weather on one even grid, with its gaps filled and a note of how."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,48 +9,45 @@ import pandas as pd
 from hydro.basin import Basin
 from hydro.core import checks
 from hydro.core.hours import HOUR, hours_since
+from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
-from hydro.engine.grid import SOURCE_NAMES, Forcing, Source
+from hydro.engine.grid import SOURCE_NAMES, Forcing, PrecipSource, Source
 from hydro.errors import LimitError, SnowlevelError
 from hydro.forcing import snowline
-from hydro.io import Dataset, TimeSeries, align
-from hydro.levels import OFFSET_M, LevelSeries
-from hydro.scenario import BRIDGE_H, FADE_H
+from hydro.forcing.account import Use
+from hydro.forcing.inputs import TEMPERATURES, Input
+from hydro.forcing.roles import levels_of
+from hydro.forcing.splice import splice
+from hydro.forcing.timeline import Timeline
+from hydro.io import TimeSeries, align
 
-QUANTITIES = ("precip", "temp", "tmax", "tmin", "pet")
 WARMEST_LOCAL_HOUR = 15
 DISAGREEMENT_M = 800.0
-#: How the notes on where the level came from begin. They do not hold once the level is replaced.
-OF_THE_LEVEL = (
-    "Source of the level",
-    "Warning: precipitation falls with no level",
-    "In dry weather the latest",
-)
 LONGEST_RUN_H = 160 * 8766
+#: The codes of the notes on where the level came from. They do not hold once the level is replaced.
+OF_THE_LEVEL = ("level-sources", "level-held", "level-bound")
+_PRECIP_SOURCES = {"forcing": PrecipSource.OBSERVED, "assumed": PrecipSource.ASSUMED}
 
 
-def _merged(
-    series: Sequence[TimeSeries],
-    edges: pd.DatetimeIndex,
-    onto: Callable[[TimeSeries, pd.DatetimeIndex], np.ndarray],
-) -> np.ndarray:
-    """Put several series on one grid. Where they overlap, the first wins."""
-    values = np.full(len(edges) - 1, np.nan)
-    for one in series:
-        values = np.where(np.isnan(values), onto(one, edges), values)
-    return values
+def on_grid(line: Timeline) -> tuple[Forcing, list[Use]]:
+    """Put a timeline's weather on one grid, and tell which input gave what."""
+    grid = _Grid(line)
+    return grid.forcing(), grid.uses
 
 
-def span(series: Sequence[TimeSeries]) -> tuple[pd.Timestamp, pd.Timestamp]:
-    """Give the start of the first period with a value, and the end of the last."""
-    periods = [
-        (one.starts[known], one.values.index[known])
-        for one in series
-        if (known := one.values.notna().to_numpy()).any()
+def _own_step_hours(line: Timeline) -> int:
+    """Give the step of the precipitation that is used. Daily amounts are spread over 6 h steps."""
+    owners = splice(
+        line.roles.weather, pd.DatetimeIndex([line.start, max(line.end, line.start + HOUR)])
+    ).owners
+    series = [
+        one.series["precip"]
+        for place, one in enumerate(line.roles.weather)
+        if "precip" in one.series
+        and (one.key in ("forcing", "qpf_mm") or (one.key == "forecast" and place in owners))
     ]
-    if not periods:
-        raise SnowlevelError("there is no precipitation", remedy="Give a --forcing file with some, or --qpf.")
-    return min(starts[0] for starts, _ in periods), max(ends[-1] for _, ends in periods)
+    shortest = min((((one.values.index - one.starts) / HOUR).min() for one in series), default=1)
+    return 6 if shortest >= 23 else int(shortest) if shortest in checks.STEPS_HOURS else 1
 
 
 def _normal_pet_mm(basin: Basin, edges: pd.DatetimeIndex, hours: int) -> np.ndarray:
@@ -61,199 +57,211 @@ def _normal_pet_mm(basin: Basin, edges: pd.DatetimeIndex, hours: int) -> np.ndar
     return np.interp(edges[:-1].day_of_year, np.cumsum(days) - days + 16, rates, period=365.25) * hours / 24
 
 
-@dataclass(frozen=True, eq=False)
-class Weather:
-    """What is known of the weather. Where series of one quantity overlap, the first wins.
+class _Grid:
+    """The grid of a run, and a method for each quantity. They add to ``notes`` and ``uses``."""
 
-    Attributes
-    ----------
-    precip, temp, tmax, tmin, pet : tuple of TimeSeries
-    levels : LevelSeries, optional
-        The levels to use wherever they have a value.
-    forecast : LevelSeries, optional
-        The levels to fall back on, corrected by their latest error.
-    """
+    def __init__(self, line: Timeline) -> None:
+        self.line, self.scenario, self.basin, self.roles = line, line.scenario, line.basin, line.roles
+        self.notes: list[Note] = []
+        self.uses: list[Use] = []
+        own_hours, asked_hours = _own_step_hours(line), self.scenario.step_hours
+        self.step_hours = checks.step(own_hours if asked_hours is None else asked_hours)
+        has_levels = self.roles.observed or self.roles.predicted
+        self.hours = 1 if has_levels else math.gcd(self.step_hours, own_hours)
+        self.edges = self._edges(line.start.tz_convert("UTC"), line.end)
 
-    precip: tuple[TimeSeries, ...] = ()
-    temp: tuple[TimeSeries, ...] = ()
-    tmax: tuple[TimeSeries, ...] = ()
-    tmin: tuple[TimeSeries, ...] = ()
-    pet: tuple[TimeSeries, ...] = ()
-    levels: LevelSeries | None = None
-    forecast: LevelSeries | None = None
-    synthetic: bool = False
-
-    @classmethod
-    def of(cls, datasets: Sequence[Dataset]) -> "Weather":
-        """Take the precipitation, temperature and evaporation from files."""
-        found = {name: tuple(d.series(name) for d in datasets if name in d.quantities) for name in QUANTITIES}
-        return cls(**found, synthetic=any(d.synthetic for d in datasets))  # type: ignore[arg-type]
-
-    @property
-    def has_temperature(self) -> bool:
-        """Whether there is a mean temperature, or both daily extremes."""
-        return bool(self.temp or (self.tmax and self.tmin))
-
-    def _own_step_hours(self) -> int:
-        shortest = min(((one.values.index - one.starts) / HOUR).min() for one in self.precip)
-        return 6 if shortest >= 23 else int(shortest) if shortest in checks.STEPS_HOURS else 1
-
-    def _precip_mm(self, edges: pd.DatetimeIndex, hours: int, fill: bool, notes: list[str]) -> np.ndarray:
-        precip = _merged(self.precip, edges, align.amounts)
-        if (missing := np.isnan(precip)).any():
-            first = format_time(edges[missing.argmax()])
-            problem = f"precipitation is missing for {missing.sum() * hours:,} h, first after {first}"
-            if not fill:
-                remedy = "Mend it, run only a part (--start, --end), or count it as none with --fill-precip."
-                raise SnowlevelError(problem, remedy=remedy, option="fill_precip")
-            notes.append(f"Warning: {problem}, and is counted as none.")
-        return np.nan_to_num(precip)
-
-    def _temp_c(self, edges: pd.DatetimeIndex, hours: int, utc_offset_h: float) -> np.ndarray:
-        """Give measured temperature, with a daily cycle between the extremes where those are known."""
-        high, low = _merged(self.tmax, edges, align.means), _merged(self.tmin, edges, align.means)
-        local = hours_since(edges[:-1], edges[0].normalize()) + hours / 2 + utc_offset_h
-        cycle = np.cos((local - WARMEST_LOCAL_HOUR) * np.pi / 12) * np.sinc(hours / 24)  # the step's mean
-        cycled = (high + low) / 2 + (high - low) / 2 * cycle
-        within_day = _merged([one for one in self.temp if one.period_h != 24], edges, align.means)
-        temp = np.where(np.isnan(within_day), cycled, within_day)
-        return np.where(np.isnan(temp), _merged(self.temp, edges, align.means), temp)
-
-    def forcing(
-        self,
-        basin: Basin,
-        *,
-        start: pd.Timestamp | None = None,
-        end: pd.Timestamp | None = None,
-        step_hours: int | None = None,
-        temperature_elevation_m: float | None = None,
-        offset_m: float = OFFSET_M,
-        bridge_h: float = BRIDGE_H,
-        fade_h: float = FADE_H,
-        fill_precip: bool = False,
-        previous_level_msl_m: float | None = None,
-    ) -> Forcing:
-        """Put everything on one grid and fill what is missing, noting how.
-
-        By default the run spans the precipitation, at its step; daily amounts are spread over 6 h steps.
-        ``previous_level_msl_m`` is the rain-snow elevation at the start, to hold if there is no other.
-        """
-        first, last = span(self.precip)
-        step_hours = checks.step(self._own_step_hours() if step_hours is None else step_hours)
-        has_levels = self.levels is not None or self.forecast is not None
-        hours = 1 if has_levels else math.gcd(step_hours, self._own_step_hours())
-        rows, notes = [one for one in self.precip if len(one.values)], []
-        if start is None:
-            notes += _cut_short("first", first - min(one.starts[0] for one in rows), "starts", first)
-            start = first.ceil("h") if self.precip[0].period_h and self.precip[0].period_h < 1 else first
-        if end is None:
-            notes += _cut_short("last", max(one.values.index[-1] for one in rows) - last, "ends", last)
-            end = last
-        start = start.tz_convert("UTC")
-        steps, left_over = divmod((end - start) / HOUR, step_hours)
+    def _edges(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DatetimeIndex:
+        steps, left_over = divmod((end - start) / HOUR, self.step_hours)
+        during = f"from {format_time(start)} to {format_time(end)}"
         if steps < 1:
-            raise SnowlevelError(
-                f"there is no whole {step_hours} h step of precipitation from {format_time(start)} to "
-                f"{format_time(end)}"
+            raise SnowlevelError(f"there is no whole {self.step_hours} h step of precipitation {during}")
+        if steps * self.step_hours > LONGEST_RUN_H:
+            raise LimitError(f"a run {during} is longer than the limit of 160 years")
+        if left_over and end - left_over * HOUR < self.line.precip_end:
+            self.notes.append(
+                remark("part-step", f"The last {left_over:g} h are less than a step, and are left out.")
             )
-        if steps * step_hours > LONGEST_RUN_H:
-            raise LimitError(
-                f"a run from {format_time(start)} to {format_time(end)} is longer than the limit of 160 years"
-            )
-        edges = pd.date_range(start, periods=int(steps) * step_hours // hours + 1, freq=hours * HOUR)
-        notes += [f"The last {left_over:g} h are less than a step, and are left out."] if left_over else []
+        return pd.date_range(
+            start, periods=int(steps) * self.step_hours // self.hours + 1, freq=self.hours * HOUR
+        )
 
-        precip = self._precip_mm(edges, hours, fill_precip, notes)
-        temp = snowline.bridge(self._temp_c(edges, hours, basin.utc_offset_h), bridge_h / hours)
-        measured, lapse = np.isfinite(temp), basin.climate.lapse_c_per_km / 1000
-        if temperature_elevation_m is None:
-            temperature_elevation_m = basin.terrain.mean_m
-            if measured.any():
-                notes.append(
-                    "Temperature is taken to be that at the basin's mean elevation, "
-                    f"{format_both(temperature_elevation_m, 'height')}. For a station, give "
-                    f"--temperature-elevation."
-                )
-        from_temperature_m = temperature_elevation_m + (temp - basin.snow17.pxtemp) / lapse
-        line = snowline.resolve(
-            start,
-            from_temperature_m,
-            levels=self.levels,
-            forecast=self.forecast,
-            previous_m=previous_level_msl_m,
-            offset_m=offset_m,
-            bridge_h=bridge_h,
-            fade_h=fade_h,
-        )
-        heights = _back_to_start(line.height_msl_m, precip, edges)
-        notes += self._notes(line, precip, measured, hours) + _disagreement(line, from_temperature_m, precip)
-        notes += _out_of_reach(self.levels, "levels", edges) + _out_of_reach(
-            self.forecast, "forecast levels", edges
-        )
-        pet = _merged(self.pet, edges, align.amounts)
+    def forcing(self) -> Forcing:
+        """Fill every quantity."""
+        precip, precip_source = self._precip_mm()
+        temp = snowline.bridge(self._temp_c(), self.scenario.bridge_h / self.hours)
+        measured, lapse = np.isfinite(temp), self.basin.climate.lapse_c_per_km / 1000
+        thermometer_m = self._thermometer_m(measured)
+        from_temperature_m = thermometer_m + (temp - self.basin.snow17.pxtemp) / lapse
+        line = self._snowline(from_temperature_m)
+        heights, offset_m = _back_to_start(line.height_msl_m, precip, self.edges), self.scenario.offset_m
+        self.notes += _level_notes(line, precip, self.hours) + _disagreement(line, from_temperature_m, precip)
+        pet, owners = self._first_wins(self.roles.weather, "pet", align.amounts)
+        self._used(self.roles.weather, "pet", owners)
         return Forcing(
-            start=start,
-            grid_hours=hours,
-            step_hours=step_hours,
+            start=self.edges[0],
+            grid_hours=self.hours,
+            step_hours=self.step_hours,
             precip_mm=precip,
-            temp_c=np.where(measured, temp, lapse * (heights + offset_m - temperature_elevation_m)),
+            precip_source=precip_source,
+            temp_c=np.where(measured, temp, lapse * (heights + offset_m - thermometer_m)),
             temp_measured=measured,
-            temperature_elevation_m=temperature_elevation_m,
+            temperature_elevation_m=thermometer_m,
             lapse_c_per_m=lapse,
-            pet_mm=np.where(np.isnan(pet), _normal_pet_mm(basin, edges, hours), pet),
+            pet_mm=np.where(np.isnan(pet), _normal_pet_mm(self.basin, self.edges, self.hours), pet),
             rain_snow_msl_m=heights,
+            unshifted_msl_m=heights,
             source=line.source,
+            anchored=line.anchored,
             offset_m=offset_m,
-            last_level_msl_m=float(heights[-1]),
-            notes=tuple(notes),
-            synthetic=self.synthetic or any(one.synthetic for one in (self.levels, self.forecast) if one),
+            notes=tuple(self.notes),
+            synthetic=any(one.synthetic for one in self.line.given.all),
         )
 
-    def _notes(
-        self, line: snowline.Snowline, precip: np.ndarray, measured: np.ndarray, hours: int
-    ) -> list[str]:
-        notes = []
-        shares = np.bincount(line.source, precip, len(Source)) / (precip.sum() or 1)
-        if shares.any() and shares[Source.GIVEN] < 1 - 1e-9:
-            parts = [
-                f"{SOURCE_NAMES[s]} {shares[s]:.0%}" if shares[s] >= 0.005 else f"{SOURCE_NAMES[s]} under 1%"
-                for s in Source
-                if shares[s]
-            ]
-            notes.append(f"Source of the level, by share of the precipitation: {', '.join(parts)}.")
-        if shares[Source.BOUND]:
-            notes.append("Warning: a 'bound' is the highest that the level can be, so flow may be too high.")
-        if wet_held_h := line.held_for[precip > 0].max(initial=0) * hours:
-            notes.append(
-                "Warning: precipitation falls with no level or temperature known, "
-                f"so the latest level is held, up to {wet_held_h:,} h after it was known."
+    def _precip_mm(self) -> tuple[np.ndarray, np.ndarray]:
+        """Give each entry's precipitation, and the least certain `PrecipSource` that it has."""
+        inputs = self.roles.weather
+        pieces = splice(inputs, self.edges)
+        missing = pieces.owners < 0
+        if missing.any():
+            missing_h = np.diff(hours_since(pieces.cuts, self.edges[0]))[missing].sum()
+            first = format_time(pieces.cuts[missing.argmax()])
+            problem = f"precipitation is missing for {missing_h:,g} h, first after {first}"
+            if not self.scenario.fill_precip:
+                remedy = (
+                    "Give a `forcing` or a `forecast` that has it, run only a part (`start`, `end`), "
+                    "or count it as none with `fill_precip`."
+                )
+                raise SnowlevelError(problem, remedy=remedy, option="fill_precip")
+            self.notes.append(warning("precip-filled", f"{problem}, and is counted as none."))
+        # The last place is that of an owner of -1.
+        factors = np.array([*(one.precip_factor for one in inputs), 0])
+        sources = [
+            *(_PRECIP_SOURCES.get(one.key, PrecipSource.FORECAST) for one in inputs),
+            PrecipSource.ASSUMED,
+        ]
+        firsts = pieces.cuts.searchsorted(self.edges[:-1])
+        amounts = np.add.reduceat(np.nan_to_num(pieces.amounts_mm) * factors[pieces.owners], firsts)
+        return amounts, np.maximum.reduceat(np.array(sources, np.int8)[pieces.owners], firsts)
+
+    def _first_wins(
+        self,
+        inputs: Sequence[Input],
+        quantity: str,
+        onto: Callable[[TimeSeries, pd.DatetimeIndex], np.ndarray],
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Give each entry's value from the first input that has it, and that input's place in the weather."""
+        values, owners = np.full(len(self.edges) - 1, np.nan), np.full(len(self.edges) - 1, -1)
+        for one in (one for one in inputs if quantity in one.series):
+            own = onto(one.series[quantity], self.edges) + (
+                one.temp_bias_c if quantity in TEMPERATURES else 0
             )
-        elif held_h := line.held_for.max() * hours:
-            notes.append(f"In dry weather the latest level is held, for up to {held_h:,} h.")
-        if self.has_temperature and not measured.all():
-            notes.append(
-                f"Temperature is missing for {(~measured).sum() * hours:,} h, and estimated from the level."
+            taken = np.isnan(values) & np.isfinite(own)
+            values[taken], owners[taken] = own[taken], self.roles.weather.index(one)
+        return values, owners
+
+    def _used(self, inputs: Sequence[Input], quantity: str, owners: np.ndarray) -> None:
+        for place, one in enumerate(inputs):
+            entries = np.flatnonzero(owners == place)
+            if entries.size:
+                self.uses.append(Use(one, quantity, self.edges[entries[0]], self.edges[entries[-1] + 1]))
+
+    def _temp_c(self) -> np.ndarray:
+        """Give the forcing's temperature, and the forecasts' where it has none.
+
+        Within each, values for parts of a day beat a cycle between the extremes, which beats daily means.
+        """
+        local = (
+            hours_since(self.edges[:-1], self.edges[0].normalize()) + self.hours / 2 + self.basin.utc_offset_h
+        )
+        cycle = np.cos((local - WARMEST_LOCAL_HOUR) * np.pi / 12) * np.sinc(
+            self.hours / 24
+        )  # the step's mean
+        temp, owners = np.full(cycle.size, np.nan), np.full((2, cycle.size), -1)
+        for key in ("forcing", "forecast"):
+            inputs = [one for one in self.roles.weather if one.key == key]
+            daily = [one for one in inputs if "temp" in one.series and one.series["temp"].period_h == 24]
+            within_day, of_day = self._first_wins(
+                [one for one in inputs if one not in daily], "temp", align.means
             )
-        elif not measured.any():
-            notes.append("Temperature is estimated from the level.")
-        return notes
+            (high, of_high), (low, of_low) = (
+                self._first_wins(inputs, name, align.means) for name in ("tmax", "tmin")
+            )
+            mean, of_mean = self._first_wins(daily, "temp", align.means)
+            cycled = (high + low) / 2 + (high - low) / 2 * cycle
+            for values, *these in (
+                (within_day, of_day, of_day),
+                (cycled, of_high, of_low),
+                (mean, of_mean, of_mean),
+            ):
+                taken = np.isnan(temp) & np.isfinite(values)
+                temp, owners = np.where(taken, values, temp), np.where(taken, these, owners)
+        self._used(self.roles.weather, "temp", owners[0])
+        self._used(self.roles.weather, "temp", np.where(owners[1] != owners[0], owners[1], -1))
+        return temp
+
+    def _thermometer_m(self, measured: np.ndarray) -> float:
+        """Give the elevation to which the temperature belongs, and say where it is estimated."""
+        given_m, mean_m = self.scenario.temperature_elevation_m, self.basin.terrain.mean_m
+        if not measured.any():
+            self.notes.append(remark("temperature-estimated", "Temperature is estimated from the level."))
+        elif not measured.all():
+            missing_h = (~measured).sum() * self.hours
+            text = f"Temperature is estimated from the level in {missing_h:,} h that have none."
+            self.notes.append(remark("temperature-estimated", text))
+        if given_m is None and measured.any():
+            text = (
+                f"Temperature is taken to be that at the basin's mean elevation, "
+                f"{format_both(mean_m, 'height')}. For a station, give `temperature_elevation_m`."
+            )
+            self.notes.append(remark("temperature-elevation", text, option="temperature_elevation_m"))
+        return mean_m if given_m is None else given_m
+
+    def _snowline(self, from_temperature_m: np.ndarray) -> snowline.Snowline:
+        roles, state = self.roles, self.line.given.state
+        line = snowline.resolve(
+            self.edges[0],
+            from_temperature_m,
+            levels=levels_of(roles.observed),
+            forecasts=levels_of(roles.predicted),
+            previous_m=state.rain_snow_msl_m if state else None,
+            offset_m=self.scenario.offset_m,
+            bridge_h=self.scenario.bridge_h,
+            fade_h=self.scenario.level_fade_h if roles.corrects_forecast else 0,
+        )
+        drawn = zip((*roles.observed, *roles.predicted), line.drawn_on, strict=True)
+        self.uses += [Use(one, "level", *times) for one, times in drawn if times]
+        return line
 
 
-def _cut_short(side: str, missing: pd.Timedelta, verb: str, time: pd.Timestamp) -> list[str]:
-    """Warn where the run starts or ends at a time only because the rows beyond it have no value."""
-    lacking = f"the {side} {missing / HOUR:,g} h have no precipitation value"
-    return [f"Warning: {lacking}, so the run {verb} at {format_time(time)}."] if missing else []
+def _level_notes(line: snowline.Snowline, precip: np.ndarray, hours: int) -> list[Note]:
+    notes = []
+    shares = np.bincount(line.source, precip, len(Source)) / (precip.sum() or 1)
+    if shares.any() and shares[Source.GIVEN] < 1 - 1e-9:
+        parts = [
+            f"{SOURCE_NAMES[s]} {shares[s]:.0%}" if shares[s] >= 0.005 else f"{SOURCE_NAMES[s]} under 1%"
+            for s in Source
+            if shares[s]
+        ]
+        text = f"Source of the level, by share of the precipitation: {', '.join(parts)}."
+        notes.append(remark("level-sources", text))
+    if shares[Source.BOUND]:
+        text = "a 'bound' is the highest that the level can be, so flow may be too high."
+        notes.append(warning("level-bound", text))
+    held_h, wet_held_h = line.held_for.max() * hours, line.held_for[precip > 0].max(initial=0) * hours
+    if wet_held_h:
+        text = (
+            "precipitation falls with no level or temperature known, so the latest level is held "
+            f"until it is {wet_held_h:,} h old."
+        )
+        notes.append(warning("level-held", text, option="level_msl_m"))
+    elif held_h:
+        notes.append(
+            remark("level-held", f"In dry weather the latest level is held, for up to {held_h:,} h.")
+        )
+    return notes
 
 
-def _out_of_reach(levels: LevelSeries | None, name: str, edges: pd.DatetimeIndex) -> list[str]:
-    """Warn of levels that have no row within a day of the run, as from a file of another year."""
-    day = snowline.LONGEST_STEP_H * HOUR
-    if levels is None or len(levels.height_msl_m.loc[edges[0] - day : edges[-1] + day]):
-        return []
-    return [f"Warning: none of the given {name} falls within this run."]
-
-
-def _disagreement(line: snowline.Snowline, from_temperature_m: np.ndarray, precip: np.ndarray) -> list[str]:
+def _disagreement(line: snowline.Snowline, from_temperature_m: np.ndarray, precip: np.ndarray) -> list[Note]:
     """Warn where levels and temperature cannot both be right, as after a wrong unit or elevation."""
     compared = (line.source < Source.TEMPERATURE) & np.isfinite(from_temperature_m) & (precip > 0)
     if not compared.any():
@@ -261,20 +269,21 @@ def _disagreement(line: snowline.Snowline, from_temperature_m: np.ndarray, preci
     gap_m = np.average((line.height_msl_m - from_temperature_m)[compared], weights=precip[compared])
     if abs(gap_m) < DISAGREEMENT_M:
         return []
-    return [
-        f"Warning: the levels are {format_both(abs(gap_m), 'height')} "
-        f"{'higher' if gap_m > 0 else 'lower'} than the "
-        "temperature implies. Check their units and --temperature-elevation; --shift moves both together."
-    ]
+    text = (
+        f"the levels are {format_both(abs(gap_m), 'height')} {'higher' if gap_m > 0 else 'lower'} than the "
+        "temperature implies. Check their units and `temperature_elevation_m`; `shift_m` moves both together."
+    )
+    return [warning("level-against-temperature", text, option="temperature_elevation_m")]
 
 
 def _back_to_start(heights: np.ndarray, precip: np.ndarray, edges: pd.DatetimeIndex) -> np.ndarray:
     """Give the first known level to the dry steps before it, and refuse a wet one."""
     unknown = np.isnan(heights)
     if unknown.all() or precip[unknown].any():
+        first = format_time(edges[np.argmax(precip > 0)])
         raise SnowlevelError(
-            "there is neither a level nor a temperature for the precipitation after "
-            f"{format_time(edges[np.argmax(precip > 0)])}",
-            remedy="Give --level, --levels or --forecast for that time, or temperature in the forcing.",
+            f"there is neither a level nor a temperature for the precipitation after {first}",
+            remedy="Give `level_msl_m`, `levels` or `forecast` for that time, or temperature in the forcing.",
+            option="level_msl_m",
         )
     return np.where(unknown, heights[np.argmin(unknown)], heights)

@@ -1,26 +1,29 @@
 """What an error in the level costs: in the phase over a basin, in peak flow and in flood category."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydro import state
 from hydro.basin import Basin, Soil
 from hydro.core.display import Shown
 from hydro.core.hours import HOUR, hours_since
+from hydro.core.notes import Note, remark
 from hydro.core.units import format_both, format_time
-from hydro.engine import simulation, upstream
+from hydro.engine import cautions
 from hydro.engine.bands import members_at_once
-from hydro.engine.grid import Forcing
+from hydro.engine.case import Case
 from hydro.errors import SnowlevelError
-from hydro.forcing import storm
-from hydro.forcing.weather import Weather, span
+from hydro.forcing.inputs import Inputs
+from hydro.forcing.prepare import case_of
+from hydro.forcing.splice import span
+from hydro.forcing.timeline import lay_out
 from hydro.io import TimeSeries, align
-from hydro.levels import LevelSeries, kind_shift_m
-from hydro.scenario import PAPER_QPF_MM
+from hydro.levels import kind_shift_m
+from hydro.scenario import PAPER_QPF_MM, Scenario
 from hydro.verify.pairs import Pairs, Period, summarise
 from hydro.verify.resample import STORM_GAP
 
@@ -44,14 +47,14 @@ class Cost(Shown):
         For each storm and lead, or with the paper's storm each pair: ``forecast, time, lead_h, precip_mm,
         peak_from_forecast_m3s, peak_from_observed_m3s, peak_error_m3s, category_from_forecast,
         category_from_observed``.
-    notes : tuple of str
+    notes : tuple of Note
     synthetic : bool
     """
 
     basin: Basin
     phases: pd.DataFrame = field(repr=False)
     peaks: pd.DataFrame = field(repr=False)
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     synthetic: bool = False
 
     def by_lead(self, by: Period | None) -> pd.DataFrame:
@@ -89,29 +92,22 @@ class _River:
     offset_m: float
     upstream_m3s: float | None
 
-    def forcing(self, amounts_mm: Sequence[float], start: pd.Timestamp, period_h: int) -> Forcing:
-        """Lay out a storm and its recession with the snow line at sea level, to be shifted from there."""
-        precip = storm.precipitation(amounts_mm, start, period_h, storm.recession_h(self.basin))
-        hours = pd.date_range(start + HOUR, precip.values.index[-1], freq="h")
-        weather = Weather(precip=(precip,), levels=LevelSeries("rain-snow", pd.Series(0.0, hours)))
-        forcing = weather.forcing(self.basin, offset_m=self.offset_m)
-        if self.upstream_m3s is None:
-            return forcing
-        return replace(forcing, upstream_m3s=np.full(len(forcing.edges), self.upstream_m3s))
-
-    def peaks_m3s(self, forcing: Forcing, rain_snow_msl_m: np.ndarray) -> np.ndarray:
-        first = state.start(self.basin, soil=self.soil, step_hours=forcing.step_hours)
-        parts = np.array_split(
-            rain_snow_msl_m, math.ceil(len(rain_snow_msl_m) / members_at_once(forcing, first))
-        )
-        return np.concatenate(
-            [simulation.flows(self.basin, forcing.shifted(part), first).max(axis=1) for part in parts]
-        )
+    def case(self, **storm: Any) -> Case:
+        """Prepare a storm, by default the paper's, with the snow line at sea level, to be shifted."""
+        ground = {"soil": self.soil, "offset_m": self.offset_m, "upstream_m3s": self.upstream_m3s}
+        scenario = Scenario(basin=self.basin.id, level_msl_m=0, level_kind="rain-snow", **ground, **storm)
+        return case_of(lay_out(scenario, self.basin, Inputs()))
 
 
-def _on_the_papers_storm(river: _River, table: pd.DataFrame, forcing: Forcing) -> pd.DataFrame:
+def _peaks_m3s(case: Case, rain_snow_msl_m: np.ndarray) -> np.ndarray:
+    batches = math.ceil(len(rain_snow_msl_m) / members_at_once(case.forcing, case.state))
+    parts = np.array_split(rain_snow_msl_m, batches)
+    return np.concatenate([case.peaks(case.flows(case.forcing.shifted(part))) for part in parts])
+
+
+def _on_the_papers_storm(river: _River, table: pd.DataFrame) -> pd.DataFrame:
     levels, place = np.unique(table[["forecast_msl_m", "observed_msl_m"]].to_numpy(), return_inverse=True)
-    forecast, observed = river.peaks_m3s(forcing, levels[:, None])[place].reshape(-1, 2).T
+    forecast, observed = _peaks_m3s(river.case(), levels[:, None])[place].reshape(-1, 2).T
     return table[["forecast", "time", "lead_h"]].assign(
         precip_mm=sum(PAPER_QPF_MM), peak_from_forecast_m3s=forecast, peak_from_observed_m3s=observed
     )
@@ -145,14 +141,14 @@ def _on_given_storms(
         if not covered or np.isnan(amounts).any():
             unpaired, gappy = unpaired + (not covered), gappy + bool(covered)
             continue
-        forcing = river.forcing(amounts.tolist(), start, 1)
-        middles = np.arange(forcing.source.size) + 0.5
+        case = river.case(qpf_mm=amounts, qpf_hours=1, start=start)
+        middles = np.arange(case.forcing.source.size) + 0.5
         levels = [
             np.interp(middles, group["hour"], group[side])
             for _, group in covered
             for side in ("forecast_msl_m", "observed_msl_m")
         ]
-        peaks = river.peaks_m3s(forcing, np.array(levels)).reshape(-1, 2)
+        peaks = _peaks_m3s(case, np.array(levels)).reshape(-1, 2)
         rows += [
             (key[0], start, key[1], amounts.sum(), *two) for (key, _), two in zip(covered, peaks, strict=True)
         ]
@@ -205,13 +201,12 @@ def cost(
     phases = table[["forecast", "time", "lead_h"]].assign(wrong_phase_pct=100 * wrong)
 
     river = _River(basin, soil, pairs.offset_m, upstream_m3s)
-    paper = river.forcing(PAPER_QPF_MM, storm.MIDWINTER, 6)
     notes = [
         f"Peaks are modelled for {basin.name}, from {soil} soil and no snow, with temperature estimated from "
         "the level. Neither is a gauged flow."
     ]
     if precip is None:
-        peaks = _on_the_papers_storm(river, table, paper)
+        peaks = _on_the_papers_storm(river, table)
         notes.append(
             f"Each pair's levels are held through the paper's storm of "
             f"{format_both(sum(PAPER_QPF_MM), 'depth')}."
@@ -227,5 +222,10 @@ def cost(
     elif categories == {"none"}:
         notes.append("No peak reaches monitor flow, so the flood category cannot be wrong here.")
     highest_m3s = peaks[["peak_from_forecast_m3s", "peak_from_observed_m3s"]].to_numpy().max()
-    notes += simulation.hydrograph_notes(basin, np.full(2, highest_m3s))
-    return Cost(basin, phases, peaks, (*notes, *upstream.notes(basin, paper)), pairs.synthetic)
+    cautioned = (
+        *cautions.beyond_record(basin, highest_m3s),
+        *cautions.of_upstream(basin, upstream_m3s is not None),
+    )
+    return Cost(
+        basin, phases, peaks, (*(remark("cost", text) for text in notes), *cautioned), pairs.synthetic
+    )

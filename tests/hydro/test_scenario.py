@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 
 from hydro import scenario as scenarios
 from hydro import whatif
-from hydro.engine.case import prepare
 from hydro.errors import SnowlevelError
+from hydro.forcing.prepare import prepare
 from hydro.io import Upload
 from hydro.scenario import Scenario
 from tests.hydro.files import hour, scenario, table

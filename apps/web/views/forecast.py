@@ -49,7 +49,7 @@ def _typed_weather() -> None:
         needs = Needs()
     if needs.has_precip:
         o.ADD_STORM.draw()
-    if needs.has_level and not SLOTS["forecast"].files():
+    if needs.has_level:
         o.TYPE_LEVELS.draw()
     if needs.storm:
         storm.draw_table(with_levels=needs.levels)
@@ -116,18 +116,18 @@ def _what_if_controls() -> None:
     st.button("Add a what-if", on_click=add, icon=":material/add:", disabled=count == len(o.WHAT_IFS))
 
 
-def _ensemble(case: Case, of_members: bool) -> tuple[Ensemble | None, list[str]]:
+def _ensemble(scenario: Scenario, case: Case, of_members: bool) -> tuple[Ensemble | None, list[str]]:
     """Give the ensemble and its findings, or why there is none."""
     if not o.ENSEMBLE.get():
         return None, []
-    if (case.forcing.edges[-1] - case.now).days > LONGEST_ENSEMBLE_DAYS:
+    if (case.forcing.edges[-1] - (case.now or case.forcing.start)).days > LONGEST_ENSEMBLE_DAYS:
         return None, [
             f"An ensemble looks {LONGEST_ENSEMBLE_DAYS} days ahead at most. "
             "For one, set `now` or `end` under “More settings”."
         ]
     try:
         count = None if of_members else o.DRAWN.get()
-        result = cached.ensemble(case.scenario, count, o.PRECIP_ERROR.get() / 100)
+        result = cached.ensemble(scenario, count, o.PRECIP_ERROR.get() / 100)
     except SnowlevelError as error:
         return None, [f"No ensemble: {error}"]
     return result, words.chances(result, system())
@@ -167,7 +167,7 @@ def _downloads(
 
 def _notes(base: Scenario, runs: Mapping[str, Run], ensemble: Ensemble | None, of_members: bool) -> list[str]:
     run = next(iter(runs.values()))
-    notes = [
+    notes: list[str] = [
         *whatif.notes(runs),
         *(note for note in (ensemble.notes if ensemble else ()) if note not in run.notes),
     ]
@@ -199,12 +199,10 @@ def _results() -> None:
             made = scenarios.what_ifs(base)
             runs = {name: cached.run(one, mean_of_members=of_members)[1] for name, one in made.items()}
 
-    ensemble, chances = _ensemble(case, of_members)
+    ensemble, chances = _ensemble(base, case, of_members)
     notes = _notes(base, runs, ensemble, of_members)
     others = dict(list(runs.items())[1:])
-    figure = hydrograph.hydrograph(
-        run, system(), name="Base", others=others, observed=case.observed, ensemble=ensemble, now=case.now
-    )
+    figure = hydrograph.hydrograph(run, system(), name="Base", others=others, ensemble=ensemble)
     lines = [words.peak(run, system()), *chances, *_skill(case)]
     compared = whatif.compare(runs)
     with answer:

@@ -27,6 +27,17 @@ def flags_of(command):
     return own.union(*map(flags_of, getattr(command, "commands", {}).values()))
 
 
+def test_only_the_command_line_spells_flags():
+    flags = flags_of(typer.main.get_command(cli))
+    spelled = {
+        (file, flag)
+        for file, text in strings()
+        for flag in re.findall(r"--[a-z-]+", text)
+        if flag in flags and not file.startswith(("apps/cli/", "apps/refit/"))
+    }
+    assert spelled == set()
+
+
 def test_every_keyword_in_a_message_has_a_real_flag():
     named = {(file, key) for file, text in strings() for key in re.findall(r"`([a-z][a-z0-9_]*)[=`]", text)}
     flags = flags_of(typer.main.get_command(cli))

@@ -46,10 +46,10 @@ def test_no_forecast_precipitation_enters_the_state(station, gauge, no_page):
     assert carried(station) == plain_run(station, gauge).state
     assert carried(station).time == at(6)
     table = outlook(station)
-    assert table["precip_source"].tolist() == ["observed"] * 6 + ["forecast"] * 24
-    whole = plain_run(station, gauge, scenario.forecast, forecast=scenario.forecast)
+    assert table["precip_source"].tolist() == ["observed"] * 6 + ["forecast"] * 24 + ["assumed"] * 120
+    whole = plain_run(station, gauge, forecast=scenario.forecast, now=at(9.5))
     np.testing.assert_allclose(table["flow_m3s"], whole.table["flow_m3s"], rtol=1e-6)
-    assert "Warning: for 3 h that have passed" in station.log
+    assert "Warning: in hours that have passed" in station.log
 
 
 def test_late_levels_and_revised_precipitation_reach_the_state(station, no_page):
@@ -111,7 +111,7 @@ def test_a_forecast_alone_gives_an_outlook_and_no_state(station, gauge, key):
     scenario = Scenario(basin="smith", **{key: gridpoint(station.root / "grid.json", 0, [12, 24, 36])})
     station.once(8, scenario=scenario, units="si")
     table = outlook(station)
-    assert set(table["precip_source"]) == {"forecast"}
+    assert set(table["precip_source"]) == {"forecast", "assumed"}
     assert (table["rainfall_part_mm"] + table["snowfall_part_mm"]).sum() == pytest.approx(72)
     assert not (station.out / "state.toml").exists()
     assert "no state is carried forward" in page(station.out)
@@ -126,7 +126,7 @@ def test_a_new_forecast_ends_the_old_one_and_an_old_one_is_flagged(station, gaug
     station.once(12.5, scenario=scenario, units="si")
     table = outlook(station)
     fallen = table["rainfall_part_mm"] + table["snowfall_part_mm"]
-    np.testing.assert_allclose(fallen, RAIN + [10] * 6 + [1] * 36, rtol=1e-5)
+    np.testing.assert_allclose(fallen, RAIN + [10] * 6 + [1] * 36 + [0] * 120, rtol=1e-5)
     assert "forecast is old" not in station.log
     station.once(37, scenario=scenario)
     assert "forecast is old" in station.log

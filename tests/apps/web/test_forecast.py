@@ -59,7 +59,7 @@ def test_what_ifs_leave_the_base_alone_and_stay_text(visit):
 
 def test_files_and_typed_text_give_the_command_lines_numbers(visit, snowlevel, tmp_path):
     page = visit("forecast", ensemble="0", whatifs="0").upload("Precipitation", ("same.csv", PRECIP))
-    page.upload("Observed levels", ("same.csv", LEVELS)).upload("Level forecast", ("truckee", FORECAST))
+    page.upload("Observed levels", ("same.csv", LEVELS)).upload("Forecast", ("truckee", FORECAST))
     page.set("Or type or paste it", FLOW, 3).set("Go on from the latest observed flow", True)
     flags = ["--from-observed"]
     for flag, text in {"forcing": PRECIP, "levels": LEVELS, "forecast": FORECAST, "observed": FLOW}.items():
@@ -170,7 +170,7 @@ def test_an_uploaded_basin_serves_every_page_and_a_bad_one_is_refused(visit):
 
 @pytest.mark.parametrize(
     "slot",
-    ["Radar files", "Observed levels", "Precipitation", "Level forecast", "Observed flow", "Saved state"],
+    ["Radar files", "Observed levels", "Precipitation", "Forecast", "Observed flow", "Saved state"],
 )
 def test_a_bad_file_is_named_and_loses_nothing(visit, slot):
     page = own(visit, qpf="1,2in").set("Or type or paste it", FLOW, 3)
@@ -207,7 +207,7 @@ def test_members_in_a_file_make_the_ensemble(visit, snowlevel, tmp_path):
         for n, time in enumerate(TIMES)
     ]
     page = visit("forecast").upload(
-        "Level forecast", ("m.csv", "time,member,melting_level_msl_ft\n" + "".join(rows))
+        "Forecast", ("m.csv", "time,member,melting_level_msl_ft\n" + "".join(rows))
     )
     assert "mean of the members" in page.said("warning")
     (path := tmp_path / "base.toml").write_text(page.download("Scenario"), encoding="utf-8")

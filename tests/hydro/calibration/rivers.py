@@ -8,7 +8,8 @@ import pandas as pd
 from hydro import basin
 from hydro.calibration import space
 from hydro.core import toml_text
-from hydro.engine import case, observed
+from hydro.engine import observed
+from hydro.forcing.prepare import prepare
 from hydro.io import Upload
 from hydro.scenario import Scenario
 
@@ -27,7 +28,7 @@ def _record():
     }
     table = pd.DataFrame(columns, dates).round(1).assign(origin="synthetic")
     true, corrections = space.with_values(basin.load("american"), TRUTH)
-    truth = case.prepare(scenario(table, true.replace(corrections={"true": corrections}), corrections="true"))
+    truth = prepare(scenario(table, true.replace(corrections={"true": corrections}), corrections="true"))
     hours, flow = 6 * np.arange(len(truth.forcing.edges)), truth.flows()[0]
     return table.assign(flow_m3s=observed.period_means(hours, flow, hours[:-1:4], hours[4::4]).round(3))
 

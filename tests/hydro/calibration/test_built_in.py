@@ -3,7 +3,8 @@ import pytest
 from hydro import basin
 from hydro.calibration import scoring, shapes, sources
 from hydro.calibration.built_in import FLOODS, Refit
-from hydro.engine import case, observed
+from hydro.engine import observed
+from hydro.forcing.prepare import prepare
 from hydro.io import Upload
 from hydro.scenario import Scenario
 
@@ -34,7 +35,7 @@ def test_every_table_says_where_it_came_from_and_holds_no_gauge_catch(name):
 @pytest.mark.parametrize("name", ["smith", "american"])
 def test_a_plain_run_gives_the_score_that_the_file_states(data, name):
     one = basin.load(name)
-    run = case.prepare(Scenario(basin=name, forcing=data / "calibration" / f"mopex_{one.usgs_id}.dly.gz"))
+    run = prepare(Scenario(basin=name, forcing=data / "calibration" / f"mopex_{one.usgs_id}.dly.gz"))
     skill = scoring.skill(observed.between(run.daily_pairs(), "1995-10-01:2002-09-30"))
     assert f"{skill['nse']:.3f} in 1996-2002" in one.provenance["fit"]
     assert round(skill["nse"], 2) == {"smith": 0.92, "american": 0.91}[name]
@@ -43,7 +44,7 @@ def test_a_plain_run_gives_the_score_that_the_file_states(data, name):
 def test_mopex_weather_with_no_flow_runs_with_its_corrections():
     days = [f"1960 1{day:2}{20:10.4f}{0.5:10.4f}{-99:10.4f}{12:10.4f}{5:10.4f}" for day in range(1, 29)]
     file = Upload("old.dly", "\n".join(days).encode())
-    run = case.prepare(Scenario(basin="smith", forcing=file.name).attach(file)).run()
+    run = prepare(Scenario(basin="smith", forcing=file.name).attach(file)).run()
     assert run.forcing.precip_mm.sum() == pytest.approx(560 * run.basin.corrections["mopex"].precip_factor)
 
 

@@ -4,8 +4,9 @@ import pytest
 
 from hydro import basin, parallel
 from hydro.calibration import Plan, account, calibrate, record, soils, space
-from hydro.engine import case, observed
+from hydro.engine import observed
 from hydro.errors import SnowlevelError
+from hydro.forcing.prepare import prepare
 from hydro.routing import UnitHydrograph
 from hydro.scenario import Scenario
 from tests.hydro.calibration import rivers
@@ -99,7 +100,7 @@ def test_a_check_on_years_that_the_start_was_fitted_to_is_no_check(fit):
 
 
 def test_a_plain_run_repeats_the_scores(fit):
-    again = case.prepare(rivers.scenario(start=fit.basin, corrections=fit.corrections))
+    again = prepare(rivers.scenario(start=fit.basin, corrections=fit.corrections))
     skill = observed.skill(observed.between(again.daily_pairs(), "2003-10-01:"))
     assert skill["nse"] == pytest.approx(fit.scores["nse"][1], abs=1e-12)
     assert "add `corrections='calibration'`" in fit.notes[-1]
@@ -107,7 +108,7 @@ def test_a_plain_run_repeats_the_scores(fit):
 
 def test_the_corrections_never_touch_a_typed_storm(fit, tmp_path):
     basin.save(fit.basin, tmp_path / "fit.toml")
-    storm = case.prepare(Scenario(basin=tmp_path / "fit.toml", qpf_mm=[40], level_msl_m=2000))
+    storm = prepare(Scenario(basin=tmp_path / "fit.toml", qpf_mm=[40], level_msl_m=2000))
     assert fit.basin.corrections["calibration"].precip_factor > 1.1
     assert (storm.forcing.precip_mm.sum(), fit.basin.snow17.scf) == pytest.approx((40, 1))
     assert "mopex" not in fit.basin.corrections

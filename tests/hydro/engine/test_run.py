@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from hydro import basin, sacsma, snow17, state, whatif
 from hydro.core import stored
 from hydro.engine import observed
-from hydro.engine.case import prepare
 from hydro.errors import SnowlevelError
+from hydro.forcing.prepare import prepare
 from hydro.io import Upload
 from hydro.scenario import Scenario
 from tests.hydro.files import hour, scenario, table, winter

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 
 from hydro import ensemble, sensitivity, whatif
 from hydro.core import stored
-from hydro.engine.case import prepare
 from hydro.errors import SnowlevelError
+from hydro.forcing.prepare import prepare
 from hydro.io import Upload
 from tests.hydro.files import hour, scenario, table
 
@@ -98,7 +98,7 @@ def test_a_tables_levels_can_be_instants():
     assert_allclose(
         [periods.table["rain_snow_msl_m"], instants.table["rain_snow_msl_m"]], [[1500, 1500], [1200, 1500]]
     )
-    assert any("--instant-levels" in note for note in periods.notes)
+    assert any(note.option == "instant_levels" for note in periods.notes)
 
 
 def test_a_gauge_emptied_before_heavy_rain_loses_none():

@@ -5,11 +5,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from hydro import basin, whatif
-from hydro.engine.case import prepare
+from hydro import whatif
 from hydro.errors import SnowlevelError
-from hydro.forcing.weather import Weather
-from hydro.io import TimeSeries
+from hydro.forcing.prepare import prepare
 from hydro.levels import LevelSeries
 from tests.hydro.files import START, hour, scenario, table
 
@@ -92,9 +90,8 @@ def test_snow_at_the_radar_caps_the_level_but_never_raises_it():
 
 
 def test_instantaneous_levels_give_a_step_the_mean_of_its_ends():
-    precip = TimeSeries.of(pd.Series([6.0, 6.0], [hour(6), hour(12)]), 6)
     levels = LevelSeries("rain-snow", pd.Series([1000.0, 1600, 1000], [hour(0), hour(6), hour(12)]), True)
-    forcing = Weather(precip=(precip,), levels=levels).forcing(basin.load("smith"))
+    forcing = prepare(scenario(forcing=table(6, precip_mm=[6, 6]), levels=levels)).forcing
     assert_allclose(forcing.by_step(forcing.rain_snow_msl_m).mean(axis=1), [1300, 1300])
 
 
@@ -134,7 +131,7 @@ def test_a_wet_step_with_neither_level_nor_temperature_is_refused():
 
 def test_missing_precipitation_stops_the_run_unless_it_may_be_filled():
     holed = scenario(forcing=table(precip_mm=[1, GAP, 1], temp_c=5))
-    with pytest.raises(SnowlevelError, match=r"missing for 1 h, first after 2024-02-01 01:00.*--fill-precip"):
+    with pytest.raises(SnowlevelError, match=r"missing for 1 h, first after 2024-02-01 01:00.*`fill_precip`"):
         prepare(holed)
     forcing = prepare(holed.replace(fill_precip=True)).forcing
     assert forcing.precip_mm.tolist() == [1, 0, 1]
@@ -144,7 +141,7 @@ def test_missing_precipitation_stops_the_run_unless_it_may_be_filled():
 @pytest.mark.parametrize(
     ("levels", "warning"),
     [
-        (table(first_h=-9000, bright_band_msl_m=[900, 950]), "none of the given levels"),
+        (table(first_h=-9000, bright_band_msl_m=[900, 950]), "nothing of it is used"),
         (table(bright_band_msl_m=[3300, 3400]), "higher than the temperature implies"),
     ],
 )
@@ -184,7 +181,7 @@ def test_a_blank_between_totals_is_not_a_missing_total(tmp_path, heading, first_
 def test_levels_of_another_year_are_warned_of_beside_a_forecast():
     old, forecast = table(first_h=-9000, bright_band_msl_m=[900, 950]), table(rain_snow_msl_m=[700, 800])
     assert (
-        "none of the given levels"
+        "nothing of it is used"
         in levels_of(forcing=table(precip_mm=[1, 1]), levels=old, forecast=forecast)[2]
     )
 

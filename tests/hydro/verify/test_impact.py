@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from hydro import basin, verify
-from hydro.engine.case import prepare
 from hydro.errors import SnowlevelError
+from hydro.forcing.prepare import prepare
 from hydro.scenario import Scenario
 from tests.hydro.verify.builders import at, forecasts, observed, precip
 

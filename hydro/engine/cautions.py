@@ -1,0 +1,88 @@
+"""What a reader must know before taking a hydrograph's peak for the river's."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydro.basin import Basin
+from hydro.core.notes import Note, remark, warning
+from hydro.core.units import format_both, format_time
+from hydro.engine.grid import Forcing
+
+#: A last step that adds less than this share to the flow does not count as a rising river.
+RISING = 1e-3
+#: So much precipitation that the unit hydrograph has yet to pass can make a later crest. Assumed. [mm]
+ON_ITS_WAY_MM = 10.0
+#: A past peak of this many times the coming one is worth a warning, though it passed no threshold.
+FAR_HIGHER = 2.0
+
+
+def of_flow(basin: Basin, forcing: Forcing, flow_m3s: np.ndarray) -> Iterator[Note]:
+    """Give all the cautions that some members (members, times) call for."""
+    yield from of_upstream(basin, forcing.upstream_m3s is not None)
+    yield from _of_the_end(basin, forcing, flow_m3s)
+    yield from _of_the_past(basin, forcing, np.median(flow_m3s, axis=0))
+    yield from beyond_record(basin, flow_m3s.max())
+
+
+def of_upstream(basin: Basin, has_inflow: bool) -> Iterator[Note]:
+    """Say where a flow leaves out water from upstream, or takes it without routing."""
+    if basin.upstream and not has_inflow:
+        text = (
+            f"{basin.name} is a local area below {basin.upstream.gauges}, and there is no upstream "
+            "inflow here (`upstream`). Flow is the local share only; thresholds are the whole river's."
+        )
+        yield warning("local-area", text, option="upstream")
+    if has_inflow and not basin.upstream:
+        yield remark(
+            "no-reach", f"{basin.name} has no reach from upstream, so the inflow is added with no delay."
+        )
+
+
+def beyond_record(basin: Basin, peak_m3s: float) -> Iterator[Note]:
+    """Warn of a flow that the gauge has never seen."""
+    record_m3s = basin.gauge.record_flow_m3s
+    if record_m3s and peak_m3s > record_m3s:
+        record = format_both(record_m3s, "flow")
+        text = f"flow passes the gauge's record of {record}, where the model is untested."
+        yield warning("beyond-record", text)
+
+
+def all_snow(basin: Basin, forcing: Forcing) -> Iterator[Note]:
+    """Say so if no rain falls anywhere."""
+    wet = forcing.rain_snow_msl_m[forcing.precip_mm > 0]
+    if wet.size and wet.max() <= basin.terrain.elevation_m[0]:
+        yield remark("all-snow", "The snow line is below the whole basin: all the precipitation is snow.")
+
+
+def _of_the_end(basin: Basin, forcing: Forcing, flow_m3s: np.ndarray) -> Iterator[Note]:
+    """Warn of a run that ends while the river climbs to its peak, or before the last rain has reached it."""
+    last = flow_m3s[:, -1]
+    rising = (last > flow_m3s[:, -2] * (1 + RISING)) & (
+        last >= flow_m3s[:, forcing.first_ahead :].max(axis=1) / 2
+    )
+    yet_to_pass = 1 - np.cumsum(basin.unit_hydrograph.weights(forcing.grid_hours))
+    latest_first = forcing.precip_mm[::-1][: yet_to_pass.size]
+    on_its_way_mm = latest_first @ yet_to_pass[: latest_first.size]
+    if np.mean(rising) >= 0.5:
+        text = "the river is still rising when the run ends, so a higher peak may follow."
+        yield warning("still-rising", text, option="end")
+    elif on_its_way_mm >= ON_ITS_WAY_MM:
+        text = (
+            f"water from {format_both(on_its_way_mm, 'depth')} of precipitation is still on its way when "
+            "the run ends, so a higher peak may follow. A `forecast` is run until its flood has passed."
+        )
+        yield warning("on-its-way", text, option="forecast")
+
+
+def _of_the_past(basin: Basin, forcing: Forcing, flow_m3s: np.ndarray) -> Iterator[Note]:
+    """Warn of a peak that the findings leave out because it came before now."""
+    past, coming_m3s = flow_m3s[: forcing.first_ahead], flow_m3s[forcing.first_ahead :].max()
+    peak_m3s = past.max(initial=0)
+    mattering_m3s = min([FAR_HIGHER * coming_m3s, *basin.gauge.thresholds_m3s.values()])
+    if peak_m3s > coming_m3s and peak_m3s >= mattering_m3s:
+        text = (
+            f"the flow was higher before now, {format_both(peak_m3s, 'flow')} at "
+            f"{format_time(forcing.edges[past.argmax()])}. Peaks count only from now on (`now` moves it)."
+        )
+        yield warning("past-peak", text, option="now")

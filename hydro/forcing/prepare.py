@@ -1,0 +1,98 @@
+"""The path from a scenario to a case: read its inputs, lay them on the timeline, put them on one grid."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hydro import basin as basins
+from hydro import io
+from hydro import state as states
+from hydro.basin import Soil
+from hydro.core.hours import HOUR
+from hydro.core.notes import Note, remark, warning
+from hydro.core.units import format_both, format_time
+from hydro.engine.case import Case
+from hydro.engine.grid import Forcing, PrecipSource
+from hydro.forcing import account, flows, inputs, timeline, weather
+from hydro.forcing.inputs import Reader, series_of
+from hydro.forcing.timeline import Purpose, Timeline
+from hydro.scenario import Scenario
+from hydro.state import State
+
+#: A record that starts in these months starts on dry soil, unless told otherwise.
+DRY_MONTHS = range(7, 11)
+#: For so long an assumed first soil can decide a flood. Assumed. [h]
+SOIL_MEMORY_H = 30 * 24
+
+
+def prepare(scenario: Scenario, *, reader: Reader = io.read, purpose: Purpose = "run") -> Case:
+    """Read a scenario's files and settle all that it leaves open. ``reader`` can keep what it has read."""
+    basin = basins.load(scenario.source(scenario.basin))
+    return case_of(timeline.lay_out(scenario, basin, inputs.load(scenario, basin, reader), purpose))
+
+
+def case_of(line: Timeline) -> Case:
+    """Turn a timeline into arrays and a first state. The engine needs nothing else."""
+    scenario, notes = line.scenario, list[Note]()
+    forcing, uses = weather.on_grid(line)
+    edges = forcing.edges
+    forcing = replace(
+        forcing,
+        past_h=max(((line.now or edges[0]) - edges[0]) / HOUR, 0),
+        upstream_m3s=flows.inflow_m3s(line, edges, notes),
+    )
+    readings = flows.readings(line, edges, notes)
+    state = line.given.state or _first_state(line, forcing, notes)
+    known = _known_part(line, forcing, notes) if line.keeps_known else None
+    table, said = account.draw_up(line, uses, edges[-1], readings.values.index[-1] if readings else None)
+    all_notes = tuple(dict.fromkeys([*line.given.notes, *said, *line.notes, *notes, *forcing.notes]))
+    forecast = next(iter(line.roles.predicted or line.roles.observed), None)
+    return Case(
+        basin=line.basin,
+        forcing=replace(forcing, notes=all_notes).scaled(scenario.qpf_factor).shifted(scenario.shift_m),
+        state=state,
+        now=line.now,
+        account=table,
+        precip_end=line.precip_end,
+        issued=forecast.issued if forecast else None,
+        observed=line.given.observed.series["flow"] if line.given.observed else None,
+        readings=readings,
+        flow_fade_h=scenario.flow_fade_h,
+        known=known,
+    )
+
+
+def _first_state(line: Timeline, forcing: Forcing, notes: list[Note]) -> State:
+    scenario, pack = line.scenario, line.scenario.snowpack
+    is_record = bool(series_of((one for one in line.roles.weather if one.key == "forcing"), "precip"))
+    dry = is_record and forcing.start.month in DRY_MONTHS and line.basin.latitude_deg > 0
+    soil: Soil = scenario.soil or ("dry" if dry else "midwinter")
+    snow = "no snow"
+    if pack:
+        edge = format_both(pack.lower_edge_msl_m, "height")
+        snow = f"{format_both(pack.swe_mm, 'depth')} of water in snow above {edge}"
+    notes.append(
+        remark("first-state", f"The run starts with {soil} soil and {snow} on the ground.", option="soil")
+    )
+    recent = (line.now or line.end) - line.start < SOIL_MEMORY_H * HOUR
+    if recent and not scenario.soil and (dry or line.purpose == "watch"):
+        text = (
+            f"the soil at {format_time(line.start)} is assumed to be {soil} (`soil`), and so short a record "
+            "cannot put that right. After a wet spell, the river may rise much higher than this."
+        )
+        notes.append(warning("soil-assumed", text, option="soil"))
+    bands = scenario.bands or states.BANDS
+    return states.start(line.basin, soil=soil, snowpack=pack, bands=bands, step_hours=forcing.step_hours)
+
+
+def _known_part(line: Timeline, forcing: Forcing, notes: list[Note]) -> Forcing:
+    """Cut out the steps whose end state may be saved: no forecast's precipitation falls in them."""
+    steps = (line.known_until - forcing.start) // (forcing.step_hours * HOUR)
+    seen = forcing.precip_source == PrecipSource.OBSERVED
+    known = replace(forcing, precip_mm=np.where(seen, forcing.precip_mm, 0)).window(0, steps)
+    if seen[known.source.size + forcing.step_hours // forcing.grid_hours :].any():
+        text = (
+            f"A saved state stops at {format_time(known.edges[-1])}, at a gap in the observed precipitation."
+        )
+        notes.append(remark("state-gap", text))
+    return known

@@ -1,0 +1,362 @@
+"""The one timeline: what is known, what is to come, when ``now`` is, and how long a run lasts.
+
+``docs/scenarios.md`` states these rules for users.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from hydro.basin import Basin, Corrections
+from hydro.core.hours import HOUR
+from hydro.core.notes import Note, remark, warning
+from hydro.core.units import format_both, format_time
+from hydro.errors import SnowlevelError, unknown
+from hydro.forcing import roles, snowline, storm, unattended
+from hydro.forcing.inputs import TEMPERATURES, Input, Inputs, series_of
+from hydro.forcing.roles import Roles
+from hydro.forcing.splice import span, splice
+from hydro.scenario import Scenario
+
+#: An ensemble always needs a ``now``. A watch has nobody to ask, so it goes on where a run would stop.
+Purpose = Literal["run", "ensemble", "watch"]
+#: Formats that are one known data set, so that a basin's corrections of that name belong to them.
+DATA_SETS = ("mopex",)
+Time: TypeAlias = pd.Timestamp
+#: A time, if there is one, and why it is then.
+Reason = tuple[Time | None, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """A run's inputs, each in its place.
+
+    Attributes
+    ----------
+    given : Inputs
+        All that was given, used or not.
+    roles : Roles
+        The weather that the run may use, typed and assumed weather included, best first.
+    now : pandas.Timestamp or None
+        None in a record. ``why_now`` says where it came from.
+    precip_end : pandas.Timestamp
+        Where all given precipitation ends. The run is dry from there to ``end``.
+    keeps_known : bool
+        Whether the state to save is that of the known precipitation's end, and not of the run's.
+    """
+
+    scenario: Scenario
+    basin: Basin
+    purpose: Purpose
+    given: Inputs
+    roles: Roles
+    start: Time
+    end: Time
+    now: Time | None
+    why_now: str
+    precip_end: Time
+    keeps_known: bool
+    notes: tuple[Note, ...]
+
+    @property
+    def known_until(self) -> Time:
+        """The end of the observed precipitation, or its first gap unless gaps count as none."""
+        forcing = [one for one in self.roles.weather if one.key == "forcing"]
+        pieces = splice(forcing, pd.DatetimeIndex([self.start, max(self.end, self.start + HOUR)]))
+        seen = pieces.owners >= 0
+        if self.scenario.fill_precip or seen.all():
+            return pieces.cuts[np.flatnonzero(seen).max(initial=-1) + 1]
+        return pieces.cuts[seen.argmin()]
+
+
+def data_set(inputs: tuple[Input, ...]) -> str | None:
+    """Name the known data set that all of some weather is from, if there is one."""
+    formats = {one.format for one in inputs if one.series}
+    return formats.pop() if len(formats) == 1 and formats <= set(DATA_SETS) else None
+
+
+def lay_out(scenario: Scenario, basin: Basin, given: Inputs, purpose: Purpose = "run") -> Timeline:
+    """Lay a scenario's inputs on one timeline."""
+    return _Layout(scenario, basin, given, purpose).timeline()
+
+
+def _whole_hours(origin: Time, time: Time | None) -> Time:
+    """Go on from an origin to the last whole hour before a time: minutes are no gap."""
+    return origin if time is None or time < origin else origin + (time - origin).floor("h")
+
+
+class _Layout:
+    """The facts from which the rules start, and a method for each rule."""
+
+    def __init__(self, scenario: Scenario, basin: Basin, given: Inputs, purpose: Purpose) -> None:
+        self.scenario, self.basin, self.given, self.purpose = scenario, basin, given, purpose
+        self.notes: list[Note] = []
+        self.start, self.end, self.now = (scenario.time(key, basin) for key in ("start", "end", "now"))
+        self.state_time = (
+            Time(given.state.time).tz_convert("UTC") if given.state and given.state.time else None
+        )
+
+        self.forecast = series_of(given.forecasts, "precip")
+        forcing = self._corrected(given.forcing)
+        if self.now and self.forecast:  # a replay sees nothing of what fell later
+            forcing = tuple(one.until(self.now) for one in forcing)
+        self.known = series_of(forcing, "precip")
+        self.known_end = span(self.known)[1] if self.known else None
+        if given.forcing and not (self.known or self.forecast or scenario.qpf_mm):
+            raise SnowlevelError(
+                "the forcing holds no precipitation", remedy="Add a file that does, `forecast` or `qpf_mm`."
+            )
+        self.typed = bool(scenario.qpf_mm) or not (self.known or self.forecast)
+        self.forecast_leads = not self.typed and self._forecast_has_more()
+        self.looks_ahead = self.typed or self.forecast_leads or purpose == "watch"
+        self.roles = roles.assign(forcing, given, self.now, forecast_leads=self.forecast_leads)
+
+    def timeline(self) -> Timeline:
+        """Apply the rules in turn."""
+        now, why_now = self._now()
+        storm_start = self._storm_start(now) if self.typed and now else None
+        start = self._run_start(storm_start)
+        now = now if self.now or now is None else max(now, start)
+        if storm_start:
+            precip_end, end = self._add_storm(storm_start, start, now)
+        else:
+            precip_end, end = self._end_of_files(start, now)
+        if now is None and self.purpose == "ensemble":
+            now, why_now = self._looks_observed_until(start, end)
+        if self.scenario.level_msl_m or self.scenario.front:
+            counted_from = storm_start or (max(now, start) if now and self.forecast_leads else start)
+            self._add_level(counted_from, start, now, end)
+        self._check_what_ifs(start, now, end)
+        keeps_known = bool(self.known and self.forecast and not self.typed and not self.end)
+        return Timeline(
+            scenario=self.scenario,
+            basin=self.basin,
+            purpose=self.purpose,
+            given=self.given,
+            roles=self.roles,
+            start=start,
+            end=end,
+            now=now,
+            why_now=why_now,
+            precip_end=precip_end,
+            keeps_known=keeps_known or self.purpose == "watch",
+            notes=tuple(self.notes),
+        )
+
+    def _corrected(self, forcing: tuple[Input, ...]) -> tuple[Input, ...]:
+        """Give the forcing, and nothing else, the options that suit a gauge."""
+        name, chosen = self.scenario.corrections, Corrections()
+        if name is None and data_set(forcing) in self.basin.corrections:
+            name = data_set(forcing)
+        if name is not None and name != "none":
+            if name not in self.basin.corrections:
+                raise unknown("corrections", name, [*self.basin.corrections, "none"])
+            chosen = self.basin.corrections[name]
+            text = (
+                f"The basin's corrections for {name} data are applied to the forcing: precipitation × "
+                f"{chosen.precip_factor:.3g}, temperature {chosen.temp_bias_c:+.2f} °C (see `corrections`)."
+            )
+            self.notes.append(remark("corrections", text, option="corrections"))
+        return tuple(one.corrected(chosen, self.scenario.precip_factor) for one in forcing)
+
+    def _forecast_has_more(self) -> bool:
+        """Tell whether a forecast takes the precipitation over from the forcing, within the run."""
+        if not self.forecast or self.known_end is None:
+            return bool(self.forecast)
+        if self.end and self.end <= self.known_end:
+            return False
+        return bool(self.now) or span(self.forecast)[1] > self.known_end
+
+    def _now(self) -> Reason:
+        """Find ``now``: as asked, else where what is to come begins, or the gauge's later reading."""
+        if self.now:
+            return self.now, "the clock's time" if self.purpose == "watch" else "as asked"
+        found = (None, "")
+        if self.looks_ahead:
+            found = next(((time, why) for time, why in self._beginnings() if time is not None), found)
+        reading = self._last_reading()
+        if reading and (found[0] is None or reading > found[0]):
+            return reading, "the time of the gauge's reading"
+        if self.looks_ahead and found[0] is None:
+            return storm.midwinter(self.basin), "a stand-in for any day in midwinter"
+        return found
+
+    def _beginnings(self) -> list[Reason]:
+        """List the times at which what is to come may begin, the best first."""
+        forecast_start = span(self.forecast)[0] if self.forecast else None
+        overlaps = self.forecast_leads and self.known_end and forecast_start < self.known_end
+        seen = self.roles.observed if self.roles.corrects_forecast else ()
+        temperature = [one for name in TEMPERATURES for one in series_of(self.roles.weather, name)]
+        return [
+            (forecast_start if overlaps else None, "where the forecast begins"),
+            (self.known_end, "where the known precipitation ends"),
+            (self.state_time, "the time of the state"),
+            (self.start, "the start that was asked for"),
+            (snowline.last_known(roles.levels_of(seen)), "the time of the latest level"),
+            (forecast_start, "where the forecast begins"),
+            (snowline.first_known(roles.levels_of(self.roles.predicted)), "where the forecast begins"),
+            (span(temperature)[0] if temperature else None, "where the temperature begins"),
+        ]
+
+    def _last_reading(self) -> Time | None:
+        """Give the time of the reading that the run goes on from. A run with a fixed end sees none later."""
+        if not (self.scenario.from_observed and self.given.observed):
+            return None
+        limit = self.end if self.looks_ahead else self.end or self.known_end
+        if self.typed and self.start and not (self.known or limit):
+            limit = self.start + storm.length(self.scenario) + storm.recession(self.basin)
+        return self.given.observed.series["flow"].values.loc[:limit].last_valid_index()
+
+    def _storm_start(self, now: Time) -> Time:
+        """Start a typed storm where it was asked to, else no earlier than now or the end of what is known."""
+        if self.start and not self.known:
+            return self.start
+        known = max(filter(None, (self.known_end, self.state_time)), default=None)
+        if known is None:
+            return now.floor("h") if now == self._last_reading() and not self.now else now
+        return _whole_hours(known, now)
+
+    def _run_start(self, storm_start: Time | None) -> Time:
+        """Start at the state, or where asked, or with the first precipitation."""
+        if self.state_time and (not self.start or self.state_time < self.start == storm_start):
+            return self.state_time
+        if self.start:
+            return self.start
+        if storm_start and not self.known:
+            first, last = span(self.forecast) if self.forecast else (storm_start, storm_start)
+            return first if first < storm_start <= last else storm_start
+        series = self.known or self.forecast
+        first = span(series)[0]
+        if self.purpose == "watch" and self.now:
+            return unattended.start(self.roles, first, self.now, self.notes)
+        self._warn_cut_short("first", first - min(one.starts[0] for one in series), "starts", first)
+        return first.ceil("h") if 0 < (series[0].period_h or 1) < 1 else first
+
+    def _warn_cut_short(self, side: str, missing: pd.Timedelta, verb: str, time: Time) -> None:
+        """Warn where the run starts or ends at a time only because the rows beyond it have no value."""
+        if missing:
+            lacking = f"the {side} {missing / HOUR:,g} h have no precipitation value"
+            self.notes.append(warning("cut-short", f"{lacking}, so the run {verb} at {format_time(time)}."))
+
+    def _add_storm(self, storm_start: Time, start: Time, now: Time | None) -> tuple[Time, Time]:
+        """Put the typed storm before any forecast, and give its end and the run's."""
+        storm_end = storm_start + storm.length(self.scenario)
+        end = self.end or storm_end + storm.recession(self.basin)
+        if not start <= storm_start < end:
+            raise SnowlevelError(
+                f"the storm starts at {format_time(storm_start)}, which is outside the run",
+                remedy="Check `start`, `end` and the state's time.",
+            )
+        typed = storm.precipitation(self.scenario, storm_start)
+        self.roles = self.roles.before_forecasts(typed, storm.dry(storm_end, max(end, storm_end + HOUR)))
+
+        total_mm = (
+            typed.series["precip"].values.sum() * self.scenario.precip_factor * self.scenario.qpf_factor
+        )
+        which = (
+            "The storm"
+            if self.scenario.qpf_mm
+            else "No precipitation is given, so the paper's storm (`qpf_mm`)"
+        )
+        lasting = f"in {(storm_end - storm_start) / HOUR:g} h from {format_time(storm_start)}"
+        self.notes.append(remark("storm", f"{which} brings {format_both(total_mm, 'depth')} {lasting}."))
+        if end < storm_end:
+            text = f"the run ends at {format_time(end)}, before the storm does."
+            self.notes.append(warning("storm-cut-short", text, option="end"))
+        if now and now - storm_start >= HOUR:
+            past_h = (min(now, storm_end) - storm_start) / HOUR
+            text = f"{past_h:g} h of the storm are before now, since `start` puts it there."
+            self.notes.append(remark("storm-in-past", text, option="start"))
+        if self.now and self.known_end and self.known_end - self.now >= HOUR:
+            text = (
+                f"the storm follows the forcing, {(storm_start - self.now) / HOUR:,g} h after now, and the "
+                "forcing's precipitation counts until then. For a replay, give the storm as `forecast`."
+            )
+            self.notes.append(warning("storm-after-forcing", text, option="forecast"))
+        return storm_end, end
+
+    def _end_of_files(self, start: Time, now: Time | None) -> tuple[Time, Time]:
+        """Give the end of the files' precipitation, and the run's: an outlook lets its flood pass."""
+        series = [*self.known, *self.forecast] if self.looks_ahead else self.known
+        last = span(series)[1]
+        if not self.looks_ahead:
+            if self.end is None:
+                self._warn_cut_short("last", max(one.values.index[-1] for one in series) - last, "ends", last)
+            return last, self.end or last
+        if last <= start:
+            raise SnowlevelError(
+                f"the precipitation ends at {format_time(last)}, and the run starts at {format_time(start)}",
+                remedy="Give a newer `forecast`.",
+            )
+        dry_from = last if self.purpose == "watch" else _whole_hours(last, now)
+        stale = now is not None and last <= now + HOUR
+        wet = (
+            [dry_from]
+            if stale
+            else [time for one in series for time in one.values.index[one.values > 0][-1:]]
+        )
+        end = self.end or max([last, *(time + storm.recession(self.basin) for time in wet)])
+        if self.purpose == "watch" and now:
+            end = min(end, now.ceil("h") + unattended.AHEAD_H * HOUR)
+        if end > dry_from:
+            self.roles = replace(self.roles, weather=(*self.roles.weather, storm.dry(dry_from, end)))
+            text = (
+                f"precipitation is known or forecast after {format_time(last)}. "
+                "The flow from then on is what follows if none falls."
+            )
+            self.notes.append(
+                warning("no-forecast", f"no {text}") if stale else remark("dry-after", f"No {text}")
+            )
+        return last, end
+
+    def _looks_observed_until(self, start: Time, end: Time) -> tuple[Time, str]:
+        """Guess where a record turns into a forecast: with its second file, or where the radar ends."""
+        if len(self.known) > 1:
+            (first_start, first_end), (next_start, _) = span(self.known[:1]), span(self.known[1:2])
+            if first_start < next_start and start <= first_end < end:
+                return first_end, "where the first file of precipitation ends"
+        levels = roles.levels_of(self.roles.observed)
+        observed = self.roles.predicted or any(one.kind == "bright-band" for one in levels)
+        seen = snowline.last_known(levels) if observed else None
+        return (
+            (seen, "the time of the latest level")
+            if seen and seen > start
+            else (start, "where the run starts")
+        )
+
+    def _add_level(self, counted_from: Time, start: Time, now: Time | None, end: Time) -> None:
+        """Let the typed level take over at now. It serves a past too that has no level or temperature."""
+        has_past = now is not None and start < now
+        phase_from = self.roles.first_phase()
+        if now and start < now < end and phase_from and phase_from < now:
+            typed = storm.level(self.scenario, counted_from, _whole_hours(start, now), end)
+            self.roles = self.roles.taken_over(typed, now)
+            return
+        self.roles = self.roles.only(storm.level(self.scenario, counted_from, start, end), start)
+        if has_past and self.known:
+            text = "The record has no level or temperature of its own, so the given level serves for it too."
+            self.notes.append(remark("level-for-past", text))
+
+    def _check_what_ifs(self, start: Time, now: Time | None, end: Time) -> None:
+        """Say where a shift or a factor reaches further, or less far, than one might think."""
+        scenario = self.scenario
+        changed = scenario.shift_m or scenario.qpf_factor != 1
+        if changed and now and now >= end:
+            text = "the whole run is in the past, so `shift_m` and `qpf_factor` change nothing."
+            self.notes.append(warning("what-if-in-past", text, option="now"))
+        elif changed and now is None and self._looks_observed_until(start, end)[0] > start:
+            text = "`shift_m` and `qpf_factor` change the observed hours too; `now` keeps those as they were."
+            self.notes.append(remark("what-if-on-record", text, option="now"))
+        if scenario.precip_factor == 1:
+            return
+        if self.known and self.typed:
+            text = "`precip_factor` multiplies the typed storm as well as the gauge. It spares a `forecast`."
+            self.notes.append(warning("factor-on-storm", text, option="precip_factor"))
+        elif not (self.known or self.typed or self.purpose == "watch"):
+            text = "`precip_factor` suits a gauge, and leaves a forecast as it is. Use `qpf_factor`."
+            self.notes.append(warning("factor-unused", text, option="qpf_factor"))
+        elif not self.typed:
+            text = f"The precipitation of `forcing` is multiplied by {scenario.precip_factor:g}."
+            self.notes.append(remark("factor", text, option="precip_factor"))
