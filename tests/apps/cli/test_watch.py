@@ -45,7 +45,7 @@ def test_a_forecasts_levels_can_be_instants(snowlevel, tmp_path, monkeypatch):
     river = ("--basin", "smith", "--forecast", forecast, "--instant-levels", "--units", "si")
     snowlevel("watch", tmp_path / "radar", "--out", tmp_path / "site", "--now", "2024-02-04T06:00Z", *river)
     levels = pd.read_csv(tmp_path / "site" / "outlook.csv")["rain_snow_msl_m"]
-    assert levels[6:12].tolist() == pytest.approx([1050, 1150, 1250, 1350, 1450, 1550])
+    assert levels[:6].tolist() == pytest.approx([1050, 1150, 1250, 1350, 1450, 1550])
 
 
 @pytest.mark.parametrize(
