@@ -1,1 +1,1 @@
-"""Data only: a TOML file per built-in basin, the terrain catalogue and radar sites."""
+"""Data only: a TOML file per built-in basin, the terrain catalogue, height grids and radar sites."""
