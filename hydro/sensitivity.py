@@ -13,8 +13,8 @@ from hydro.core.units import FOOT_M
 from hydro.engine.bands import members_at_once
 from hydro.engine.case import Case
 from hydro.errors import SnowlevelError
+from hydro.forcing.level_notes import OF_THE_LEVEL
 from hydro.forcing.prepare import prepare
-from hydro.forcing.weather import OF_THE_LEVEL
 from hydro.scenario import Scenario
 
 __all__ = ["Sweep", "peak_map", "sweep"]

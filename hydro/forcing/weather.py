@@ -11,9 +11,9 @@ from hydro.core import checks
 from hydro.core.hours import HOUR, hours_since
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
-from hydro.engine.grid import SOURCE_NAMES, Forcing, PrecipSource, Source
+from hydro.engine.grid import Forcing, PrecipSource
 from hydro.errors import LimitError, SnowlevelError
-from hydro.forcing import snowline
+from hydro.forcing import level_notes, snowline
 from hydro.forcing.account import Use
 from hydro.forcing.inputs import TEMPERATURES, Input
 from hydro.forcing.roles import levels_of
@@ -22,10 +22,7 @@ from hydro.forcing.timeline import Timeline
 from hydro.io import TimeSeries, align
 
 WARMEST_LOCAL_HOUR = 15
-DISAGREEMENT_M = 800.0
 LONGEST_RUN_H = 160 * 8766
-#: The codes of the notes on where the level came from. They do not hold once the level is replaced.
-OF_THE_LEVEL = ("level-sources", "level-held", "level-bound")
 _PRECIP_SOURCES = {"forcing": PrecipSource.OBSERVED, "assumed": PrecipSource.ASSUMED}
 
 
@@ -94,7 +91,7 @@ class _Grid:
         from_temperature_m = thermometer_m + (temp - self.basin.snow17.pxtemp) / lapse
         line = self._snowline(from_temperature_m)
         heights, offset_m = _back_to_start(line.height_msl_m, precip, self.edges), self.scenario.offset_m
-        self.notes += _level_notes(line, precip, self.hours) + _disagreement(line, from_temperature_m, precip)
+        self.notes += level_notes.about(line, from_temperature_m, precip, self.hours)
         pet, owners = self._first_wins(self.roles.weather, "pet", align.amounts)
         self._used(self.roles.weather, "pet", owners)
         return Forcing(
@@ -231,49 +228,6 @@ class _Grid:
         drawn = zip((*roles.observed, *roles.predicted), line.drawn_on, strict=True)
         self.uses += [Use(one, "level", *times) for one, times in drawn if times]
         return line
-
-
-def _level_notes(line: snowline.Snowline, precip: np.ndarray, hours: int) -> list[Note]:
-    notes = []
-    shares = np.bincount(line.source, precip, len(Source)) / (precip.sum() or 1)
-    if shares.any() and shares[Source.GIVEN] < 1 - 1e-9:
-        parts = [
-            f"{SOURCE_NAMES[s]} {shares[s]:.0%}" if shares[s] >= 0.005 else f"{SOURCE_NAMES[s]} under 1%"
-            for s in Source
-            if shares[s]
-        ]
-        text = f"Source of the level, by share of the precipitation: {', '.join(parts)}."
-        notes.append(remark("level-sources", text))
-    if shares[Source.BOUND]:
-        text = "a 'bound' is the highest that the level can be, so flow may be too high."
-        notes.append(warning("level-bound", text))
-    held_h, wet_held_h = line.held_for.max() * hours, line.held_for[precip > 0].max(initial=0) * hours
-    if wet_held_h:
-        text = (
-            "precipitation falls with no level or temperature known, so the latest level is held "
-            f"until it is {wet_held_h:,} h old."
-        )
-        notes.append(warning("level-held", text, option="level_msl_m"))
-    elif held_h:
-        notes.append(
-            remark("level-held", f"In dry weather the latest level is held, for up to {held_h:,} h.")
-        )
-    return notes
-
-
-def _disagreement(line: snowline.Snowline, from_temperature_m: np.ndarray, precip: np.ndarray) -> list[Note]:
-    """Warn where levels and temperature cannot both be right, as after a wrong unit or elevation."""
-    compared = (line.source < Source.TEMPERATURE) & np.isfinite(from_temperature_m) & (precip > 0)
-    if not compared.any():
-        return []
-    gap_m = np.average((line.height_msl_m - from_temperature_m)[compared], weights=precip[compared])
-    if abs(gap_m) < DISAGREEMENT_M:
-        return []
-    text = (
-        f"the levels are {format_both(abs(gap_m), 'height')} {'higher' if gap_m > 0 else 'lower'} than the "
-        "temperature implies. Check their units and `temperature_elevation_m`; `shift_m` moves both together."
-    )
-    return [warning("level-against-temperature", text, option="temperature_elevation_m")]
 
 
 def _back_to_start(heights: np.ndarray, precip: np.ndarray, edges: pd.DatetimeIndex) -> np.ndarray:
