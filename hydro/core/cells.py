@@ -3,20 +3,29 @@
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-#: Each grid in ``basins/heights``, and the forecast point at its outlet.
+
+class Outlet(NamedTuple):
+    """A forecast point, and where CNRFC places its gauge."""
+
+    nws_id: str
+    latitude_deg: float
+    longitude_deg: float
+
+
+#: Each grid in ``basins/heights``, and its outlet.
 OUTLETS = {
-    "klamath": "KLMC1",
-    "smith": "CREC1",
-    "trinity": "HOOC1",
-    "truckee": "FARC1",
-    "american": "NFDC1",
-    "TRJC1": "TRJC1",
-    "BURC1": "BURC1",
-    "HYMC1": "HYMC1",
+    "klamath": Outlet("KLMC1", 41.5111, -123.9783),
+    "smith": Outlet("CREC1", 41.7915, -124.0762),
+    "trinity": Outlet("HOOC1", 41.05, -123.6725),
+    "truckee": Outlet("FARC1", 39.4281, -120.0331),
+    "american": Outlet("NFDC1", 38.936, -121.0238),
+    "TRJC1": Outlet("TRJC1", 40.7286, -123.0608),
+    "BURC1": Outlet("BURC1", 40.7887, -123.44),
+    "HYMC1": Outlet("HYMC1", 40.6499, -123.4942),
 }
 CREDIT = "Heights: J. de Ferranti, Viewfinder Panoramas. Boundaries: NOAA/NWS CNRFC"
 KM_PER_DEGREE = 111.195
@@ -97,7 +106,7 @@ def of(basin: Place) -> Cells | None:
     """
     names = {basin.id.lower(), (basin.nws_id or "").lower()}
     for name, outlet in OUTLETS.items():
-        if names & {name.lower(), outlet.lower()}:
+        if names & {name.lower(), outlet.nws_id.lower()}:
             cells = load(name)
             if abs(cells.area_km2.sum() / basin.area_km2 - 1) <= _SAME_AREA:
                 return cells

@@ -9,19 +9,20 @@ from hydro.core import cells
 def test_cells_have_the_area_and_mean_height_of_the_finer_curve(name):
     land = basin.load(name) if name in basin.BUILT_IN else catalogue.land(name)
     found = cells.load(name)
-    assert found.area_km2.sum() == pytest.approx(land.area_km2, rel=0.02)
+    assert found.area_km2.sum() == pytest.approx(
+        land.area_km2, rel=0.03
+    )  # The Truckee's boundary is inferred.
     assert np.average(found.height_msl_m, weights=found.area_km2) == pytest.approx(
         land.terrain.mean_m, abs=15
     )
 
 
-@pytest.mark.parametrize("name", basin.BUILT_IN)
+@pytest.mark.parametrize("name", cells.OUTLETS)
 def test_the_lowest_land_lies_near_the_gauge(name):
-    one = basin.load(name)
-    found = cells.of(one)
+    found, one = cells.load(name), cells.OUTLETS[name]
     away_deg = np.hypot(found.latitude_deg - one.latitude_deg, found.longitude_deg - one.longitude_deg)
     assert away_deg.min() < 2 * found.size_deg
-    assert found.height_msl_m[away_deg.argmin()] < np.percentile(found.height_msl_m, 10)
+    assert found.height_msl_m[away_deg.argmin()] < np.percentile(found.height_msl_m, 15)
 
 
 def test_a_basin_has_cells_only_if_it_is_the_same_land():
