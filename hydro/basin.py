@@ -26,6 +26,8 @@ PAPER = ("klamath", "smith", "trinity", "truckee")
 BUILT_IN = (*PAPER, "american")
 Soil = Literal["dry", "midwinter", "saturated"]
 Positive = Annotated[float, Field(gt=0)]
+#: Of an inflow or an area.
+Name = Annotated[str, Field(pattern=r"^[^\W_][\w-]*$", max_length=64)]
 #: Where a group of values came from. The first word is the kind of evidence.
 Provenance = Annotated[str, Field(pattern=r"^(published|derived|fitted|transferred|assumed)\b")]
 
@@ -74,9 +76,10 @@ class Climate(Measured):
 
 
 class Upstream(LagK):
-    """The reach that brings water from above a local area."""
+    """The reach that brings water from above a local area, and that of each inflow that has a name."""
 
     gauges: str = Field(description="Where that water is measured, in words")
+    inflows: dict[Name, LagK] = {}
 
 
 class Soils(Measured):

@@ -96,6 +96,7 @@ class LagKState(Settings):
     lagged_m3s: tuple[float, ...] = Field(min_length=1, description="Lagged flow now, and due in later steps")
     outflow_m3s: float
     storage_m3s_h: float
+    step_hours: int | None = Field(None, ge=1, le=24, description="Of those steps, if not the state's own")
 
 
 class LagK(Measured):
@@ -113,9 +114,10 @@ class LagK(Measured):
             raise ValueError("flow_m3s must rise")
         return self
 
-    def _lag_steps(self, flow_m3s: ArrayLike, step_hours: int) -> np.ndarray:
+    def lag_at_h(self, flow_m3s: ArrayLike) -> np.ndarray:
+        """Give the lag of each flow."""
         lags = np.full(len(self.flow_m3s), self.lag_h)
-        return np.interp(np.asarray(flow_m3s, dtype=float), self.flow_m3s, lags) / step_hours
+        return np.interp(np.asarray(flow_m3s, dtype=float), self.flow_m3s, lags)
 
     def _storage_table(self, step_hours: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Give K at each of ``flow_m3s``, and outflows with the storage at each."""
@@ -136,7 +138,7 @@ class LagK(Measured):
         _, outflows, storages = self._storage_table(step_hours)
         return LagKState(
             inflow_m3s=flow_m3s,
-            lagged_m3s=(flow_m3s,) * (1 + int(self._lag_steps(flow_m3s, step_hours))),
+            lagged_m3s=(flow_m3s,) * (1 + int(self.lag_at_h(flow_m3s) / step_hours)),
             outflow_m3s=flow_m3s,
             storage_m3s_h=np.interp(flow_m3s, outflows, storages),
         )
@@ -152,7 +154,7 @@ class LagK(Measured):
         from hydro.engine.kernels import lagk
 
         flows = np.concatenate([[state.inflow_m3s], inflow])
-        arrivals = np.arange(flows.size) + self._lag_steps(flows, step_hours)
+        arrivals = np.arange(flows.size) + self.lag_at_h(flows) / step_hours
         lagged = np.zeros(max(int(arrivals.max()) + 1, len(state.lagged_m3s)))
         lagged[: len(state.lagged_m3s)] = state.lagged_m3s
         lagk.add_crossings(arrivals, flows, lagged[1:])

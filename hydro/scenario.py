@@ -2,7 +2,7 @@
 
 import base64
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from itertools import chain, count
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -19,8 +19,9 @@ from pydantic import (
 )
 
 from hydro.basin import BUILT_IN, Basin, Soil
-from hydro.core import stored, times
+from hydro.core import inflow, stored, times
 from hydro.core.files import Source, Upload, read_bytes, write_whole
+from hydro.core.inflow import Inflow
 from hydro.core.measured import Measured
 from hydro.core.terrain import LAND_M
 from hydro.core.units import INCH_MM, format_both
@@ -133,7 +134,7 @@ class Scenario(Measured):
     snowpack: Snowpack | None = None
     state: File | None = None
     upstream_m3s: Annotated[float, _between(0, 1e6, "flow")] | None = None
-    upstream: File | None = None
+    upstream: File | tuple[str | Inflow, ...] | None = None
     observed: File | None = None
     from_observed: bool = False
     flow_fade_h: float = Field(FLOW_FADE_H, gt=0, le=8784)
@@ -176,7 +177,14 @@ class Scenario(Measured):
 
     def names(self, key: str) -> tuple[str, ...]:
         """Give the names of the inputs under a key, be they none, one or several."""
-        return tuple(_listed(getattr(self, key) or ()))
+        return tuple(_files_in(key, _spelled_out(key, getattr(self, key), self.attachments)))
+
+    @property
+    def inflows(self) -> tuple[Inflow, ...]:
+        """All that is given from upstream, be it by ``upstream`` or ``upstream_m3s``."""
+        if self.upstream_m3s is not None:
+            return (Inflow(flow_m3s=self.upstream_m3s),)
+        return tuple(Inflow(**keys) for keys in _spelled_out("upstream", self.upstream, self.attachments))
 
     @property
     def forecasts(self) -> tuple[str, ...]:
@@ -242,13 +250,38 @@ def _snapshot(value: Any, key: str) -> Upload:
     return frame
 
 
+def _spelled_out(key: str, value: Any, attached: Container[str]) -> list[Any]:
+    """List what a key gives. Under ``upstream`` each item is the keys of an `Inflow`."""
+    if value is None:
+        return []
+    if key != "upstream":
+        return list(_listed(value))
+    return inflow.listed(value, is_file=lambda name: name in attached or inflow.is_there(name))
+
+
+def _files_in(key: str, items: list[Any]) -> list[Any]:
+    return [one["file"] for one in items if one.get("file") is not None] if key == "upstream" else items
+
+
+def _with_files(key: str, items: list[Any], change: Callable[[Any, str], Any]) -> Any:
+    """Give a key's value, with a change made to each of its files."""
+    if key != "upstream":
+        names = [change(one, key) for one in items]
+        return names[0] if len(names) == 1 else names
+    inflows = [one if one.get("file") is None else {**one, "file": change(one["file"], key)} for one in items]
+    return inflow.shortest(inflows)
+
+
 def _with_objects_held(given: dict[str, Any]) -> dict[str, Any]:
     """Put a name in each object's place, and attach its snapshot. Drop snapshots that are no longer named."""
-    inputs = {key: _listed(given[key]) for key in _FILE_KEYS if given.get(key) is not None}
-    named = {str(one) for these in inputs.values() for one in these if isinstance(one, str | os.PathLike)}
     attachments = given.get("attachments", {})
     if not isinstance(attachments, dict):
         return given
+    inputs = {
+        key: _spelled_out(key, given[key], attachments) for key in _FILE_KEYS if given.get(key) is not None
+    }
+    files = [one for key, items in inputs.items() for one in _files_in(key, items)]
+    named = {str(one) for one in files if isinstance(one, str | os.PathLike)}
     held = {name: one for name, one in attachments.items() if name in named or not isinstance(one, Upload)}
 
     def name_of(one: Any, key: str) -> Any:
@@ -264,10 +297,7 @@ def _with_objects_held(given: dict[str, Any]) -> dict[str, Any]:
         )
         return name
 
-    values = dict(given)
-    for key, these in inputs.items():
-        names = [name_of(one, key) for one in these]
-        values[key] = names[0] if len(names) == 1 else names
+    values = given | {key: _with_files(key, items, name_of) for key, items in inputs.items()}
     return {**values, "attachments": held} if held or attachments else values
 
 
@@ -278,8 +308,8 @@ def _with_paths(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
         inside = name in scenario.attachments or (key == "basin" and name.strip().lower() in BUILT_IN)
         return name if inside else change(name)
 
-    names = {key: tuple(moved(name, key) for name in scenario.names(key)) for key in _FILE_KEYS}
-    return scenario.replace(**{key: _lone(these) for key, these in names.items() if these})
+    inputs = {key: _spelled_out(key, getattr(scenario, key), scenario.attachments) for key in _FILE_KEYS}
+    return scenario.replace(**{key: _with_files(key, items, moved) for key, items in inputs.items() if items})
 
 
 def paths(scenario: Scenario) -> list[Path]:
@@ -306,7 +336,11 @@ def load(source: Source) -> Scenario:
             )
         return str(Path(source).parent / name)
 
-    scenario = stored.load(Scenario, source)
+    values = stored.read_toml(source)
+    upstream = values.get("upstream")
+    if isinstance(upstream, str) and inflow.is_there(Path(str(source)).parent / upstream):
+        values["upstream"] = [{"file": upstream}]  # a file, though its name may look like NAME=FLOW
+    scenario = stored.validate(Scenario, values, source)
     scenario = scenario if scenario.name else scenario.replace(name=Path(str(source)).stem)
     return _with_paths(scenario, located)
 

@@ -42,6 +42,9 @@ class State(Shown, stored.Settings):
     upstream: LagKState | None = None
     snow: tuple[snow17.State, ...] = Field(min_length=1, max_length=MAX_BANDS)
     soil: tuple[sacsma.State, ...]
+    inflows: dict[str, LagKState] = Field(
+        {}, description="The reach of each inflow that has a name", exclude_if=lambda named: not named
+    )
 
     @model_validator(mode="after")
     def _bands_agree(self) -> Self:
@@ -49,23 +52,32 @@ class State(Shown, stored.Settings):
             raise ValueError("snow and soil must have the same number of bands")
         return self
 
+    @property
+    def reaches(self) -> dict[str, LagKState]:
+        """The water in each reach from upstream. That of the inflow with no name is under an empty one."""
+        return ({"": self.upstream} if self.upstream else {}) | self.inflows
+
+    def with_reaches(self, reaches: dict[str, LagKState]) -> "State":
+        """Copy with other `reaches`."""
+        named = {name: reach for name, reach in reaches.items() if name}
+        return self.replace(upstream=reaches.get(""), inflows=named)
+
     def at_step(self, step_hours: int) -> "State":
-        """Move the delayed water onto another step. Only a reach's state cannot be carried over."""
+        """Move the delayed water onto another step. A reach's keeps its own, until it is routed."""
         if checks.step(step_hours) == self.step_hours:
             return self
-        if self.upstream:
-            raise SnowlevelError(
-                f"the state carries upstream inflow at a {self.step_hours} h step, not {step_hours} h",
-                remedy=f"Use `step_hours={self.step_hours}`.",
-                option="step_hours",
-            )
+        reaches = {
+            name: reach.replace(step_hours=reach.step_hours or self.step_hours)
+            for name, reach in self.reaches.items()
+        }
         packs = []
         for pack in self.snow:
             slots = len(pack.exlag)
             delayed = restep(pack.exlag, self.step_hours, step_hours)
             packs.append(pack.replace(exlag=[*delayed[: slots - 1], delayed[slots - 1 :].sum()]))
         channel = np.maximum(restep(self.channel_mm, self.step_hours, step_hours), 0)
-        return self.replace(step_hours=step_hours, snow=packs, channel_mm=channel.tolist())
+        moved = self.replace(step_hours=step_hours, snow=packs, channel_mm=channel.tolist())
+        return moved.with_reaches(reaches)
 
     def _facts(self) -> dict[str, object]:
         swe_mm = np.mean([pack.swe_mm for pack in self.snow])

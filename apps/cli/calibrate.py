@@ -102,9 +102,7 @@ def command(
     observed: Annotated[Path | None, option("Observed flow, if the forcing has none.", "FILE")] = None,
     report: Annotated[Path | None, option("The report to write. [default: --out, as .html]", "FILE")] = None,
     levels: Annotated[Path | None, option("Levels through time, where there are any.", "FILE")] = None,
-    upstream: Annotated[
-        str | None, option("Inflow to a local area: a constant or a file.", "FLOW|FILE")
-    ] = None,
+    upstream: what_if.Upstream = None,
     temperature_elevation: Annotated[str | None, option("Elevation of the thermometer.", "HEIGHT")] = None,
     fill_precip: Annotated[
         bool, typer.Option("--fill-precip", help="Count missing precipitation as none.")
@@ -126,7 +124,6 @@ def command(
 
     output, plan = Output(units), search.plan()
     report = report or out.parent / f"{out.stem}.html"
-    _check_targets([out, report], [*forcing, observed, levels, upstream])
     conditions = what_if.Conditions(
         forcing=forcing,
         levels=[levels] if levels else None,
@@ -136,6 +133,7 @@ def command(
     )
     keys = what_if.Storm(upstream=upstream, bands=bands, step=step).keys(output) | conditions.keys(output)
     scenario = what_if.scenario(basin, None, reading, keys)
+    _check_targets([out, report], [*forcing, observed, levels, *scenario.names("upstream")])
     pool = Workers(workers if workers is not None else 1 if scheduler else _cores(), scheduler)
     with pool.executor() as run, progress("Fitting") as advance:
         fit = calibrate(scenario, plan, map=run, progress=advance)

@@ -35,7 +35,7 @@ class River:
         bool, option("A table's levels are valid at their times.", None, "--instant-levels")
     ] = False
     observed: Annotated[Path | None, option("Observed flow, from which the outlook goes on.", "FILE")] = None
-    upstream: Annotated[str | None, option("Inflow from upstream: a constant or a file.", "FLOW|FILE")] = None
+    upstream: what_if.Upstream = None
     state: Annotated[Path | None, option("The basin's first state.", "FILE")] = None
     soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, option("Its first soil.")] = None
     precip_factor: Annotated[

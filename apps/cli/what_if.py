@@ -20,6 +20,10 @@ BasinName = Annotated[
     str | None,
     typer.Argument(metavar="BASIN", help="klamath, smith, trinity, truckee, american, or a basin file."),
 ]
+Upstream = Annotated[
+    list[str] | None,
+    option("Inflow from upstream: a constant or a file. Repeatable; the inflows add.", "[NAME=]FLOW|FILE"),
+]
 
 
 def _values(output: Output, text: str, dimension: units.Dimension, flag: str) -> list[float]:
@@ -39,6 +43,15 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None and value is not False}
 
 
+def _inflows(texts: list[str], output: Output) -> dict[str, Any]:
+    from hydro.core import inflow
+
+    inflows = inflow.listed(texts, system=output.units)
+    if len(inflows) == 1 and inflows[0].keys() == {"flow_m3s"}:
+        return {"upstream_m3s": inflows[0]["flow_m3s"]}
+    return {"upstream": inflows} if inflows else {}
+
+
 @dataclass(frozen=True)
 class Storm:
     """The storm, and the basin that it falls on."""
@@ -53,7 +66,7 @@ class Storm:
     snow_edge: Annotated[str | None, option("Lower edge of snow already on the ground.", "HEIGHT")] = None
     snow_water: Annotated[str | None, option("Water content of that snow.", "DEPTH")] = None
     state: Annotated[Path | None, option("Start from a saved state.", "FILE")] = None
-    upstream: Annotated[str | None, option("Inflow from upstream: a constant or a file.", "FLOW|FILE")] = None
+    upstream: Upstream = None
     start: Annotated[str | None, option("Start of the run or storm: 2026-01-15T12:00Z.", "TIME")] = None
     offset: Annotated[str | None, option("Snow line below the melting level. [default: 192m]", "HEIGHT")] = (
         None
@@ -79,12 +92,7 @@ class Storm:
                 "lower_edge_msl_m": output.value(self.snow_edge, "height", "--snow-edge"),
                 "swe_mm": output.value(self.snow_water, "depth", "--snow-water"),
             }
-        if self.upstream is not None:
-            if Path(self.upstream).exists() or not re.fullmatch(r"[-+.,\d]+\s*[\w/³]*", self.upstream):
-                keys["upstream"] = self.upstream
-            else:
-                keys["upstream_m3s"] = output.value(self.upstream, "flow", "--upstream")
-        return _given(keys)
+        return _given(keys) | _inflows(self.upstream or [], output)
 
 
 @dataclass(frozen=True)

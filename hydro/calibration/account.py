@@ -56,7 +56,7 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
     if record.forcing.synthetic:
         yield warning("synthetic", "the data is synthetic, so the fitted basin is too.")
     yield from (note for note in record.forcing.notes if note.code not in ("now", "unused"))
-    yield from cautions.of_upstream(record.basin, record.forcing.upstream_m3s is not None)
+    yield from cautions.of_upstream(record.basin, record.forcing)
     for (period, years), scored in zip(problem.plan.periods.items(), scores["years"], strict=True):
         if scored != say(years):
             text = f"Of `{period}` {say(years)}, only {scored} has flow to score after the warm-up."

@@ -58,7 +58,7 @@ def _neutral(name: str) -> Basin:
     basin = _set(basins.load(name), {key: space.rounded(value) for key, value in (middle | NEUTRAL).items()})
     p = basin.sacsma
     dry = {"uztwc": 0.05 * p.uztwm, "lztwc": 0.3 * p.lztwm, "lzfpc": 0.2 * p.lzfpm, "adimc": 0.3 * p.lztwm}
-    unfitted = ("site", "terrain", "gauge", "upstream", "pet")
+    unfitted = ("site", "terrain", "gauge", "upstream", "inflows", "pet")
     kept = {key: text for key, text in basin.provenance.items() if key in unfitted}
     return basin.replace(soil=dict.fromkeys(Soils.model_fields, dry), corrections={}, provenance=kept)
 

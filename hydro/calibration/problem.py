@@ -35,7 +35,7 @@ class Problem:
         flow, forcing = self.record.observed_m3s, self.record.forcing
         factor = self.free.bounds.get("precip_factor", (0, self.start["precip_factor"]))[1]
         most = self.record.basin.flow_m3s(forcing.precip_mm.mean() * factor, forcing.grid_hours)
-        most += 0 if forcing.upstream_m3s is None else forcing.upstream_m3s.mean()
+        most += 0 if forcing.upstream_m3s is None else forcing.upstream_m3s.sum(axis=0).mean()
         if self.years > 0.99 and flow.mean() > most:
             raise SnowlevelError(
                 f"the observed flow averages {format_both(flow.mean(), 'flow')}, but precipitation × "

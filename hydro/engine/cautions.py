@@ -19,21 +19,27 @@ FAR_HIGHER = 2.0
 
 def of_flow(basin: Basin, forcing: Forcing, flow_m3s: np.ndarray) -> Iterator[Note]:
     """Give all the cautions that some members (members, times) call for."""
-    yield from of_upstream(basin, forcing.upstream_m3s is not None)
+    yield from of_upstream(basin, forcing)
     yield from _of_the_end(basin, forcing, flow_m3s)
     yield from _of_the_past(basin, forcing, np.median(flow_m3s, axis=0))
     yield from beyond_record(basin, flow_m3s.max())
 
 
-def of_upstream(basin: Basin, has_inflow: bool) -> Iterator[Note]:
+def of_upstream(basin: Basin, forcing: Forcing) -> Iterator[Note]:
     """Say where a flow leaves out water from upstream, or takes it without routing."""
-    if basin.upstream and not has_inflow:
+    if forcing.lower_bound and forcing.upstream_names:
         text = (
-            f"{basin.name} is a local area below {basin.upstream.gauges}, and there is no upstream "
+            f"no inflow is given for {forcing.missing_inflow} (`upstream`), so the flow is only a part of "
+            "the river's; thresholds are the whole river's."
+        )
+        yield warning("local-area", text, option="upstream")
+    elif forcing.lower_bound:
+        text = (
+            f"{basin.name} is a local area below {forcing.missing_inflow}, and there is no upstream "
             "inflow here (`upstream`). Flow is the local share only; thresholds are the whole river's."
         )
         yield warning("local-area", text, option="upstream")
-    if has_inflow and not basin.upstream:
+    if forcing.upstream_names and not basin.upstream:
         yield remark(
             "no-reach", f"{basin.name} has no reach from upstream, so the inflow is added with no delay."
         )

@@ -61,7 +61,9 @@ class Forcing:
     anchored : ndarray
         How far each level is tied to an observation, from 1 to 0.
     upstream_m3s : ndarray, optional
-        Inflow from above at the start, and then at the end of each model step.
+        A row for each of ``upstream_names``: its inflow at the start, and at the end of each model step.
+    missing_inflow : str
+        In words, the water from upstream that is neither given nor modelled.
     past_h : float
         The hours at the start that have already happened, which no what-if changes and no peak counts.
     """
@@ -85,6 +87,13 @@ class Forcing:
     past_h: float = 0
     notes: tuple[Note, ...] = ()
     synthetic: bool = False
+    upstream_names: tuple[str, ...] = ()
+    missing_inflow: str = ""
+
+    @property
+    def lower_bound(self) -> bool:
+        """Whether the flow lacks some water from upstream, so that the river's is at least as much."""
+        return bool(self.missing_inflow)
 
     @property
     def edges(self) -> pd.DatetimeIndex:
@@ -111,7 +120,7 @@ class Forcing:
             name: value[..., first_step * each : end_step * each] for name, value in arrays.items()
         }
         if self.upstream_m3s is not None:
-            cut["upstream_m3s"] = self.upstream_m3s[first_step : end_step + 1]
+            cut["upstream_m3s"] = self.upstream_m3s[:, first_step : end_step + 1]
         return replace(
             self, start=self.start + skipped_h * HOUR, past_h=max(self.past_h - skipped_h, 0), **cut
         )

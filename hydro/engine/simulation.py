@@ -154,7 +154,7 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
     if len(result.outflow_mm) != 1:
         raise SnowlevelError("this forcing has several members", remedy="Use flows() for it.")
     local = _local_flow(basin, result, first)[0]
-    inflow, reach = upstream.routed(basin, forcing, first)
+    inflow, reaches = upstream.routed(basin, forcing, first)
     flow, times = local + inflow, forcing.edges[1:]
     last = State(
         basin=basin.id,
@@ -164,10 +164,9 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
         rain_snow_msl_m=forcing.unshifted_msl_m[-1],
         synthetic=forcing.synthetic or first.synthetic,
         channel_mm=np.maximum(result.channel_mm[0], 0).tolist(),
-        upstream=reach,
         snow=[snow17.end_state(record) for record in result.snow_records[0]],
         soil=[sacsma.end_state(record) for record in result.soil_records[0]],
-    )
+    ).with_reaches(reaches)
 
     levels, sources = _levels_by_step(forcing)
     precip = result.precip_mm[0]
@@ -185,7 +184,7 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
     )
     if basin.gauge.rating_flow_m3s:
         table["stage_estimated_m"] = basin.gauge.stage_m(flow[1:])
-    if reach:
+    if reaches:
         table["upstream_part_m3s"] = inflow[1:]
     if last.synthetic:
         table["origin"] = "synthetic"

@@ -75,7 +75,8 @@ def read(scenario: Scenario, purpose: Purpose = "ensemble") -> tuple[Case, Forci
         if one.upstream_m3s is not None and not np.array_equal(
             one.upstream_m3s, np.asarray(first.forcing.upstream_m3s)
         ):
-            raise SnowlevelError("upstream inflow cannot differ between members", file=scenario.upstream)
+            given = ", ".join(scenario.names("upstream"))
+            raise SnowlevelError("upstream inflow cannot differ between members", file=given)
     stacks: dict[str, Any] = {key: np.stack([getattr(one, key) for one in forcings]) for key in VARYING}
     levels = stacks["rain_snow_msl_m"]
     shared_temp = np.ptp(stacks["temp_c"], axis=0) == 0  # one temperature for all: it moves with each level

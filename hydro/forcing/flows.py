@@ -1,12 +1,19 @@
 """The flows that a run is given: inflow from upstream, and the gauge's readings to go on from."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from hydro.basin import Basin
 from hydro.core.hours import HOUR, hours_since
+from hydro.core.inflow import same_name
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
-from hydro.errors import SnowlevelError
+from hydro.engine.grid import Forcing
+from hydro.errors import SnowlevelError, unknown
+from hydro.forcing.inputs import Input
 from hydro.forcing.timeline import Timeline
 from hydro.io import TimeSeries
 
@@ -16,12 +23,60 @@ STALE_H = 24
 QUIET_GAP_H = 6
 
 
-def inflow_m3s(line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> np.ndarray | None:
-    """Give the inflow at each time, noting long stretches that are estimated and still matter."""
-    if not line.given.upstream:
-        steady_m3s = line.scenario.upstream_m3s
-        return None if steady_m3s is None else np.full(len(edges), steady_m3s)
-    (given,) = line.given.upstream
+def with_inflows(forcing: Forcing, line: Timeline, notes: list[Note]) -> Forcing:
+    """Add the inflows to a forcing, and tell it which are missing. Those with no name add up to one."""
+    edges, files = forcing.edges, {one.name: one for one in line.given.upstream}
+    inflows: dict[str, np.ndarray] = {}
+    for inflow in line.scenario.inflows:
+        name = _known_name(inflow.name, line.basin)
+        if name and name in inflows:
+            remedy = "Give it once: inflows add, so its water would count twice."
+            raise SnowlevelError(f"the inflow {name} is given twice", remedy=remedy, option="upstream")
+        if inflow.file:
+            flow = _from_file_m3s(files[inflow.file], line, edges, notes)
+        else:
+            flow = np.full(len(edges), inflow.flow_m3s)
+        inflows[name] = inflows.get(name, 0) + flow
+    return replace(
+        forcing,
+        upstream_m3s=np.array(list(inflows.values())) if inflows else None,
+        upstream_names=tuple(inflows),
+        missing_inflow=_missing(line.basin, inflows.keys(), notes),
+    )
+
+
+def _known_name(given: str, basin: Basin) -> str:
+    """Give an inflow's name as the basin spells it."""
+    if not given:
+        return ""
+    names = list(basin.upstream.inflows) if basin.upstream else []
+    for name in names:
+        if same_name(name, given):
+            return name
+    if not names:
+        remedy = "Give it with no name, or name it in the basin file under [upstream.inflows]."
+        raise SnowlevelError(f"{basin.name} has no inflow named {given!r}", remedy=remedy, option="upstream")
+    raise unknown("inflow", given, names, otherwise=", or give the sum with no name")
+
+
+def _missing(basin: Basin, given: Collection[str], notes: list[Note]) -> str:
+    """Name the water from upstream that is not given. An inflow with no name stands for all the rest."""
+    if basin.upstream is None:
+        return ""
+    if not given:
+        return basin.upstream.gauges
+    others = [name for name in basin.upstream.inflows if name not in given]
+    if "" not in given:
+        return " and ".join(others)
+    if len(basin.upstream.inflows) > 1:
+        standing_for = " and ".join(others) or "more water, beside those with names"
+        text = f"Inflow with no name is taken to be {'all of ' if others else ''}{standing_for}."
+        notes.append(remark("inflow-sum", text, option="upstream"))
+    return ""
+
+
+def _from_file_m3s(given: Input, line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> np.ndarray:
+    """Give a file's inflow at each time, noting long stretches that are estimated and still matter."""
     series = given.series["flow"]
     known = series.values.notna().to_numpy()
     starts, ends = (

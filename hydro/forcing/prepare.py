@@ -36,11 +36,8 @@ def case_of(line: Timeline) -> Case:
     scenario, notes = line.scenario, list[Note]()
     forcing, uses = weather.on_grid(line)
     edges = forcing.edges
-    forcing = replace(
-        forcing,
-        past_h=max(((line.now or edges[0]) - edges[0]) / HOUR, 0),
-        upstream_m3s=flows.inflow_m3s(line, edges, notes),
-    )
+    forcing = replace(forcing, past_h=max(((line.now or edges[0]) - edges[0]) / HOUR, 0))
+    forcing = flows.with_inflows(forcing, line, notes)
     readings = flows.readings(line, edges, notes)
     state = line.given.state or _first_state(line, forcing, notes)
     known = _known_part(line, forcing, notes) if line.keeps_known else None

@@ -224,7 +224,7 @@ def cost(
     highest_m3s = peaks[["peak_from_forecast_m3s", "peak_from_observed_m3s"]].to_numpy().max()
     cautioned = (
         *cautions.beyond_record(basin, highest_m3s),
-        *cautions.of_upstream(basin, upstream_m3s is not None),
+        *cautions.of_upstream(basin, river.case().forcing),
     )
     return Cost(
         basin, phases, peaks, (*(remark("cost", text) for text in notes), *cautioned), pairs.synthetic
