@@ -24,6 +24,13 @@ __all__ = ["BUILT_IN", "Basin", "load", "save"]
 #: The four basins of White et al. (2002), and all that come with the package.
 PAPER = ("klamath", "smith", "trinity", "truckee")
 BUILT_IN = (*PAPER, "american")
+#: With this many bands, peaks are within 3 % of those with the most.
+BANDS, MAX_BANDS = 16, 100
+#: Assumed. It lies within what reports of rain and snow at the ground allow. [m]
+TRANSITION_M = 150.0
+#: How a basin file of version 1 was run, and so what its parameters were fitted to.
+_VERSION_1_BANDS = 5
+_VERSION_1_CLIMATE = {"transition_m": 0, "precip_gradient_per_km": 0}
 Soil = Literal["dry", "midwinter", "saturated"]
 Positive = Annotated[float, Field(gt=0)]
 #: Of an inflow or an area.
@@ -67,12 +74,18 @@ class Gauge(Measured):
 
 
 class Climate(Measured):
-    """How temperature changes with height, and what evaporates."""
+    """How temperature, precipitation and its phase change with height, and what evaporates."""
 
     lapse_c_per_km: float = Field(ge=1, le=10, description="Cooling with height, positive")
     pet_monthly_mm: tuple[Annotated[float, Field(ge=0, le=1000)], ...] = Field(min_length=12, max_length=12)
     pet_factor: float = Field(1, ge=0, le=5, description="Demand per unit of potential evaporation")
     efc: float = Field(0.5, ge=0, le=1, description="Effective forest cover: demand left under full snow")
+    transition_m: float = Field(
+        TRANSITION_M, ge=0, le=1000, description="Standard deviation of the height where snow turns to rain"
+    )
+    precip_gradient_per_km: float = Field(
+        0, ge=-1, le=2, description="Growth of precipitation with height, as a share of the basin's mean"
+    )
 
 
 class Upstream(LagK):
@@ -119,6 +132,22 @@ class Basin(Shown, Measured):
     soil: Soils
     corrections: dict[str, Corrections] = {}
     terrain: Terrain
+    bands: int = Field(BANDS, ge=1, le=MAX_BANDS, description="Elevation bands, unless a run asks for others")
+
+    @classmethod
+    def migrated(cls, values: dict[str, Any], version: int) -> dict[str, Any]:
+        """Give a file of version 1 the sharp snow line, even precipitation and five bands that it had."""
+        climate = values.get("climate")
+        if version > 1 or not isinstance(climate, dict):
+            return values
+        if any(key.startswith("transition_") for key in climate):  # typed, without a version
+            return values
+        return {"bands": _VERSION_1_BANDS, **values, "climate": _VERSION_1_CLIMATE | climate}
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether it has the sharp snow line and the five bands of format version 1."""
+        return self.climate.transition_m == 0 and self.bands == _VERSION_1_BANDS
 
     def share_below(self, height_msl_m: ArrayLike) -> Any:
         """Give the share of the area, 0 to 1, that lies below each height."""

@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from hydro.basin import BUILT_IN, Basin, Soil
+from hydro.basin import BUILT_IN, MAX_BANDS, Basin, Soil
 from hydro.core import inflow, stored, times
 from hydro.core.files import Source, Upload, read_bytes, write_whole
 from hydro.core.inflow import Inflow
@@ -28,7 +28,7 @@ from hydro.core.units import INCH_MM, format_both
 from hydro.errors import SnowlevelError
 from hydro.io import objects
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind
-from hydro.state import MAX_BANDS, Snowpack, State
+from hydro.state import Snowpack, State
 from hydro.tables.options import ReadOptions
 
 __all__ = ["Front", "Scenario", "Snowpack", "load", "save"]

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AwareDatetime, Field, model_validator
 
 from hydro import sacsma, snow17
-from hydro.basin import Basin, Soil
+from hydro.basin import MAX_BANDS, Basin, Soil
 from hydro.core import checks, stored
 from hydro.core.display import Shown
 from hydro.core.files import Source, write_whole
@@ -17,9 +17,6 @@ from hydro.errors import SnowlevelError, unknown
 from hydro.routing import LagKState, NotNegative, restep
 
 __all__ = ["State", "load", "save"]
-
-BANDS = 5
-MAX_BANDS = 100
 
 
 class Snowpack(Measured):
@@ -100,12 +97,13 @@ def start(
     *,
     soil: Soil = "midwinter",
     snowpack: Snowpack | None = None,
-    bands: int = BANDS,
+    bands: int | None = None,
     step_hours: int = 6,
 ) -> State:
     """Make a starting state, with the river running steadily at the baseflow of that soil."""
     if soil not in get_args(Soil):
         raise unknown("soil", soil, get_args(Soil))
+    bands = basin.bands if bands is None else bands
     if not 1 <= bands <= MAX_BANDS:
         raise SnowlevelError(f"a basin cannot have {bands} bands", remedy=f"Use 1 to {MAX_BANDS}.")
     stores = getattr(basin.soil, soil).within(basin.sacsma)

@@ -71,8 +71,11 @@ class Storm:
     offset: Annotated[str | None, option("Snow line below the melting level. [default: 192m]", "HEIGHT")] = (
         None
     )
-    bands: Annotated[int | None, option("Elevation bands; 1 is the lumped method. [default: 5]", "N")] = None
-    step: Annotated[int | None, option("Model step in hours. [default: the precipitation's]", "N")] = None
+    bands: Annotated[int | None, option("Elevation bands; 1 is the lumped method. [default: 16]", "N")] = None
+    step: Annotated[
+        int | None,
+        option("Hours of the model's step and of each row. [default: 1, in the precipitation's rows]", "N"),
+    ] = None
 
     def keys(self, output: Output) -> dict[str, Any]:
         """Give the scenario's keys for the options that were given."""

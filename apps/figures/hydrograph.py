@@ -63,7 +63,7 @@ def _time_axis(run: Run, *others: Run) -> dict[str, Any]:
 
 
 def _add_precipitation(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
-    step, steps = run.forcing.step_hours, len(run.table)
+    step, steps = run.forcing.row_hours, len(run.table)
     hours = next((h for h in (step, 6, 12, 24, 168) if h % step == 0 and steps * step / h <= MAX_BARS), 720)
     totals = run.table.groupby(np.arange(steps) * step // hours)
     starts = _x(run, totals["time"].first() - step * HOUR)

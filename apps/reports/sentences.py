@@ -28,7 +28,7 @@ def run(result: Run, system: System) -> list[str]:
         if math.isnan(stage)
         else f" (estimated stage {format_quantity(stage, 'height', system, decimals=1)})"
     )
-    peak = "coming peak" if len(result.outlook_m3s) < len(result.table) else "peak"
+    peak = "coming peak" if len(result.outlook_m3s) < len(result.steps) else "peak"
     lines = [
         f"{result.basin.name}{' (synthetic input)' if result.state.synthetic else ''}: "
         f"{peak} {format_quantity(row['peak_flow_m3s'], 'flow', system)}{at_stage} at "

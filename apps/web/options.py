@@ -4,14 +4,13 @@ from typing import Any, NamedTuple
 
 from apps.web.settings import Choice, Count, Height, Number, Numbers, Setting, Switch
 from bbh.radar import DEFAULT_METHOD, METHODS, Radar
-from hydro.basin import BUILT_IN
+from hydro.basin import BANDS, BUILT_IN, MAX_BANDS
 from hydro.core.checks import STEPS_HOURS
 from hydro.core.terrain import LAND_M
 from hydro.ensemble import MEMBERS
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M
 from hydro.scenario import BRIDGE_H, FADE_H, FLOW_FADE_H, MAX_QPF_MM, PAPER_QPF_MM
 from hydro.sensitivity import STEP_M
-from hydro.state import BANDS, MAX_BANDS
 
 RIVERS = {name: name.title() for name in BUILT_IN} | {"american": "North Fork American"}
 SOILS = {"dry": "Dry", "midwinter": "Midwinter", "saturated": "Saturated"}

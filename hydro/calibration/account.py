@@ -13,7 +13,6 @@ from hydro.calibration.record import Record, overlap, parse_years, say
 from hydro.core.notes import Note, remark, warning
 from hydro.engine import cautions
 from hydro.scenario import Scenario
-from hydro.state import BANDS
 
 #: Warnings are given for fewer years, a lower NSE, or a larger fall of NSE in the checking years.
 FEW_YEARS, POOR_NSE, LARGE_FALL = 5, 0.5, 0.15
@@ -124,7 +123,7 @@ def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corre
     options = {
         "corrections": None if name == record.data_set else name,
         "temperature_elevation_m": scenario.temperature_elevation_m,
-        "bands": None if record.bands == BANDS else record.bands,
+        "bands": None if record.bands == record.basin.bands else record.bands,
         "step_hours": scenario.step_hours,
     }
     given = " ".join(f"`{keyword}={value!r}`" for keyword, value in options.items() if value is not None)

@@ -13,7 +13,7 @@ from hydro.core.native import native
 from hydro.errors import SnowlevelError
 
 #: The version of the basin, radar, scenario and state files that this release writes.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Settings(BaseModel):
@@ -34,6 +34,11 @@ class Settings(BaseModel):
     @classmethod
     def _native(cls, given: Any) -> Any:
         return {key: native(value) for key, value in given.items()} if isinstance(given, dict) else given
+
+    @classmethod
+    def migrated(cls, values: dict[str, Any], version: int) -> dict[str, Any]:
+        """Give what a file of this version means in today's keys. A key with a default needs nothing."""
+        return values
 
     def replace(self, **changes: Any) -> Self:
         """Copy with some values changed, and checked again."""
@@ -59,8 +64,8 @@ def _explain(error: ValidationError) -> SnowlevelError:
     return SnowlevelError("; ".join(problems), option=option)
 
 
-def read_toml(source: Source) -> dict[str, Any]:
-    """Read a stored file's values. One without ``format_version`` is of version 1."""
+def read_toml(source: Source, model: type[Settings] = Settings) -> dict[str, Any]:
+    """Read a stored file's values, migrated for a model. One without ``format_version`` is of version 1."""
     data = read_bytes(source)
     limits.within(len(data), limits.MAX_TOML_BYTES, "bytes of TOML", source)
     try:
@@ -68,8 +73,9 @@ def read_toml(source: Source) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         remedy = "Use plain spaces and straight quotes, and single quotes round a Windows path."
         raise SnowlevelError(f"not valid TOML: {error}", file=source, remedy=remedy) from None
-    check_version(values.pop("format_version", 1), source)
-    return values
+    version = values.pop("format_version", 1)
+    check_version(version, source)
+    return model.migrated(values, version)
 
 
 def check_version(version: object, source: object) -> None:
@@ -91,7 +97,7 @@ def validate(model: type[S], values: Mapping[str, Any], source: Source) -> S:
 
 def load(model: type[S], source: Source) -> S:
     """Read a stored file into a model."""
-    return validate(model, read_toml(source), source)
+    return validate(model, read_toml(source, model), source)
 
 
 def dumps(settings: Settings) -> str:

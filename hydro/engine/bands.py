@@ -7,12 +7,13 @@ import numpy as np
 from hydro import snow17
 from hydro.basin import Basin
 from hydro.core import checks
+from hydro.engine import phase
 from hydro.engine.grid import Forcing
 from hydro.errors import LimitError
 from hydro.state import State
 
 #: Five bands for 180 years of hours.
-MAX_BAND_STEPS = 8_000_000
+MAX_BAND_STEPS = 96_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,9 @@ def members_at_once(forcing: Forcing, state: State) -> int:
 def _split(basin: Basin, forcing: Forcing, bands: int) -> tuple[np.ndarray, np.ndarray]:
     """Give each step's precipitation and each band's share of snow in it."""
     precip = np.atleast_2d(forcing.precip_mm)[:, None, :]
-    above = basin.terrain.band_shares_above(np.atleast_2d(forcing.rain_snow_msl_m), bands)
+    table = phase.of(basin, bands)
+    row, rows = table.row(np.atleast_2d(forcing.rain_snow_msl_m)), np.arange(len(table.snow_share))
+    above = np.stack([np.interp(row, rows, shares) for shares in table.snow_share.T], axis=1)
     if forcing.grid_hours == forcing.step_hours:
         return precip, above
     total = forcing.totals(precip)

@@ -88,12 +88,14 @@ class Case:
         result = simulation.run(self.basin, self.forcing, self.state)
         if self.readings is not None:
             added = self._correction(result.flow_m3s.to_numpy()[None], self.readings)[0]
-            table = result.table.assign(
-                flow_m3s=result.table["flow_m3s"] + added[1:], correction_part_m3s=added[1:]
+            table = result.steps.assign(
+                flow_m3s=result.steps["flow_m3s"] + added[1:], correction_part_m3s=added[1:]
             )
             if "stage_estimated_m" in table:
                 table["stage_estimated_m"] = self.basin.gauge.stage_m(table["flow_m3s"])
-            result = replace(result, table=table, initial_flow_m3s=result.initial_flow_m3s + float(added[0]))
+            result = replace(
+                result.with_steps(table), initial_flow_m3s=result.initial_flow_m3s + float(added[0])
+            )
         return replace(
             result,
             state=self.state_after(self.known) if self.known else result.state,

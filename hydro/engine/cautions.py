@@ -7,6 +7,7 @@ import numpy as np
 from hydro.basin import Basin
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
+from hydro.engine import phase
 from hydro.engine.grid import Forcing
 
 #: A last step that adds less than this share to the flow does not count as a rising river.
@@ -57,7 +58,7 @@ def beyond_record(basin: Basin, peak_m3s: float) -> Iterator[Note]:
 def all_snow(basin: Basin, forcing: Forcing) -> Iterator[Note]:
     """Say so if no rain falls anywhere."""
     wet = forcing.rain_snow_msl_m[forcing.precip_mm > 0]
-    if wet.size and wet.max() <= basin.terrain.elevation_m[0]:
+    if wet.size and wet.max() + phase.reach_m(basin) <= basin.terrain.elevation_m[0]:
         yield remark("all-snow", "The snow line is below the whole basin: all the precipitation is snow.")
 
 

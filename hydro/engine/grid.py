@@ -50,8 +50,8 @@ class Forcing:
     ----------
     start : pandas.Timestamp
         The start of the first step.
-    grid_hours, step_hours : int
-        The arrays' step, and the models' step, a multiple of it.
+    grid_hours, step_hours, row_hours : int
+        The arrays' step, the models' step, and that of the rows of a table. Each divides the next.
     temp_c : ndarray
         At ``temperature_elevation_m``; ``temp_measured`` is False where it was estimated from the level.
     precip_source, source : ndarray
@@ -71,6 +71,7 @@ class Forcing:
     start: pd.Timestamp
     grid_hours: int
     step_hours: int
+    row_hours: int
     precip_mm: np.ndarray
     precip_source: np.ndarray
     temp_c: np.ndarray
@@ -102,6 +103,12 @@ class Forcing:
         return pd.date_range(self.start, periods=steps + 1, freq=self.step_hours * HOUR)
 
     @property
+    def rows(self) -> np.ndarray:
+        """Which of ``edges`` end a row of a table. The last does, even if its row is short."""
+        steps, each = self.source.size * self.grid_hours // self.step_hours, self.row_hours // self.step_hours
+        return np.minimum(np.arange(each, steps + each, each), steps)
+
+    @property
     def to_come(self) -> np.ndarray:
         """Which entries end after the past."""
         return np.arange(1, self.source.size + 1) * self.grid_hours > self.past_h
@@ -124,10 +131,6 @@ class Forcing:
         return replace(
             self, start=self.start + skipped_h * HOUR, past_h=max(self.past_h - skipped_h, 0), **cut
         )
-
-    def by_step(self, values: np.ndarray) -> np.ndarray:
-        """Split the time axis in two: model steps, and the entries within each."""
-        return values.reshape(*values.shape[:-1], -1, self.step_hours // self.grid_hours)
 
     def totals(self, values: np.ndarray) -> np.ndarray:
         """Add up the entries within each model step."""

@@ -1,6 +1,6 @@
 """The basin run: from a forcing and a state to flow at the gauge."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from hydro.core.hours import hours_since
 from hydro.core.notes import Note
 from hydro.core.units import format_time
 from hydro.engine import bands, budget, upstream
-from hydro.engine.grid import SOURCE_NAMES, Forcing, Source
+from hydro.engine.grid import SOURCE_NAMES, Forcing
 from hydro.errors import SnowlevelError
 from hydro.io import TimeSeries
 from hydro.state import State
@@ -27,7 +27,7 @@ class Run(Shown):
     Attributes
     ----------
     table : pandas.DataFrame
-        A row for each step's end; ``docs/commands.md`` lists the columns.
+        Rows on the precipitation's step, or the one asked for; ``docs/commands.md`` lists the columns.
     initial_flow_m3s : float
         The flow at the start, which has no row.
     state : State
@@ -43,6 +43,8 @@ class Run(Shown):
         ``unused_precip_mm`` as given, before any factor.
     observed : TimeSeries, optional
         The gauge's flow, if it was given.
+    steps : pandas.DataFrame
+        As ``table``, for every step of the model: each hour, as a rule. All findings come from these.
     """
 
     basin: Basin
@@ -57,6 +59,11 @@ class Run(Shown):
     now: pd.Timestamp | None = None
     account: pd.DataFrame = field(default_factory=pd.DataFrame)
     observed: TimeSeries | None = None
+    steps: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def with_steps(self, steps: pd.DataFrame) -> "Run":
+        """Copy with other values or columns for each step, and the rows that follow from them."""
+        return replace(self, steps=steps, table=_in_rows(steps, self.forcing))
 
     @property
     def synthetic(self) -> bool:
@@ -65,8 +72,11 @@ class Run(Shown):
 
     @property
     def flow_m3s(self) -> pd.Series:
-        """Instantaneous flow by time, the start included."""
-        return pd.Series(np.append(self.initial_flow_m3s, self.table["flow_m3s"]), self.forcing.edges)
+        """Instantaneous flow at the start and at the end of each step of the model."""
+        steps, times = self.steps, self.forcing.edges
+        if steps.empty:  # made by a caller, from rows alone
+            steps, times = self.table, times[np.insert(self.forcing.rows, 0, 0)]
+        return pd.Series(np.append(self.initial_flow_m3s, steps["flow_m3s"]), times)
 
     @property
     def outlook_m3s(self) -> pd.Series:
@@ -131,12 +141,30 @@ def flows(basin: Basin, forcing: Forcing, state: State | None = None) -> np.ndar
     )
 
 
-def _levels_by_step(forcing: Forcing) -> tuple[np.ndarray, np.ndarray]:
-    """Give each step's level, weighted by precipitation, and the source that decided most of it."""
-    weights, sources = forcing.by_step(forcing.precip_mm), forcing.by_step(forcing.source)
-    weights = np.where(weights.sum(axis=1, keepdims=True) > 0, weights, 1.0)
-    levels = np.average(forcing.by_step(forcing.rain_snow_msl_m), axis=1, weights=weights)
-    return levels, SOURCE_NAMES[np.argmax([(weights * (sources == s)).sum(axis=1) for s in Source], axis=0)]
+def _levels(forcing: Forcing, ends: np.ndarray) -> dict[str, np.ndarray]:
+    """Give the level up to each of some edges, weighted by precipitation, and the source of most of it."""
+    firsts = np.insert(ends[:-1], 0, 0) * (forcing.step_hours // forcing.grid_hours)
+    heights, source = forcing.rain_snow_msl_m, forcing.source
+    if firsts.size < source.size:
+        wet = np.add.reduceat(forcing.precip_mm, firsts) > 0
+        weights = np.where(wet.repeat(np.diff(firsts, append=source.size)), forcing.precip_mm, 1.0)
+        heights = np.add.reduceat(heights * weights, firsts) / np.add.reduceat(weights, firsts)
+        used = np.flatnonzero(np.bincount(source))
+        source = used[np.argmax([np.add.reduceat(weights * (source == one), firsts) for one in used], axis=0)]
+    return {"rain_snow_msl_m": heights, "level_source": pd.array(SOURCE_NAMES, dtype="str").take(source)}
+
+
+def _in_rows(steps: pd.DataFrame, forcing: Forcing) -> pd.DataFrame:
+    """Gather steps into rows: amounts (``*_part_mm``) add up, and all but the level is of the row's end."""
+    if forcing.row_hours == forcing.step_hours:
+        return steps.copy()
+    ends = forcing.rows
+    amounts = {
+        name: np.add.reduceat(steps[name].to_numpy(), np.insert(ends[:-1], 0, 0))
+        for name in steps
+        if name.endswith("_part_mm")
+    }
+    return steps.iloc[ends - 1].reset_index(drop=True).assign(**amounts, **_levels(forcing, ends))
 
 
 def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
@@ -147,7 +175,7 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
     basin : Basin
     forcing : Forcing
     state : State, optional
-        From `hydro.state.start`, or an earlier run's end. By default five bands of midwinter soil, no snow.
+        From `hydro.state.start`, or an earlier run's end. By default midwinter soil and no snow.
     """
     first = _fitted(state, basin, forcing)
     result = bands.simulate(basin, forcing, first)
@@ -168,15 +196,13 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
         soil=[sacsma.end_state(record) for record in result.soil_records[0]],
     ).with_reaches(reaches)
 
-    levels, sources = _levels_by_step(forcing)
     precip = result.precip_mm[0]
     snowfall = precip * result.snow_fraction[0].mean(axis=0)
     table = pd.DataFrame(
         {
             "time": times,
             "flow_m3s": flow[1:],
-            "rain_snow_msl_m": levels,
-            "level_source": sources,
+            **_levels(forcing, np.arange(1, len(times) + 1)),
             "rainfall_part_mm": precip - snowfall,
             "snowfall_part_mm": snowfall,
             "swe_mm": result.swe_mm[0].mean(axis=0),
@@ -191,7 +217,8 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
     return Run(
         basin=basin,
         forcing=forcing,
-        table=table,
+        table=_in_rows(table, forcing),
+        steps=table,
         initial_flow_m3s=float(flow[0]),
         state=last,
         balance=budget.balance(basin, result, first, last),

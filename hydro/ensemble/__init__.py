@@ -168,7 +168,7 @@ def run(
     basin, centre, errors = case.basin, case.forcing, level_errors or LevelErrors()
     edges = centre.edges
     count = len(given.precip_mm) if given else MEMBERS if members is None else members
-    _check(count, len(edges), seed, precip_error)
+    _check(count, len(centre.rows) + 1, seed, precip_error)
     now = case.now or edges[0]
     if now >= edges[-1]:
         raise SnowlevelError(
@@ -212,7 +212,7 @@ def run(
             **chances,
         }
     )
-    table = table.iloc[1:].reset_index(drop=True)
+    table = table.iloc[centre.rows].reset_index(drop=True)
     return Ensemble(
         case=case,
         table=table.assign(origin="synthetic") if centre.synthetic else table,

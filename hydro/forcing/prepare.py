@@ -40,6 +40,12 @@ def case_of(line: Timeline) -> Case:
     forcing = flows.with_inflows(forcing, line, notes)
     readings = flows.readings(line, edges, notes)
     state = line.given.state or _first_state(line, forcing, notes)
+    if line.basin.is_coarse:
+        text = (
+            "The basin has a sharp snow line and five bands, as files of format version 1 do, so its peaks "
+            "rise with the level in steps. A refit (snowlevel calibrate) makes them smooth."
+        )
+        notes.append(remark("coarse-basin", text))
     known = _known_part(line, forcing, notes) if line.keeps_known else None
     table, said = account.draw_up(line, uses, edges[-1], readings.values.index[-1] if readings else None)
     all_notes = tuple(dict.fromkeys([*line.given.notes, *said, *line.notes, *notes, *forcing.notes]))
@@ -78,8 +84,9 @@ def _first_state(line: Timeline, forcing: Forcing, notes: list[Note]) -> State:
             "cannot put that right. After a wet spell, the river may rise much higher than this."
         )
         notes.append(warning("soil-assumed", text, option="soil"))
-    bands = scenario.bands or states.BANDS
-    return states.start(line.basin, soil=soil, snowpack=pack, bands=bands, step_hours=forcing.step_hours)
+    return states.start(
+        line.basin, soil=soil, snowpack=pack, bands=scenario.bands, step_hours=forcing.step_hours
+    )
 
 
 def _known_part(line: Timeline, forcing: Forcing, notes: list[Note]) -> Forcing:

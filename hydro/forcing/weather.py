@@ -22,6 +22,8 @@ from hydro.forcing.timeline import Timeline
 from hydro.io import TimeSeries, align
 
 WARMEST_LOCAL_HOUR = 15
+#: The step over which daily amounts are spread, and the length of a record that is run on it. [h]
+DAILY_STEP_H, LONG_RECORD_H = 6, 60 * 24
 LONGEST_RUN_H = 160 * 8766
 _PRECIP_SOURCES = {"forcing": PrecipSource.OBSERVED, "assumed": PrecipSource.ASSUMED}
 
@@ -32,8 +34,8 @@ def on_grid(line: Timeline) -> tuple[Forcing, list[Use]]:
     return grid.forcing(), grid.uses
 
 
-def _own_step_hours(line: Timeline) -> int:
-    """Give the step of the precipitation that is used. Daily amounts are spread over 6 h steps."""
+def _shortest_period_h(line: Timeline) -> float:
+    """Give the shortest period of the precipitation that is used."""
     owners = splice(
         line.roles.weather, pd.DatetimeIndex([line.start, max(line.end, line.start + HOUR)])
     ).owners
@@ -43,8 +45,28 @@ def _own_step_hours(line: Timeline) -> int:
         if "precip" in one.series
         and (one.key in ("forcing", "qpf_mm") or (one.key == "forecast" and place in owners))
     ]
-    shortest = min((((one.values.index - one.starts) / HOUR).min() for one in series), default=1)
-    return 6 if shortest >= 23 else int(shortest) if shortest in checks.STEPS_HOURS else 1
+    return min(((one.values.index - one.starts).min() / HOUR for one in series), default=1)
+
+
+def _steps_h(line: Timeline) -> tuple[int, int, int]:
+    """Choose the hours of the weather's entries, of the models' steps and of the rows.
+
+    The models run hourly, whatever the rows, so that a crest between two rows is not lost. Only a long record
+    of days, which cannot tell the hour of a crest, runs on the rows' step.
+    """
+    shortest_h, state = _shortest_period_h(line), line.given.state
+    daily = shortest_h >= 23  # the clock's change makes a short day
+    own = int(shortest_h) if shortest_h in checks.STEPS_HOURS else 1
+    step = rows = own = DAILY_STEP_H if daily else own
+    if line.scenario.step_hours is not None:
+        step = rows = checks.step(line.scenario.step_hours)
+    else:
+        # The later part of a record keeps the step of the first, so that cutting it changes nothing.
+        long = state.step_hours == DAILY_STEP_H if state else line.end - line.start > LONG_RECORD_H * HOUR
+        looks_ahead = any(one.key != "forcing" and "precip" in one.series for one in line.roles.weather)
+        step = step if daily and long and not looks_ahead else 1
+    has_levels = line.roles.observed or line.roles.predicted
+    return 1 if has_levels else math.gcd(step, own), step, rows
 
 
 def _normal_pet_mm(basin: Basin, edges: pd.DatetimeIndex, hours: int) -> np.ndarray:
@@ -61,25 +83,22 @@ class _Grid:
         self.line, self.scenario, self.basin, self.roles = line, line.scenario, line.basin, line.roles
         self.notes: list[Note] = []
         self.uses: list[Use] = []
-        own_hours, asked_hours = _own_step_hours(line), self.scenario.step_hours
-        self.step_hours = checks.step(own_hours if asked_hours is None else asked_hours)
-        has_levels = self.roles.observed or self.roles.predicted
-        self.hours = 1 if has_levels else math.gcd(self.step_hours, own_hours)
+        self.hours, self.step_hours, self.row_hours = _steps_h(line)
         self.edges = self._edges(line.start.tz_convert("UTC"), line.end)
 
     def _edges(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DatetimeIndex:
-        steps, left_over = divmod((end - start) / HOUR, self.step_hours)
+        steps, left_over = divmod((end - start) / HOUR, self.row_hours)
         during = f"from {format_time(start)} to {format_time(end)}"
         if steps < 1:
-            raise SnowlevelError(f"there is no whole {self.step_hours} h step of precipitation {during}")
-        if steps * self.step_hours > LONGEST_RUN_H:
+            raise SnowlevelError(f"there is no whole {self.row_hours} h step of precipitation {during}")
+        if steps * self.row_hours > LONGEST_RUN_H:
             raise LimitError(f"a run {during} is longer than the limit of 160 years")
         if left_over and end - left_over * HOUR < self.line.precip_end:
             self.notes.append(
                 remark("part-step", f"The last {left_over:g} h are less than a step, and are left out.")
             )
         return pd.date_range(
-            start, periods=int(steps) * self.step_hours // self.hours + 1, freq=self.hours * HOUR
+            start, periods=int(steps) * self.row_hours // self.hours + 1, freq=self.hours * HOUR
         )
 
     def forcing(self) -> Forcing:
@@ -98,6 +117,7 @@ class _Grid:
             start=self.edges[0],
             grid_hours=self.hours,
             step_hours=self.step_hours,
+            row_hours=self.row_hours,
             precip_mm=precip,
             precip_source=precip_source,
             temp_c=np.where(measured, temp, lapse * (heights + offset_m - thermometer_m)),

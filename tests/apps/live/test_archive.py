@@ -273,7 +273,7 @@ def test_the_stored_example_opens_and_is_continued(station):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",1\n", ",2\n", "format_version 2 is newer than this release reads.*Upgrade"),
+        (",2\n", ",3\n", "format_version 3 is newer than this release reads.*Upgrade"),
         (",format_version", ",other", "not an archive"),
         ("T22:00", "T21:00", "line 3.*repeats an hour"),
         ("1310.5", "high", "line 2.*not been changed"),

@@ -200,7 +200,7 @@ def test_the_results_of_other_commands_read_back_quietly():
 
 
 def test_a_table_from_a_later_release_is_refused():
-    assert "newer" in str(refused(column("bright_band_msl_m,format_version", ["900,2"])))
+    assert "newer" in str(refused(column("bright_band_msl_m,format_version", ["900,3"])))
 
 
 def test_two_kinds_of_level_are_never_confused():
