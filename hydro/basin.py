@@ -15,6 +15,7 @@ from hydro.core import stored, toml_text
 from hydro.core.display import Shown
 from hydro.core.files import Source, Upload, write_whole
 from hydro.core.measured import Measured
+from hydro.core.places import Outline, Place
 from hydro.core.terrain import Terrain
 from hydro.errors import unknown
 from hydro.routing import LagK, UnitHydrograph
@@ -132,6 +133,7 @@ class Basin(Shown, Measured):
     soil: Soils
     corrections: dict[str, Corrections] = {}
     terrain: Terrain
+    outline: Outline | None = None
     bands: int = Field(BANDS, ge=1, le=MAX_BANDS, description="Elevation bands, unless a run asks for others")
 
     @classmethod
@@ -148,6 +150,13 @@ class Basin(Shown, Measured):
     def is_coarse(self) -> bool:
         """Whether it has the sharp snow line and the five bands of format version 1."""
         return self.climate.transition_m == 0 and self.bands == _VERSION_1_BANDS
+
+    @property
+    def place(self) -> Place:
+        """What the reader of a grid needs to know."""
+        site = ("id", "nws_id", "area_km2", "latitude_deg", "longitude_deg", "outline")
+        air = {"mean_height_m": self.terrain.mean_m, "lapse_c_per_km": self.climate.lapse_c_per_km}
+        return Place(**{name: getattr(self, name) for name in site}, **air)
 
     def share_below(self, height_msl_m: ArrayLike) -> Any:
         """Give the share of the area, 0 to 1, that lies below each height."""

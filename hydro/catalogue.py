@@ -9,7 +9,7 @@ from hydro import basin
 from hydro.core import units
 from hydro.core.notes import remark
 from hydro.core.terrain import Terrain
-from hydro.errors import SnowlevelError
+from hydro.errors import SnowlevelError, unknown
 from hydro.land import Land
 
 __all__ = ["basins", "built_in", "land", "radar_sites"]
@@ -25,6 +25,27 @@ def _table(name: str) -> pd.DataFrame:
 def radar_sites() -> pd.DataFrame:
     """List the radars: ``id, name, latitude_deg, longitude_deg, elevation_m`` and what stands there."""
     return _table("radar_sites.csv")
+
+
+def position(text: str) -> tuple[float, float]:
+    """Read ``LAT,LON`` in degrees north and east, or give the position of a radar site.
+
+    >>> position("39.08, 239.06"), position("CFF")
+    ((39.08, -120.94), (39.079756, -120.937859))
+    """
+    if "," not in text:
+        sites, code = radar_sites().set_index("id"), text.strip().lower()
+        if code not in sites.index:
+            raise unknown("radar site", text, sites.index, otherwise=", or give LAT,LON")
+        return float(sites.loc[code, "latitude_deg"]), float(sites.loc[code, "longitude_deg"])
+    try:
+        north, east = map(float, text.split(","))
+    except ValueError:
+        north = east = float("nan")
+    if not (abs(north) <= 90 and -180 <= east <= 360):
+        remedy = "Write the latitude first, and a western longitude with a minus: 39.08,-120.94."
+        raise SnowlevelError(f"{text!r} is no latitude and longitude", remedy=remedy, option="point")
+    return north, round(east - 360, 9) if east > 180 else east
 
 
 def built_in() -> pd.DataFrame:

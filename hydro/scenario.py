@@ -198,6 +198,11 @@ class Scenario(Measured):
         value = times.utc_time(getattr(self, key), key, edge, zone=zone, utc_offset_h=basin.utc_offset_h)
         return None if value is None else pd.Timestamp(value)
 
+    def reading_for(self, basin: Basin) -> ReadOptions:
+        """Give the options with which the files are read: days are the basin's, and grids its means."""
+        place = basin.place.replace(thermometer_m=self.temperature_elevation_m)
+        return self.reading.replace(utc_offset_h=basin.utc_offset_h, basin=place, point=None)
+
     def overridden(self, **changes: Any) -> Self:
         """Copy with some keys changed, dropping those that the changes contradict or would be hidden by."""
         changes = self._in_si(changes)

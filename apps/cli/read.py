@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from apps.cli.groups import option
 from apps.cli.output import Output, aligned, note
 from apps.cli.overwriting import spare_inputs
-from apps.cli.reading import Reading
+from apps.cli.reading import Point, Reading, at_place
+from hydro.errors import SnowlevelError
 
 _SUMMARY_ROWS = 30
 
@@ -16,14 +18,20 @@ def command(
     file: Annotated[list[Path], typer.Argument(help="A file, or several or a folder to be joined.")],
     reading: Reading,
     output: Output,
+    basin: Annotated[str | None, option("Average grids over this basin.", "NAME")] = None,
+    point: Point = None,
 ) -> None:
     """Show how a time-series file is understood, or convert it to another format."""
     from hydro import io
+    from hydro.basin import load
     from hydro.io.dataset import without_blank_labels
     from hydro.io.draft import listed
 
+    if basin and point:
+        raise SnowlevelError("give only one of --basin and --point")
     spare_inputs(file, [output.out])
-    dataset = io.read(file, reading.options()).chosen()
+    options = at_place(reading.options(), load(basin) if basin else None, point)
+    dataset = io.read(file, options).chosen()
     summary = dataset.summary()
     locations = [name for name in summary["location"].unique() if name]
     note(f"Format: {dataset.format}{' (synthetic data)' if dataset.synthetic else ''}")

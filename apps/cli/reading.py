@@ -9,7 +9,18 @@ from apps.cli.groups import option
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
+    from hydro.basin import Basin
     from hydro.tables.options import ReadOptions
+
+Point = Annotated[str | None, option("Read grids here: LAT,LON, or a radar site's code.", "PLACE")]
+
+
+def at_place(options: "ReadOptions", basin: "Basin | None", point: str | None) -> "ReadOptions":
+    """Tell the readers the basin, for its days and its mean, and the point at which grids are read."""
+    from hydro.catalogue import position
+
+    options = options.replace(utc_offset_h=basin.utc_offset_h, basin=basin) if basin else options
+    return options.replace(point=position(point)) if point else options
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import typer
 from apps.cli.groups import option
 from apps.cli.output import Output, aligned, note
 from apps.cli.overwriting import spare_inputs
-from apps.cli.reading import Reading
+from apps.cli.reading import Point, Reading, at_place
 from hydro.core.times import utc_time
 from hydro.core.units import Dimension
 from hydro.errors import SnowlevelError
@@ -77,6 +77,7 @@ def command(
         typer.Option(help="With --basin. [default: midwinter]"),
     ] = None,
     upstream: Annotated[str | None, option("With --basin, a constant inflow from upstream.", "FLOW")] = None,
+    point: Point = None,
 ) -> None:
     """Score level forecasts against a radar or soundings: one row for each lead."""
     from apps.reports import verification_files as verification
@@ -90,8 +91,8 @@ def command(
         if value and not basin:
             raise SnowlevelError(f"{flag} needs --basin")
     spare_inputs((*forecast, *observed, *(forcing or ())), (output.out, *astuple(saving)))
-    river, options = load(basin) if basin else None, reading.options()
-    options = options.replace(utc_offset_h=river.utc_offset_h) if river else options
+    river = load(basin) if basin else None
+    options = at_place(reading.options(), river, point)
     clock: dict[str, Any] = {"zone": options.timezone, "utc_offset_h": options.utc_offset_h}
     inputs = verification.read(forecast, observed, forcing or (), options)
     all_pairs = inputs.pair(

@@ -92,7 +92,7 @@ def make(scenario: Scenario, archive: Path, kept: Path, now: pd.Timestamp) -> Ou
     basin = state = run = None
     try:
         basin = basins.load(scenario.basin)
-        known = weather.gather(kept, scenario, scenario.reading.replace(utc_offset_h=basin.utc_offset_h), now)
+        known = weather.gather(kept, scenario, scenario.reading_for(basin), now)
         notes += known.notes
         if archive.exists():
             known.datasets["levels"][archive.name] = replace(io.read(archive), notes=())

@@ -10,7 +10,7 @@ from hydro import io, verify
 from hydro.core.files import Source, expand
 from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
-from hydro.io import Dataset, LevelForecasts, ReadOptions, TimeSeries
+from hydro.io import Dataset, LevelForecasts, ReadOptions, TimeSeries, grids
 from hydro.io.quantities import LEVELS
 from hydro.io.records import is_at
 from hydro.levels import LevelSeries
@@ -45,7 +45,8 @@ def _notes(dataset: Dataset) -> list[Note]:
 
 
 def _observed(sources: Files, options: ReadOptions, notes: list[Note]) -> LevelSeries:
-    if any(soundings.recognises(file, options) for file in expand(sources)[:3]):
+    first = [file for file in expand(sources)[:3] if not grids.is_grid(file)]
+    if any(soundings.recognises(file, options) for file in first):
         found = soundings.read(sources, options)
         notes += found.notes
         return found.levels()
@@ -101,7 +102,9 @@ def read(
     levels = _observed(observed, options, notes)
     precip, synthetic = None, False
     if forcing:
-        dataset = io.read(forcing, options.replace(issued=None, member=None))
+        dataset = io.read(
+            forcing, options.replace(issued=None, member=None, point=None if options.basin else options.point)
+        )
         notes += _notes(dataset)
         precip, synthetic = dataset.series("precip"), dataset.synthetic
     return Inputs(named, levels, precip, tuple(dict.fromkeys(notes)), synthetic)

@@ -189,7 +189,7 @@ def radar_detection() -> Detection:
 def datasets(scenario: Scenario) -> list[Dataset]:
     """Read each of a scenario's time-series files."""
     names = [name for key in SLOTS if key != "state" for name in scenario.names(key)]
-    options = scenario.reading.replace(utc_offset_h=storm.basin().utc_offset_h)
+    options = scenario.reading_for(storm.basin())
     return [cached.read(scenario.source(name), options) for name in dict.fromkeys(names)]
 
 

@@ -6,7 +6,8 @@ import io
 import os
 import uuid
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -57,25 +58,31 @@ def too_large(source: object) -> LimitError:
     return LimitError(f"larger than {MAX_BYTES // 10**6} MB unzipped", file=source, remedy="Split it.")
 
 
-def read_bytes(source: Source) -> bytes:
-    """Read a file, unzipping it if its content is gzip. No more than the limit is ever held."""
+@contextmanager
+def open_bytes(source: Source) -> Iterator[io.BufferedIOBase]:
+    """Open a file to be read in pieces, unzipping it if its content is gzip."""
     try:
-        if (len(source.data) if isinstance(source, Upload) else Path(source).stat().st_size) > MAX_BYTES:
-            raise too_large(source)
         raw = io.BytesIO(source.data) if isinstance(source, Upload) else io.FileIO(source)
         with io.BufferedReader(raw) as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            held = io.BytesIO()
-            while block := stream.read(1 << 20):
-                if held.tell() + len(block) > MAX_BYTES:
-                    held.close()
-                    raise too_large(source)
-                held.write(block)
-            return held.getvalue()
+            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise SnowlevelError(f"the gzip file is damaged or cut short ({error})", file=source) from error
     except OSError as error:
         raise SnowlevelError(f"cannot be read ({error.strerror})", file=source) from error
+
+
+def read_bytes(source: Source) -> bytes:
+    """Read a file, unzipping it if its content is gzip. No more than the limit is ever held."""
+    with open_bytes(source) as stream:
+        if (len(source.data) if isinstance(source, Upload) else Path(source).stat().st_size) > MAX_BYTES:
+            raise too_large(source)
+        held = io.BytesIO()
+        while block := stream.read(1 << 20):
+            if held.tell() + len(block) > MAX_BYTES:
+                held.close()
+                raise too_large(source)
+            held.write(block)
+        return held.getvalue()
 
 
 def encoding(data: bytes) -> str:

@@ -134,7 +134,7 @@ class _Files:
 
     def __init__(self, scenario: Scenario, basin: Basin, reader: Reader) -> None:
         self.scenario, self.basin, self.reader = scenario, basin, reader
-        self.options = scenario.reading.replace(utc_offset_h=basin.utc_offset_h)
+        self.options = scenario.reading_for(basin)
         self.notes: list[Note] = []
 
     def under(self, key: str) -> dict[str, Dataset]:

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from hydro.core.places import Latitude, Longitude, Place
 from hydro.core.stored import Settings
 from hydro.core.zones import find_zone
 
@@ -44,6 +45,10 @@ class ReadOptions(Settings):
         The unit of flow in SHEF. The standard's is kcfs, but some agencies write cfs.
     utc_offset_h : float
         The local standard time in which bare dates are calendar days. [h]
+    basin : Basin, optional
+        The basin over which a grid is averaged. A run gives its own.
+    point : tuple of float, optional
+        The latitude and longitude at which a grid is read instead.
     """
 
     timezone: str | None = None
@@ -61,6 +66,13 @@ class ReadOptions(Settings):
     keep_flat_levels: bool = False
     shef_flow_unit: Literal["kcfs", "cfs"] | None = None
     utc_offset_h: float = Field(default=-8, ge=-12, le=14)
+    basin: Place | None = Field(default=None, repr=False)
+    point: tuple[Latitude, Longitude] | None = None
+
+    @field_validator("basin", mode="before")
+    @classmethod
+    def _its_place(cls, value: Any) -> Any:
+        return getattr(value, "place", value)
 
     @field_validator("timezone")
     @classmethod

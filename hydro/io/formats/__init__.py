@@ -9,16 +9,17 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, compress
+from operator import not_
 
 import pandas as pd
 
 from hydro.core.files import Source, decode, expand, read_bytes
-from hydro.io import objects, records
+from hydro.io import grids, objects, records
 from hydro.io.dataset import Dataset
 from hydro.io.draft import Draft, listed
 from hydro.io.formats import plain
-from hydro.io.quantities import QUANTITIES
+from hydro.io.quantities import LEVELS, QUANTITIES
 from hydro.tables import workbook
 from hydro.tables.options import ReadOptions
 
@@ -33,7 +34,7 @@ _SIGNS = {
     "cnrfc": r'(?i)^[ \t",;]*GMT[" ]*[,;\t].*\n[\s",;]*[,;\t][" ]*S?Q[A-Z]{2,3}\b',
     "mopex": r"\A\s*\d{4}[ \d]\d[ \d]\d([ \d-]{4}\d\.\d{4}){5}[ \t]*$",
 }
-_NOT_DATA = (".md", ".pdf", ".png", ".jpg", ".html", ".toml", ".ini")
+_NOT_DATA = (".md", ".pdf", ".png", ".jpg", ".html", ".toml", ".ini", ".idx")
 
 
 def read(source: Source | Iterable[Source], options: ReadOptions | None = None) -> Dataset:
@@ -42,7 +43,8 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
     Parameters
     ----------
     source : path, Upload, or several
-        A file, which may be gzipped, or a folder whose files are joined.
+        A file, which may be gzipped, or a folder whose files are joined. A grid needs a place in the
+        options.
     options : ReadOptions, optional
 
     Examples
@@ -58,7 +60,13 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
     files = [file for file in files if not str(file).lower().endswith(_NOT_DATA)] or files
     draft = Draft(listed([str(one) for one in sources], 3), options)
     formats = []
-    for file in files:
+    gridded = [grids.container(file) is not None for file in files]
+    if any(gridded):
+        from hydro.io.grids import archive
+
+        archive.read(list(compress(files, gridded)), draft)
+        formats.append(draft.format)
+    for file in compress(files, map(not_, gridded)):
         one = replace(draft, name=str(file), format="", parts={}, made_by="")
         _read_file(file, one)
         formats.append(one.format)
@@ -101,7 +109,8 @@ def _finish(draft: Draft) -> Dataset:
         empty = frame.empty and others.empty
         why = "no values, or one reading of a running total" if empty else "every value is missing"
         raise draft.error(f"no usable value{at}: {why}", remedy="Check the station and the dates.")
-    for quantity in counts.index[counts == 0].drop("upper_bound", errors="ignore"):
+    bounded = list(LEVELS.values()) if counts.get("upper_bound") else []
+    for quantity in counts.index[counts == 0].drop(["upper_bound", *bounded], errors="ignore"):
         draft.note("all-missing", f"every value of {QUANTITIES[quantity].label} is missing")
     issued = frame["issued"].notna().groupby(frame["quantity"]).nunique()
     if (issued > 1).any() and not draft.options.issued and draft.format != "table":
