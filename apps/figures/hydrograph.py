@@ -1,32 +1,21 @@
-"""One time axis: precipitation by phase, the level against the terrain, and the river."""
+"""The river through time, under slim strips of precipitation and level."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from apps.figures import style
+from apps.figures import strips, style
 from apps.figures.sketch import FLOW_FORMAT, Sketch
-from hydro.core.hours import HOUR, hours_since
-from hydro.core.units import System, from_si, label
+from apps.figures.timeaxis import DAY, UTC, Clock, TimeAxis, storm_span
+from hydro.core.units import System, format_quantity, from_si, label
 from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
-from hydro.forcing.storm import MIDWINTERS
 from hydro.io import TimeSeries
 
-#: Colour, marker and legend entry of each source of a level.
-SOURCES = {
-    "radar": (style.LEVEL, "circle", "Radar level"),
-    "given": (style.LEVEL, "square", "Given level"),
-    "bridged": (style.LEVEL, "circle-open", "Bridged (estimated)"),
-    "bound": (style.FLOOD, "triangle-down", "At or below"),
-    "corrected-forecast": (style.MONITOR, "diamond", "Corrected forecast"),
-    "forecast": (style.MONITOR, "diamond-open", "Forecast level"),
-    "temperature": (style.NEUTRAL, "circle", "From temp. (estimated)"),
-    "held": (style.FLOOD, "x-thin-open", "Held (estimated)"),
-}
 #: Colour and dash of each run's flow, unlike those of the thresholds.
 RUNS = (
     (style.FLOW, "solid"),
@@ -35,145 +24,115 @@ RUNS = (
     (style.SNOW, "longdash"),
     (style.MONITOR, "longdashdot"),
     (style.NEUTRAL, "dot"),
+    (style.FLOOD, "dot"),
 )
-#: Above this many steps, precipitation is drawn as totals over longer periods.
-MAX_BARS = 400
-MAX_MARKERS = 8000
+_MAX_STAGE_TICKS = 8
 
 
-def dated(run: Run) -> bool:
-    """Whether a run has real times, and not the stand-in of a storm that was given no date."""
-    return run.forcing.start not in MIDWINTERS
+@dataclass
+class _River:
+    """The panel of flow. With ``stage``, its scale is that of the gauge's staff."""
 
+    sketch: Sketch
+    time: TimeAxis
+    system: System
+    stage: bool = False
+    highest_m3s: list[float] = field(default_factory=lambda: [0.0])
 
-def _x(run: Run, times: pd.Index | pd.Series) -> Any:
-    """Place times on the axis: in UTC, or for a storm that has no date, in hours from its start."""
-    index = pd.DatetimeIndex(times)
-    return hours_since(index, run.forcing.start) if not dated(run) else index.tz_convert(None)
+    def add(self, flow_m3s: pd.Series, name: str, **look: Any) -> None:
+        """Draw a line."""
+        flow_m3s = flow_m3s[self.time.holds(flow_m3s.index)]
+        self.highest_m3s.append(flow_m3s[self.time.shows(flow_m3s.index)].max())
+        trace = {
+            "x": self.time.x(flow_m3s.index),
+            "y": from_si(flow_m3s.to_numpy(), "flow", self.system),
+            "name": style.text(name),
+            "mode": "lines",
+            "hovertemplate": f"%{{y:{FLOW_FORMAT}}} {label('flow', self.system)}",
+        }
+        if self.stage:
+            trace["text"] = [self._stage(one) for one in self.time.run.basin.gauge.stage_m(flow_m3s)]
+            trace["hovertemplate"] = f"%{{text}}, {trace['hovertemplate']}"
+        self.sketch.trace(**trace | look)
 
+    def _stage(self, stage_m: float) -> str:
+        if np.isnan(stage_m):
+            return "outside the rating"
+        return format_quantity(stage_m, "height", self.system, decimals=1)
 
-def _time_axis(run: Run, *others: Run) -> dict[str, Any]:
-    edges = [one.forcing.edges for one in (run, *others)]
-    ends = pd.Index([min(times[0] for times in edges), max(times[-1] for times in edges)])
-    axis = {"range": list(_x(run, ends)), "showgrid": True, "zeroline": False}
-    if dated(run):
-        return {**axis, "title": {"text": style.TIME_AXIS}, "hoverformat": "%Y-%m-%d %H:%M UTC"}
-    days = (ends[1] - ends[0]).days
-    return {**axis, "title": {"text": "Hours since the storm began"}, "dtick": 24 * (1 + days // 10)}
+    def add_ensemble(self, ensemble: Ensemble) -> None:
+        """Shade the spread of the members."""
+        table = ensemble.table.set_index("time")
+        band = {"line": {"width": 0, "color": style.FLOW}, "legendrank": 1001}
+        for low, high, opacity in ((5, 95, 0.14), (25, 75, 0.24)):
+            fill = {"fill": "tonexty", "fillcolor": style.faint(style.FLOW, opacity)}
+            self.add(table[f"flow_p{low:02}_m3s"], f"Ensemble {low}%", showlegend=False, **band)
+            self.add(table[f"flow_p{high}_m3s"], f"Ensemble {low}–{high}%", **fill, **band)
 
-
-def _add_precipitation(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
-    step, steps = run.forcing.row_hours, len(run.table)
-    hours = next((h for h in (step, 6, 12, 24, 168) if h % step == 0 and steps * step / h <= MAX_BARS), 720)
-    totals = run.table.groupby(np.arange(steps) * step // hours)
-    starts = _x(run, totals["time"].first() - step * HOUR)
-    for name, colour in (("Rain", style.RAIN), ("Snow", style.SNOW)):
-        sketch.data.append(
-            {
-                "type": "bar",
-                "x": starts,
-                "y": from_si(totals[f"{name.lower()}fall_part_mm"].sum().to_numpy(), "depth", system),
-                "yaxis": "y3",
-                "offset": 0,
-                "width": hours if not dated(run) else hours * 3.6e6,
-                "name": name,
-                "hovertemplate": f"%{{y:.2f}} {label('depth', system)} in the next {hours} h",
-                "marker": {"color": colour, "line": {"width": 0}},
-            }
-        )
-    return {"title": {"text": f"Precip. ({label('depth', system)}/{hours} h)"}, "rangemode": "tozero"}
-
-
-def _add_levels(sketch: Sketch, run: Run, system: System) -> dict[str, Any]:
-    terrain, table = run.basin.terrain, run.table
-    if len(table) > MAX_BARS:  # In a long record, guesses for dry weather would hide the levels that count.
-        dry = table["rainfall_part_mm"] + table["snowfall_part_mm"] == 0
-        table = table[~(dry & table["level_source"].isin(["temperature", "held"]))]
-    table = table.iloc[:: 1 + len(table) // MAX_MARKERS]
-    heights = from_si(
-        np.interp([0, 25, 50, 75, 100], terrain.percent_below, terrain.elevation_m), "height", system
-    )
-    across = {"xref": "x domain", "yref": "y2"}
-    ground = {"fillcolor": style.faint(style.NEUTRAL, 0.1), "line": {"width": 0}, "layer": "below"}
-    sketch.shapes += [
-        {"type": "rect", "x0": 0, "x1": 1, "y0": heights[0], "y1": top, **across, **ground}
-        for top in heights[1:]
-    ]
-    last = from_si(run.table["rain_snow_msl_m"].iloc[-1], "height", system)  # The words keep clear of it.
-    for words, height in (("basin’s summit", heights[4]), ("median height", heights[2])):
-        side = "bottom" if 0 < (height - last) / (heights[4] - heights[0] or 1) < 0.15 else "top"
-        sketch.remark(words, x=1, y=height, xanchor="right", yanchor=side, **across)
-    for source, (colour, symbol, name) in SOURCES.items():
-        if len(rows := table[table["level_source"] == source]):
-            size = 6 if len(table) < 100 else 2 if source == "temperature" and len(table) > 500 else 4
-            sketch.data.append(
-                {
-                    "x": _x(run, rows["time"]),
-                    "y": from_si(rows["rain_snow_msl_m"].to_numpy(), "height", system),
-                    "yaxis": "y2",
-                    "mode": "markers",
-                    "marker": {"color": colour, "symbol": symbol, "size": size},
-                    "name": name,
-                    "zorder": int(source == "radar"),
-                    "hovertemplate": f"%{{y:,.0f}} {label('height', system)}",
-                }
-            )
-    return {
-        "title": {"text": f"Snow line ({label('height', system)} MSL)"},
-        "tickformat": ",",
-        "zeroline": False,
-    }
-
-
-def _add_flows(
-    sketch: Sketch,
-    runs: Mapping[str, Run],
-    system: System,
-    observed: TimeSeries | None = None,
-    ensemble: Ensemble | None = None,
-    reach_m3s: float = 0,
-) -> dict[str, Any]:
-    first, highest = next(iter(runs.values())), [reach_m3s]
-
-    def add(flow: pd.Series, name: str, **look: Any) -> None:
-        highest.append(flow.max())
-        sketch.data.append(
-            {
-                "x": _x(first, flow.index),
-                "y": from_si(flow.to_numpy(), "flow", system),
-                "name": style.text(name),
-                "mode": "lines",
-                "hovertemplate": f"%{{y:{FLOW_FORMAT}}} {label('flow', system)}",
-                **look,
-            }
-        )
-
-    if ensemble:
-        table, unseen = ensemble.table.set_index("time"), {"line": {"width": 0, "color": style.FLOW}}
-        for low, high, opacity in ((5, 95, 0.16), (25, 75, 0.28)):
-            name, fill = f"Ensemble {low}–{high}%", style.faint(style.FLOW, opacity)
-            band = {**unseen, "legendrank": 1001}
-            add(table[f"flow_p{low:02}_m3s"], f"Ensemble {low}%", showlegend=False, **band)
-            add(table[f"flow_p{high}_m3s"], name, fill="tonexty", fillcolor=fill, **band)
-    if observed:
-        edges = first.forcing.edges
-        seen = observed.values.loc[edges[0] - 24 * HOUR : edges[-1]]
+    def add_observed(self, observed: TimeSeries) -> None:
+        """Draw the gauge's flow, as steps if it is of means."""
+        edges = self.time.run.forcing.edges
+        seen = observed.values.loc[edges[0] - DAY : edges[-1]]
         if seen.notna().any():
             line = {"color": style.FLOOD, "width": 1.5, "shape": "vh" if observed.period_h else "linear"}
             name = "Observed" if observed.period_h == 0 else "Observed (means)"
-            add(seen, name, line=line, mode="lines+markers" if seen.count() < 30 else "lines")
-    for number, (name, run) in enumerate(runs.items()):
-        colour, dash = RUNS[number % len(RUNS)]
-        width = 2.5 if number == 0 and len(run.table) < 1000 else 1.8
-        add(run.flow_m3s, name, line={"color": colour, "dash": dash, "width": width})
-    axis: dict[str, Any] = {
-        "title": {"text": f"Flow ({label('flow', system)})"},
-        "rangemode": "tozero",
-        "tickformat": ",",
-    }
-    if len({run.basin.id for run in runs.values()}) == 1:
-        axis["range"] = [0, sketch.thresholds(first.basin, max(highest), system, side="right")]
-    return axis
+            self.add(seen, name, line=line, mode="lines+markers" if seen.count() < 30 else "lines")
+
+    def add_runs(self, runs: Mapping[str, Run]) -> None:
+        """Draw some runs, the first one boldest."""
+        brief = self.time.end - self.time.start < 40 * DAY
+        for number, (name, run) in enumerate(runs.items()):
+            colour, dash = RUNS[number % len(RUNS)]
+            width = 3 if number == 0 and brief else 1.6
+            self.add(run.flow_m3s, name, line={"color": colour, "dash": dash, "width": width})
+
+    def mark_crest(self) -> None:
+        """Put a dot on the first run's peak."""
+        row = self.time.run.summary()
+        crest = pd.Series([row["peak_flow_m3s"]], pd.DatetimeIndex([row["peak_time"]]))
+        dot = {"mode": "markers", "marker": {"color": style.FLOW, "size": 10}, "showlegend": False}
+        self.add(crest, "Crest", hoverinfo="skip", hovertemplate=None, **dot)
+
+    def axes(self, *, with_thresholds: bool) -> dict[str, Any]:
+        """Give the axis of flow; with ``stage``, that goes to the right, and stage takes its place."""
+        title = {"font": {"size": 12}, "standoff": 6}
+        flow = {
+            "title": {"text": f"Flow ({label('flow', self.system)})", **title},
+            "rangemode": "tozero",
+            "tickformat": ",",
+        }
+        if not with_thresholds:
+            return {"yaxis": flow}
+        highest_m3s = float(np.nanmax(self.highest_m3s))
+        top = self.sketch.thresholds(self.time.run.basin, highest_m3s, self.system, side="right")
+        flow["range"] = [0, top]
+        if not self.stage:
+            return {"yaxis": flow}
+        self.sketch.trace(x=[], y=[], yaxis="y4", showlegend=False)  # Plotly draws no axis without a trace.
+        stage = {"title": {"text": f"Stage ({label('height', self.system)}, estimated)", **title}}
+        beside = {"overlaying": "y", "matches": "y", "side": "right", "showgrid": False, "automargin": True}
+        return {
+            "yaxis": flow | stage | self._stage_ticks(top),
+            "yaxis4": flow | beside | {"tickmode": "auto"},
+        }
+
+    def _stage_ticks(self, top: float) -> dict[str, Any]:
+        """Mark round stages at their flows, within the rating, which is never extrapolated."""
+        gauge, system = self.time.run.basin.gauge, self.system
+        flows = from_si(np.array(gauge.rating_flow_m3s), "flow", system)
+        stages = from_si(np.array(gauge.rating_stage_m), "height", system).round(6)
+        low, high = stages[0], np.interp(top, flows, stages)
+        step = next((one for one in (0.5, 1, 2, 5) if (high - low) / one < _MAX_STAGE_TICKS), 10)
+        ticks = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step
+        return {"tickvals": np.interp(ticks, stages, flows), "ticktext": [f"{tick:g}" for tick in ticks]}
+
+
+def _mark_now(sketch: Sketch, time: TimeAxis, now: pd.Timestamp) -> None:
+    x, line = time.x([now])[0], {"color": style.NEUTRAL, "width": 1.5}
+    for axis in ("y", "y2", "y3"):
+        ends = {"x0": x, "x1": x, "yref": f"{axis} domain", "y0": 0, "y1": 1}
+        sketch.shapes.append({"type": "line", "line": line, **ends})
+    sketch.remark("now", x=x, yref="y domain", y=1, yanchor="top", xanchor="right")
 
 
 def hydrograph(
@@ -185,43 +144,55 @@ def hydrograph(
     observed: TimeSeries | None = None,
     ensemble: Ensemble | None = None,
     now: pd.Timestamp | None = None,
+    clock: Clock = UTC,
+    stage: bool = False,
+    critical_msl_m: Mapping[str, float] | None = None,
+    title: str | None = None,
 ) -> go.Figure:
-    """Draw a run in three panels, with other runs, observed flow and an ensemble beside its flow.
+    """Draw a run over the span of its storm, with other runs, observed flow and an ensemble beside its flow.
 
     A line at ``now``, by default the ensemble's or the run's, divides the past from what is forecast.
+    ``stage`` scales the flow by the gauge's rating, if it has one. The title is by default the basin's name.
     """
-    sketch = Sketch()
-    precipitation = _add_precipitation(sketch, run, system)
-    levels = _add_levels(sketch, run, system)
-    flow = _add_flows(sketch, {name: run, **(others or {})}, system, observed or run.observed, ensemble)
+    runs, sketch = {name: run, **(others or {})}, Sketch()
     now = now or (ensemble.case.now if ensemble else run.now)
+    time = TimeAxis(run, clock, *storm_span(list(runs.values()), now))
+    precipitation = strips.precipitation(sketch, time, system)
+    level = strips.level(sketch, time, system, critical_msl_m or {})
+    river = _River(sketch, time, system, stage and bool(run.basin.gauge.rating_flow_m3s))
+    if ensemble:
+        river.add_ensemble(ensemble)
+    if gauged := observed or run.observed:
+        river.add_observed(gauged)
+    river.add_runs(runs)
+    river.mark_crest()
     if now and run.forcing.start < now < run.forcing.edges[-1]:
-        x = _x(run, pd.Index([now]))[0]
-        line = {"color": style.NEUTRAL, "width": 1}
-        sketch.shapes.append(
-            {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
-        )
-        sketch.remark("forecast →", x=x, yref="paper", y=1)
+        _mark_now(sketch, time, now)
+    axes = river.axes(with_thresholds=len({one.basin.id for one in runs.values()}) == 1)
     figure = sketch.figure(
-        xaxis=_time_axis(run, *(others or {}).values()),
-        yaxis={**flow, "domain": [0, 0.47]},
-        yaxis2={**levels, "domain": [0.51, 0.79]},
-        yaxis3={**precipitation, "domain": [0.83, 1]},
-        height=740,
+        **axes | {"yaxis": {**axes["yaxis"], "domain": [0, 0.6]}},
+        xaxis=time.layout(),
+        yaxis2={**level, "domain": [0.635, 0.825]},
+        yaxis3={**precipitation, "domain": [0.885, 1]},
+        height=580,
         barmode="stack",
         hovermode="x unified",
         hoversubplots="axis",
+        showlegend=True,
         legend={"traceorder": "normal", "font": {"size": 11}},
     )
-    return style.finish(figure, title=run.basin.name, synthetic=run.state.synthetic)
+    title = run.basin.name if title is None else title
+    return style.finish(figure, title=title, synthetic=run.state.synthetic)
 
 
 def flows(
     runs: Mapping[str, Run], system: System = "us", *, title: str = "", reach_m3s: float = 0
 ) -> go.Figure:
-    """Draw only the flow of some named runs, on an axis that reaches at least ``reach_m3s``."""
-    sketch = Sketch()
-    flow = _add_flows(sketch, runs, system, reach_m3s=reach_m3s)
-    time = _time_axis(*runs.values())
-    figure = sketch.figure(xaxis=time, yaxis=flow, height=380, hovermode="x unified", showlegend=True)
-    return style.finish(figure, title=title, synthetic=any(run.state.synthetic for run in runs.values()))
+    """Draw only the flow of some named runs, whole, on an axis that reaches at least ``reach_m3s``."""
+    each, sketch = list(runs.values()), Sketch()
+    time = TimeAxis(each[0], UTC, *storm_span(each, None))
+    river = _River(sketch, time, system, highest_m3s=[reach_m3s])
+    river.add_runs(runs)
+    axes = river.axes(with_thresholds=len({run.basin.id for run in each}) == 1)
+    figure = sketch.figure(**axes, xaxis=time.layout(), height=380, hovermode="x unified", showlegend=True)
+    return style.finish(figure, title=title, synthetic=any(run.state.synthetic for run in each))

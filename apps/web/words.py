@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
-from apps.figures.hydrograph import dated
 from apps.figures.sensitivity import river_and_gauge
+from apps.figures.timeaxis import dated
 from apps.reports import sentences
 from bbh import Detection, Profiles
 from hydro.basin import Basin

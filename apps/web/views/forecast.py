@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from apps.figures import hydrograph, page
+from apps.figures.timeaxis import dated
 from apps.reports import sentences
 from apps.web import cached, scenarios, show, storm, words
 from apps.web import options as o
@@ -214,7 +215,7 @@ def _results() -> None:
         show.chart(figure, "Precipitation, snow line and flow")
     with table_place:
         columns = compared[list(_COMPARED)].dropna(axis=1, how="all").rename(columns=_COMPARED)
-        show.table(columns.drop(columns=[] if hydrograph.dated(run) else ["time_of_peak"]))
+        show.table(columns.drop(columns=[] if dated(run) else ["time_of_peak"]))
     st.subheader("Downloads", anchor=False)
     report = [*lines, figure, units.display(compared, system()), *page.notes(notes)]
     _downloads(made, runs, ensemble, report)
