@@ -1,6 +1,6 @@
 """Self-contained HTML pages made of headings, sentences, tables and figures."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -11,18 +11,32 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from apps.cli.flags import with_flags
+from apps.figures import tables
 from hydro.core.files import write_whole
-from hydro.core.notes import is_warning
+from hydro.core.notes import is_warning, remarks_in, warnings_in
 
 DISCLAIMER = "Decision support, not an official forecast. The parameters are not the river forecast centre's."
-_STYLE = """
-body{font:16px/1.5 system-ui,sans-serif;max-width:70rem;margin:1.5rem auto;padding:0 1rem;color:#222}
-.table{overflow-x:auto}table{border-collapse:collapse;font-variant-numeric:tabular-nums;font-size:.9rem}
-th,td{padding:.2rem .7rem;text-align:right;border-bottom:1px solid #ddd}
-.warning{background:#fdf0d5;border-left:4px solid #E69F00;padding:.5rem 1rem}
-.panels{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(26rem,100%),1fr))}
-footer{color:#666;margin-top:2rem}
-"""
+_STYLE = Path(__file__).with_suffix(".css")
+_GRID = {"gridcolor": "rgba(138,138,138,0.22)", "zerolinecolor": "rgba(138,138,138,0.4)", "automargin": True}
+#: Figures show the page through them, light or dark. The style sheet knows their ink by this colour.
+_TEMPLATE = {
+    "layout": {
+        "font": {"color": "#23282F", "family": "system-ui, sans-serif"},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "hoverlabel": {"bgcolor": "#FFFFFF", "font": {"color": "#222222"}},
+        "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": "#8A8A8A"},
+        "xaxis": _GRID,
+        "yaxis": _GRID,
+    }
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The sentence that a page opens with."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -39,7 +53,32 @@ class Alert:
     text: str
 
 
-Part: TypeAlias = str | Heading | Alert | pd.DataFrame | go.Figure | list[go.Figure]
+@dataclass(frozen=True)
+class Markup:
+    """HTML that this package has made, with any text in it already escaped."""
+
+    html: str
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Detail that is a click away."""
+
+    title: str
+    parts: "Sequence[Part]"
+
+
+@dataclass(frozen=True)
+class Beside:
+    """A wide column and a narrow one; on a phone, one under the other."""
+
+    wide: "Sequence[Part]"
+    narrow: "Sequence[Part]"
+
+
+Part: TypeAlias = (
+    str | Finding | Heading | Alert | Markup | Folded | Beside | pd.DataFrame | go.Figure | list[go.Figure]
+)
 
 
 def marked(lines: Iterable[str]) -> list[Part]:
@@ -52,36 +91,55 @@ def notes(lines: Iterable[str]) -> list[Part]:
     return [Heading("Notes"), *marked(lines)]
 
 
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+def report(findings: Sequence[str], shown: Sequence[Part], lines: Sequence[str]) -> list[Part]:
+    """Put a result in order: its first finding, any warnings, the figures, the other findings, the notes."""
+    remarks = remarks_in(lines)
+    opening: list[Part] = [*map(Finding, findings[:1]), *marked(warnings_in(lines))]
+    return [*opening, *shown, *findings[1:], *(notes(remarks) if remarks else ())]
 
 
-def _html(part: Part, number: object, worded: Callable[[str], str]) -> str:
-    if isinstance(part, list):  # side by side, as far as they fit
-        cells = "".join(_html(figure, f"{number}-{place}", worded) for place, figure in enumerate(part))
-        return f'<div class="panels">{cells}</div>' if len(part) > 1 else cells
-    if isinstance(part, go.Figure):
-        figure, name = go.Figure(part).update_layout(template="plotly_white"), f"figure{number}"
-        return figure.to_html(
-            full_html=False, include_plotlyjs=False, div_id=name, config={"displaylogo": False}
-        )
-    if isinstance(part, pd.DataFrame):
-        table = part.to_html(index=False, border=0, na_rep="", float_format=_number)
-        return f'<div class="table">{table}</div>'
-    if isinstance(part, Heading):
-        return f"<h2>{escape(part.text)}</h2>"
-    if isinstance(part, Alert):
-        return f'<p class="warning">{escape(worded(part.text))}</p>'
+def _joined(parts: Iterable[Part], within: str, worded: Callable[[str], str]) -> str:
+    return "\n".join(_html(part, f"{within}-{place}", worded) for place, part in enumerate(parts))
+
+
+def _html(part: Part, name: str, worded: Callable[[str], str]) -> str:
+    match part:
+        case list():  # side by side, as far as they fit
+            cells = _joined(part, name, worded)
+            return f'<div class="panels">{cells}</div>' if len(part) > 1 else cells
+        case Beside(wide, narrow):
+            left, right = _joined(wide, f"{name}-wide", worded), _joined(narrow, name, worded)
+            return f'<div class="beside"><div>{left}</div><div>{right}</div></div>'
+        case Folded(title, parts):
+            return f"<details><summary>{escape(title)}</summary>{_joined(parts, name, worded)}</details>"
+        case go.Figure():
+            figure = go.Figure(part)
+            figure.layout.template = _TEMPLATE
+            config = {"displaylogo": False}
+            return figure.to_html(full_html=False, include_plotlyjs=False, div_id=name, config=config)
+        case pd.DataFrame():
+            return f'<div class="table">{tables.readable(part).to_html(index=False, border=0)}</div>'
+        case Markup(html):
+            return html
+        case Heading(text):
+            return f"<h2>{escape(text)}</h2>"
+        case Finding(text):
+            return f'<p class="finding">{escape(worded(text))}</p>'
+        case Alert(text):
+            return f'<p class="warning">{escape(worded(text))}</p>'
     return f"<p>{escape(worded(part))}</p>"
 
 
 def render(title: str, parts: Iterable[Part], worded: Callable[[str], str] = with_flags) -> str:
     """Make a page that needs no network. Every string stays text; ``worded`` names the options in it."""
-    body = "\n".join(_html(part, number, worded) for number, part in enumerate(parts))
+    body, style = _joined(parts, "figure", worded), _STYLE.read_text(encoding="utf-8")
+    # Each figure is drawn as the page arrives, before a neighbour has taken its share of the width.
+    refit = "addEventListener('load', () => dispatchEvent(new Event('resize')))"
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{_STYLE}</style><script>{get_plotlyjs()}</script></head>\n"
+        f"<title>{escape(title)}</title><style>{style}</style>"
+        f"<script>{get_plotlyjs()}</script><script>{refit}</script></head>\n"
         f"<body><h1>{escape(title)}</h1>\n{body}\n<footer>{escape(DISCLAIMER)}</footer></body></html>\n"
     )
 

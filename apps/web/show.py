@@ -15,6 +15,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from apps.cli.flags import with_flags
+from apps.figures import tables
 from apps.web.settings import Setting, system
 from hydro.core import units
 from hydro.core.notes import name_options, remarks_in, warnings_in
@@ -30,7 +31,6 @@ _FILES = {
     "state": "Saved state",
     "upstream": "Upstream inflow",
 }
-_UNITS = {key: unit.label for known in units.UNITS.values() for key, unit in known.items()} | {"pct": "%"}
 _CHART = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
 
 
@@ -103,32 +103,9 @@ def notes(lines: Iterable[str], title: str = "What was assumed") -> None:
             small(*rest)
 
 
-def _heading(column: str) -> str:
-    """Turn ``peak_flow_cfs`` into ``Peak flow (cfs)``."""
-    stem, _, ending = column.rpartition("_")
-    unit = f"{_UNITS[ending]}{' MSL' * stem.endswith('_msl')}" if stem and ending in _UNITS else ""
-    words = (f"{stem.removesuffix('_msl')} ({unit})" if unit else column).replace("_", " ")
-    return words[:1].upper() + words[1:]
-
-
-def _cells(column: pd.Series) -> pd.Series:
-    if pd.api.types.is_datetime64_any_dtype(column):
-        return column.dt.strftime("%Y-%m-%d %H:%M").fillna("")
-    if pd.api.types.is_bool_dtype(column):
-        return column.map({True: "✓ yes", False: "✗ no"})
-    if pd.api.types.is_numeric_dtype(column):
-        decimals = 0 if (column.dropna() % 1 == 0).all() or column.abs().max() >= 100 else 1
-        return column.map(lambda value: "" if pd.isna(value) else f"{value:z,.{decimals}f}")
-    return column.map(lambda value: "" if pd.isna(value) else str(value))
-
-
 def table(frame: pd.DataFrame, *, wrap: bool = False, as_it_is: bool = False) -> None:
     """Show a table of SI columns in the visitor's units, under readable headings; or one already laid out."""
-    frame = frame if as_it_is else units.display(frame, system())
-    times = frame.select_dtypes("datetimetz").columns
-    headings = [_heading(str(name)) + " (UTC)" * (name in times) for name in frame.columns]
-    columns = zip(headings, frame, strict=True)
-    cells = pd.DataFrame({heading: _cells(frame[name]) for heading, name in columns})
+    cells = tables.readable(frame if as_it_is else units.display(frame, system()))
     if len(cells) > _MAX_PLAIN_ROWS:
         st.dataframe(cells, hide_index=True)
     else:

@@ -46,7 +46,7 @@ def test_snow_at_the_radar_is_shown_as_a_bound(station):
     deliver(station.radar, hourly_files(storm((-300, -300), beams=1).profiles).items())
     station.once(1.5)
     assert "at or below" in words(station.out)
-    assert "area_below_at_most_pct" in words(station.out)
+    assert "Area below at most (%)" in words(station.out)
     assert "position is not known" in words(station.out)
 
 
