@@ -18,7 +18,9 @@ from hydro.core.measured import Measured
 from hydro.core.places import Outline, Place
 from hydro.core.terrain import Terrain
 from hydro.errors import unknown
-from hydro.routing import LagK, UnitHydrograph
+from hydro.routing import Hours, LagK, UnitHydrograph
+from hydro.sacsma import Parameters as SoilParameters
+from hydro.snow17 import Parameters as SnowParameters
 
 __all__ = ["BUILT_IN", "Basin", "load", "save"]
 
@@ -34,6 +36,10 @@ _VERSION_1_BANDS = 5
 _VERSION_1_CLIMATE = {"transition_m": 0, "precip_gradient_per_km": 0}
 Soil = Literal["dry", "midwinter", "saturated"]
 Positive = Annotated[float, Field(gt=0)]
+#: The wettest places on Earth have 12 m a year. Less than 20 mm is more likely inches.
+YearlyDepth = Annotated[float, Field(ge=20, le=15_000)]
+#: Upstream of one basin.
+MAX_AREAS = 40
 #: Of an inflow or an area.
 Name = Annotated[str, Field(pattern=r"^[^\W_][\w-]*$", max_length=64)]
 #: Where a group of values came from. The first word is the kind of evidence.
@@ -50,6 +56,7 @@ class Gauge(Measured):
     record_flow_m3s: Positive | None = None
     rating_flow_m3s: tuple[Positive, ...] = ()
     rating_stage_m: tuple[float, ...] = ()
+    drainage_area_km2: Positive | None = Field(None, description="All the land above a local area's gauge")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -111,6 +118,57 @@ class Corrections(Measured):
     temp_bias_c: float = Field(0, ge=-20, le=20, description="Added to the temperature")
 
 
+class Models(Measured):
+    """Tables that take the place of a basin's own in a part of its river."""
+
+    unit_hydrograph: UnitHydrograph | None = None
+    climate: Climate | None = None
+    snow17: SnowParameters | None = None
+    sacsma: SoilParameters | None = None
+    soil: Soils | None = None
+
+
+class Area(Models):
+    """Land upstream of a basin, and the reach from its outlet to that of the area into which it flows."""
+
+    name: str | None = None
+    nws_id: str | None = None
+    area_km2: float = Field(gt=0, le=1e7)
+    latitude_deg: float | None = Field(None, ge=-90, le=90)
+    longitude_deg: float | None = Field(None, ge=-180, le=180)
+    mean_precip_mm: YearlyDepth
+    flows_to: Name | None = Field(None, description="Another area; by default the basin itself")
+    lag_h: Hours
+    k_h: Hours = 0
+    terrain: Terrain
+
+
+class WholeRiver(Models):
+    """The areas upstream that a run can model, and what holds for the river when it does."""
+
+    mean_precip_mm: YearlyDepth = Field(description="Of the basin's own area")
+    provenance: dict[str, Provenance] = {}
+    upstream: Upstream | None = Field(None, description="What is still to be given, such as a dam's release")
+    corrections: dict[str, Corrections] = {}
+    areas: dict[Name, Area] = Field(min_length=1, max_length=MAX_AREAS)
+
+    @model_validator(mode="after")
+    def _reaches_the_basin(self) -> Self:
+        for name, area in self.areas.items():
+            passed = [name]
+            while area.flows_to:
+                if area.flows_to not in self.areas:
+                    raise ValueError(
+                        f"{passed[-1]} flows to {area.flows_to}, which is not among the areas. "
+                        "Leave flows_to out for an area that flows into the basin itself"
+                    )
+                if area.flows_to in passed:
+                    raise ValueError(f"{' and '.join(passed)} flow in a circle")
+                passed.append(area.flows_to)
+                area = self.areas[area.flows_to]
+        return self
+
+
 class Basin(Shown, Measured):
     """Everything that a run needs to know about a basin. ``docs/basins.md`` describes each key."""
 
@@ -135,6 +193,13 @@ class Basin(Shown, Measured):
     terrain: Terrain
     outline: Outline | None = None
     bands: int = Field(BANDS, ge=1, le=MAX_BANDS, description="Elevation bands, unless a run asks for others")
+    whole_river: WholeRiver | None = None
+
+    @model_validator(mode="after")
+    def _areas_differ(self) -> Self:
+        if self.whole_river and self.id in self.whole_river.areas:
+            raise ValueError(f"an area of whole_river has the basin's own id, {self.id}")
+        return self
 
     @classmethod
     def migrated(cls, values: dict[str, Any], version: int) -> dict[str, Any]:
@@ -173,6 +238,10 @@ class Basin(Shown, Measured):
         """Turn a depth of runoff in so many hours into flow."""
         return depth_mm * (self.area_km2 / (3.6 * hours))
 
+    def stored(self) -> "Basin":
+        """Give the basin as its file holds it. Only a whole river differs from that."""
+        return self
+
     def _facts(self) -> dict[str, object]:
         site = {"id": self.id, "name": self.name, "area_km2": self.area_km2}
         return site | {f"{name}_flow_m3s": flow for name, flow in self.gauge.thresholds_m3s.items()}
@@ -194,4 +263,4 @@ def load(source: Source) -> Basin:
 
 def save(basin: Basin, path: str | Path) -> None:
     """Write a basin file."""
-    write_whole(path, toml_text.dumps(basin))
+    write_whole(path, toml_text.dumps(basin.stored()))

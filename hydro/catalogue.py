@@ -1,20 +1,31 @@
 """The tables that come with the package: the terrain of 353 forecast basins, and California's radar sites."""
 
 import difflib
+import math
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
 from importlib import resources
+from statistics import median
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hydro import basin
+from hydro.basin import Area, Upstream, WholeRiver
 from hydro.core import units
-from hydro.core.notes import remark
+from hydro.core.cells import KM_PER_DEGREE
+from hydro.core.notes import Note, remark, warning
 from hydro.core.terrain import Terrain
 from hydro.errors import SnowlevelError, unknown
-from hydro.land import Land
+from hydro.land import ASSUMED_REACHES, Land
 
 __all__ = ["basins", "built_in", "land", "radar_sites"]
 
 _PERCENTS = range(0, 101, 5)
+_TERRAIN = "3 arc-second DEM (J. de Ferranti, Viewfinder Panoramas) inside CNRFC's"
+#: Along the straight line between two gauges, as Lewiston Dam's releases go from Burnt Ranch to Hoopa.
+SPEED_KM_PER_H, K_PER_LAG = 7.0, 0.2
 
 
 def _table(name: str) -> pd.DataFrame:
@@ -84,9 +95,17 @@ def basins(words: str = "") -> pd.DataFrame:
     )
 
 
-def land(name: str) -> Land:
-    """Give the area and terrain of a catalogued basin. The catalogue has no positions."""
-    table, key = _table("catalogue.csv").set_index("id"), name.strip().upper()
+@cache
+def _catalogue() -> pd.DataFrame:
+    """Give each area's terrain and facts by its id. A number that is not known is NaN."""
+    table = _table("catalogue.csv").merge(_table("catalogue_facts.csv"), on="id").set_index("id")
+    numbers = ["gauge_lat", "gauge_lon", "mean_precip_in"]
+    table[numbers] = table[numbers].apply(pd.to_numeric)
+    return table.assign(checked=table["flows_to_checked"] == "yes")
+
+
+def _row(name: str) -> pd.Series:
+    table, key = _catalogue(), name.strip().upper()
     if key not in table.index:
         named = basins(name)["id"].tolist()[:5] if key else []
         near = named or difflib.get_close_matches(key, table.index, 3, 0.7)
@@ -96,16 +115,140 @@ def land(name: str) -> Land:
             remedy=f"{hint}Search it with snowlevel basin list WORD, or bring a DEM or an "
             f"area-elevation table.",
         )
-    row = table.loc[key]
-    text = (
-        "A catalogued basin is only the land below any forecast point upstream. If there is one, "
-        "add [upstream] to the file, and give that point's flow with `upstream`."
+    return table.loc[key]
+
+
+def _sources(key: str) -> list[str]:
+    """List the areas that flow into one."""
+    table = _catalogue()
+    return table.index[table["flows_to"] == key].tolist()
+
+
+def _site(key: str) -> dict[str, Any]:
+    """Give what a `Land` and an `Area` both hold. The position is the area's centre."""
+    row = _row(key)
+    return {
+        "name": row["name"] or key,
+        "nws_id": key,
+        "area_km2": units.to_si(float(row["area_mi2"]), "area", "mi2"),
+        "latitude_deg": float(row["centre_lat"]),
+        "longitude_deg": float(row["centre_lon"]),
+        "terrain": Terrain(percent_below=_PERCENTS, elevation_m=[row[f"p{n}_m"] for n in _PERCENTS]),
+    }
+
+
+def _reach(source: str, outlet: str) -> dict[str, float]:
+    """Estimate lag and K from the straight line between two areas' gauges, or else their centres."""
+
+    def place(key: str) -> np.ndarray:
+        row = _row(key)
+        kind = "centre" if pd.isna(row["gauge_lat"]) else "gauge"
+        return row[[f"{kind}_lat", f"{kind}_lon"]].to_numpy(float)
+
+    north, east = (place(source) - place(outlet)) * KM_PER_DEGREE
+    lag_h = math.hypot(north, east * math.cos(math.radians(place(outlet)[0]))) / SPEED_KM_PER_H
+    return {"lag_h": round(lag_h), "k_h": round(lag_h * K_PER_LAG)}
+
+
+def _upstream(sources: Sequence[str], outlet: str) -> Upstream | None:
+    """Give the inflows from some areas. Their sum, given with no name, takes the median of their reaches."""
+    if not sources:
+        return None
+    inflows = {key.lower(): _reach(key, outlet) for key in sources}
+    usual = {name: median(reach[name] for reach in inflows.values()) for name in ("lag_h", "k_h")}
+    words = [f"{'' if _row(key)['checked'] else 'perhaps '}{key} ({_row(key)['name']})" for key in sources]
+    return Upstream(gauges=" and ".join(words), inflows=inflows, **usual)
+
+
+def mean_precip_mm(key: str) -> float:
+    """Give the mean annual precipitation of a catalogued area."""
+    inches = float(_row(key)["mean_precip_in"])
+    if math.isnan(inches):
+        remedy = f"Where it lies upstream, leave its flow to be given: `given={key!r}`."
+        raise SnowlevelError(f"the catalogue has no mean precipitation for {key}", remedy=remedy)
+    return units.to_si(inches, "depth", "in")
+
+
+def _whole_river(outlet: str, given: Collection[str]) -> WholeRiver:
+    """Follow the checked links upstream, as far as the areas whose flow is to be given."""
+    areas: dict[str, Area] = {}
+    left_out: list[str] = []
+
+    def take_in(key: str) -> None:
+        for source in _sources(key):
+            if source in given or not _row(source)["checked"]:
+                left_out.append(source)
+                continue
+            link = {"flows_to": None if key == outlet else key.lower(), **_reach(source, key)}
+            areas[source.lower()] = Area(**_site(source), mean_precip_mm=mean_precip_mm(source), **link)
+            take_in(source)
+
+    take_in(outlet)
+    if strangers := [key for key in given if key not in left_out]:
+        raise SnowlevelError(f"{strangers[0]} does not flow into the land that is modelled", option="given")
+    if not areas:
+        remedy = "Leave out `whole_river`, or describe the areas in the file, under [whole_river]."
+        raise SnowlevelError(f"no area with a checked link to {outlet} is left to model", remedy=remedy)
+    return WholeRiver(
+        mean_precip_mm=mean_precip_mm(outlet),
+        provenance={
+            "areas": f"derived: {_TERRAIN} boundaries; mean precipitation from CNRFC",
+            "reaches": ASSUMED_REACHES,
+        },
+        upstream=_upstream(left_out, outlet),
+        areas=areas,
     )
+
+
+def _of_the_links(key: str, upstream: Upstream | None, river: WholeRiver | None) -> Iterator[Note]:
+    """Say what lies upstream, and how sure that is."""
+    if upstream is None:
+        yield remark("headwater", "No area of the catalogue flows into this one.")
+        return
+    example = {next(iter(upstream.inflows)): "FILE"}
+    text = (
+        f"{key} is only the land below {upstream.gauges}. Give the flow from there with "
+        f"`upstream={example}`{'' if len(upstream.inflows) == 1 else ' and so on'}, after checking the "
+        "assumed reaches under [upstream]."
+    )
+    yield remark("local-area", text, option="upstream")
+    named = [*upstream.inflows, *(river.upstream.inflows if river and river.upstream else ())]
+    if unchecked := [name.upper() for name in dict.fromkeys(named) if not _row(name)["checked"]]:
+        text = (
+            f"where {', '.join(unchecked)} flows is derived, and unchecked. Look at a map, and take out of "
+            "the file any inflow that goes elsewhere."
+        )
+        yield warning("link-unchecked", text)
+    if river:
+        text = (
+            f"with `whole_river`, {', '.join(area.nws_id or '' for area in river.areas.values())} will be "
+            "modelled as if there were no dam. Leave out any area that ends at one with `given`."
+        )
+        yield warning("dams-unknown", text, option="given")
+
+
+def land(name: str, *, whole_river: bool = False, given: Collection[str] = ()) -> Land:
+    """Give the area, terrain and centre of a catalogued basin, and the inflows from the areas above it.
+
+    Parameters
+    ----------
+    whole_river : bool
+        Describe those areas too, and those above them, so that a run can model them.
+    given : collection of str
+        With that, the areas whose flow is still to be given, such as those that end at a dam.
+
+    >>> list(land("HOOC1").upstream.inflows)
+    ['burc1', 'hymc1']
+    """
+    key = str(_row(name).name)
+    if given and not whole_river:
+        raise SnowlevelError("`given` needs `whole_river`", option="whole_river")
+    upstream = _upstream(_sources(key), key)
+    river = _whole_river(key, [str(_row(one).name) for one in given]) if whole_river else None
     return Land(
-        area_km2=units.to_si(float(row["area_mi2"]), "area", "mi2"),
-        terrain=Terrain(percent_below=_PERCENTS, elevation_m=[row[f"p{n}_m"] for n in _PERCENTS]),
-        source=f"3 arc-second DEM (J. de Ferranti, Viewfinder Panoramas) inside CNRFC's boundary of {key}",
-        name=row["name"] or key,
-        nws_id=key,
-        notes=(remark("local-area", text, option="upstream"),),
+        **_site(key),
+        source=f"{_TERRAIN} boundary of {key}",
+        notes=tuple(_of_the_links(key, upstream, river)),
+        upstream=upstream,
+        whole_river=river,
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hydro.basin import Basin
+from hydro.basin import Basin, Upstream, WholeRiver
 from hydro.core import stored
 from hydro.core.files import Source
 from hydro.core.notes import Note, remark, warning
@@ -17,6 +17,7 @@ from hydro.tables.table import Column, read_table
 __all__ = ["Land", "from_table", "new_basin"]
 
 _TRANSFERRED = ("unit_hydrograph", "pet", "climate", "snow17", "sacsma", "soil")
+ASSUMED_REACHES = "assumed: travel times from the straight distance between the gauges"
 #: Beyond this ratio of areas, a borrowed unit hydrograph gets a warning of its own.
 _UNLIKE_AREA = 3
 _COLUMNS = (
@@ -28,7 +29,7 @@ _COLUMNS = (
 
 @dataclass(frozen=True)
 class Land:
-    """What is known of a basin before any model: its terrain, and perhaps its area and position.
+    """What is known of a basin before any model: its terrain, and perhaps its site and what is upstream.
 
     ``source`` says in words where the terrain is from.
     """
@@ -41,6 +42,8 @@ class Land:
     name: str | None = None
     nws_id: str | None = None
     notes: tuple[Note, ...] = ()
+    upstream: Upstream | None = None
+    whole_river: WholeRiver | None = None
 
 
 def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
@@ -123,9 +126,12 @@ def new_basin(
         provenance={
             "site": site,
             "terrain": f"derived: {land.source}",
+            **({"upstream": ASSUMED_REACHES} if land.upstream else {}),
             **dict.fromkeys(_TRANSFERRED, f"transferred: from {like.id} ({like.name}), untested here"),
         },
         terrain=land.terrain,
+        upstream=land.upstream,
+        whole_river=land.whole_river,
         **{table: getattr(like, table) for table in _TRANSFERRED if table != "pet"},
     )
     return basin, (*land.notes, *_borrowed(basin, land, like, zone_given=utc_offset_h is not None))
@@ -147,7 +153,7 @@ def _borrowed(basin: Basin, land: Land, like: Basin, *, zone_given: bool) -> Ite
     yield remark("no-thresholds", "There are no monitor or flood flows: add them under [gauge].")
     if land.latitude_deg is None:
         text = (
-            f"{'The catalogue' if land.nws_id else 'The table'} has no latitude, so that of {like.id}, "
+            f"The table has no latitude, so that of {like.id}, "
             f"{like.latitude_deg:.2f}°, stands in (see `latitude_deg`). From 0° to 54° N it changes no flow."
         )
         yield remark("latitude-assumed", text, option="latitude_deg")

@@ -18,6 +18,8 @@ NotNegative = Annotated[float, Field(ge=0)]
 Hours = Annotated[float, Field(ge=0, le=1000)]
 #: The share of a gamma curve that lies beyond its last ordinate, and is added to that one.
 _TAIL = 1e-7
+#: A curve goes down a reach as a flow of this size, since Lag-K rounds a trickle to nothing.
+_PULSE_M3S = 1e4
 
 
 def restep(amounts: ArrayLike, from_hours: int, to_hours: int) -> np.ndarray:
@@ -71,6 +73,15 @@ class UnitHydrograph(Measured):
     def response_time_h(self) -> int:
         """The time of the largest 6 h ordinate."""
         return 6 * (int(np.argmax(self.weights(6))) + 1)
+
+    def through(self, reach: "LagK") -> "UnitHydrograph":
+        """Give the hourly curve at the far end of a reach whose lag and K are the same at every flow."""
+        longer_h = math.ceil(np.max(reach.lag_h) - math.log(_TAIL) * np.max(reach.k_h)) + 1
+        inflow = np.append(self.weights(1), np.zeros(longer_h)) * _PULSE_M3S
+        outflow, _ = reach.route(inflow, step_hours=1, state=reach.steady(0, step_hours=1))
+        passed = np.cumsum(outflow) / outflow.sum()
+        ordinates = np.diff(passed[passed < 1 - _TAIL], prepend=0, append=1)
+        return UnitHydrograph(ordinates=ordinates.tolist(), step_hours=1)
 
     def route(
         self, inflow_mm: ArrayLike, *, step_hours: int, pending_mm: ArrayLike = ()

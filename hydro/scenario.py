@@ -18,6 +18,8 @@ from pydantic import (
     model_validator,
 )
 
+from hydro import basin as basins
+from hydro import river
 from hydro.basin import BUILT_IN, MAX_BANDS, Basin, Soil
 from hydro.core import inflow, stored, times
 from hydro.core.files import Source, Upload, read_bytes, write_whole
@@ -135,6 +137,7 @@ class Scenario(Measured):
     state: File | None = None
     upstream_m3s: Annotated[float, _between(0, 1e6, "flow")] | None = None
     upstream: File | tuple[str | Inflow, ...] | None = None
+    whole_river: bool = False
     observed: File | None = None
     from_observed: bool = False
     flow_fade_h: float = Field(FLOW_FADE_H, gt=0, le=8784)
@@ -153,7 +156,11 @@ class Scenario(Measured):
     @model_validator(mode="before")
     @classmethod
     def _hold_objects(cls, given: Any) -> Any:
-        return _with_objects_held(given) if isinstance(given, dict) else given
+        if not isinstance(given, dict):
+            return given
+        if isinstance(basin := given.get("basin"), river.River):  # as a run of the whole river gives it
+            given = {"whole_river": True, **given, "basin": basin.stored()}
+        return _with_objects_held(given)
 
     @field_serializer("attachments")
     def _attachments_as_text(self, attachments: dict[str, str | Upload]) -> dict[str, str]:
@@ -190,6 +197,11 @@ class Scenario(Measured):
     def forecasts(self) -> tuple[str, ...]:
         """The forecasts, of which the first wins."""
         return self.names("forecast")
+
+    def open_basin(self) -> Basin:
+        """Give the basin that the scenario runs: with ``whole_river``, all that its file describes."""
+        basin = basins.load(self.source(self.basin))
+        return river.whole(basin) if self.whole_river else basin
 
     def time(self, key: str, basin: Basin) -> pd.Timestamp | None:
         """Give ``start``, ``end`` or ``now`` in UTC."""
@@ -341,7 +353,7 @@ def load(source: Source) -> Scenario:
             )
         return str(Path(source).parent / name)
 
-    values = stored.read_toml(source)
+    values = stored.read_toml(source, Scenario)
     upstream = values.get("upstream")
     if isinstance(upstream, str) and inflow.is_there(Path(str(source)).parent / upstream):
         values["upstream"] = [{"file": upstream}]  # a file, though its name may look like NAME=FLOW

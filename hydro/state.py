@@ -6,7 +6,7 @@ from typing import Self, get_args
 import numpy as np
 from pydantic import AwareDatetime, Field, model_validator
 
-from hydro import sacsma, snow17
+from hydro import river, sacsma, snow17
 from hydro.basin import MAX_BANDS, Basin, Soil
 from hydro.core import checks, stored
 from hydro.core.display import Shown
@@ -42,6 +42,9 @@ class State(Shown, stored.Settings):
     inflows: dict[str, LagKState] = Field(
         {}, description="The reach of each inflow that has a name", exclude_if=lambda named: not named
     )
+    areas: dict[str, "State"] = Field(
+        {}, description="In a whole river, each area upstream", exclude_if=lambda named: not named
+    )
 
     @model_validator(mode="after")
     def _bands_agree(self) -> Self:
@@ -73,12 +76,14 @@ class State(Shown, stored.Settings):
             delayed = restep(pack.exlag, self.step_hours, step_hours)
             packs.append(pack.replace(exlag=[*delayed[: slots - 1], delayed[slots - 1 :].sum()]))
         channel = np.maximum(restep(self.channel_mm, self.step_hours, step_hours), 0)
-        moved = self.replace(step_hours=step_hours, snow=packs, channel_mm=channel.tolist())
+        areas = {name: area.at_step(step_hours) for name, area in self.areas.items()}
+        moved = self.replace(step_hours=step_hours, snow=packs, channel_mm=channel.tolist(), areas=areas)
         return moved.with_reaches(reaches)
 
     def _facts(self) -> dict[str, object]:
         swe_mm = np.mean([pack.swe_mm for pack in self.snow])
-        return {"basin": self.basin, "time": self.time, "flow_m3s": self.flow_m3s, "swe_mm": swe_mm}
+        facts = {"basin": self.basin, "time": self.time, "flow_m3s": self.flow_m3s, "swe_mm": swe_mm}
+        return facts | ({"areas upstream": ", ".join(self.areas)} if self.areas else {})
 
 
 def _ripe_pack(p: snow17.Parameters, swe_mm: float, cover: float) -> snow17.State:
@@ -106,6 +111,11 @@ def start(
     bands = basin.bands if bands is None else bands
     if not 1 <= bands <= MAX_BANDS:
         raise SnowlevelError(f"a basin cannot have {bands} bands", remedy=f"Use 1 to {MAX_BANDS}.")
+    own, *above = (_steady(part.basin, soil, snowpack, bands, step_hours) for part in river.parts(basin))
+    return own.replace(areas={area.basin: area for area in above}) if above else own
+
+
+def _steady(basin: Basin, soil: Soil, snowpack: Snowpack | None, bands: int, step_hours: int) -> State:
     stores = getattr(basin.soil, soil).within(basin.sacsma)
     drained = sacsma.run(basin.sacsma, stores, rain_melt_mm=[0], demand_mm=0, step_hours=step_hours)
     baseflow_mm = float(drained.channel_inflow_mm[0])

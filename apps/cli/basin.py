@@ -69,6 +69,8 @@ def _land(
     dem_unit: str | None,
     table: Path | None,
     reading: Reading,
+    whole_river: bool,
+    given: list[str],
 ) -> "Land":
     import hydro.catalogue
     import hydro.dem
@@ -77,11 +79,16 @@ def _land(
     if table and (dem or outline):
         remedy = "Give either --table, or --dem and --outline."
         raise SnowlevelError("the terrain is given twice", remedy=remedy)
+    if (whole_river or given) and (table or dem):
+        remedy = "For terrain of your own, describe them in the basin file, under [whole_river]."
+        raise SnowlevelError("only the catalogue knows the areas upstream", remedy=remedy)
     if dem and outline:
         return hydro.dem.land(dem, outline, height_unit=dem_unit)
     if dem or outline or dem_unit:
         raise SnowlevelError("terrain from a DEM needs both --dem and --outline")
-    return hydro.land.from_table(table, options=reading.options()) if table else hydro.catalogue.land(id)
+    if table:
+        return hydro.land.from_table(table, options=reading.options())
+    return hydro.catalogue.land(id, whole_river=whole_river, given=given)
 
 
 @command.command()
@@ -101,6 +108,12 @@ def new(
     latitude: Annotated[float | None, option("Degrees north.", "DEGREES")] = None,
     longitude: Annotated[float | None, option("Degrees east; negative in America.", "DEGREES")] = None,
     utc_offset: Annotated[float | None, option("Local standard time: -8 for Pacific.", "HOURS")] = None,
+    whole_river: Annotated[
+        bool, option("Describe the catalogue's areas upstream too.", None, "--whole-river")
+    ] = False,
+    given: Annotated[
+        list[str] | None, option("With that, an area whose flow is given, as at a dam. Repeatable.", "ID")
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a file that is already there.")] = False,
     column: Annotated[
         list[str] | None, option("Name a column of the table: Z=elevation_ft.", "HEADING=NAME")
@@ -114,7 +127,8 @@ def new(
     from hydro import basin as basins
     from hydro.land import new_basin
 
-    land = _land(id, dem, outline, dem_unit, table, Reading(column=column, decimal=decimal, sheet=sheet))
+    reading = Reading(column=column, decimal=decimal, sheet=sheet)
+    land = _land(id, dem, outline, dem_unit, table, reading, whole_river, given or [])
     basin, notes = new_basin(
         land.nws_id.lower() if land.nws_id else id,
         land,

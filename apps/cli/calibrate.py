@@ -103,6 +103,7 @@ def command(
     report: Annotated[Path | None, option("The report to write. [default: --out, as .html]", "FILE")] = None,
     levels: Annotated[Path | None, option("Levels through time, where there are any.", "FILE")] = None,
     upstream: what_if.Upstream = None,
+    whole_river: what_if.WholeRiver = False,
     temperature_elevation: Annotated[str | None, option("Elevation of the thermometer.", "HEIGHT")] = None,
     fill_precip: Annotated[
         bool, typer.Option("--fill-precip", help="Count missing precipitation as none.")
@@ -131,7 +132,8 @@ def command(
         temperature_elevation=temperature_elevation,
         fill_precip=fill_precip,
     )
-    keys = what_if.Storm(upstream=upstream, bands=bands, step=step).keys(output) | conditions.keys(output)
+    ground = what_if.Storm(upstream=upstream, whole_river=whole_river, bands=bands, step=step)
+    keys = ground.keys(output) | conditions.keys(output)
     scenario = what_if.scenario(basin, None, reading, keys)
     _check_targets([out, report], [*forcing, observed, levels, *scenario.names("upstream")])
     pool = Workers(workers if workers is not None else 1 if scheduler else _cores(), scheduler)

@@ -36,6 +36,7 @@ class River:
     ] = False
     observed: Annotated[Path | None, option("Observed flow, from which the outlook goes on.", "FILE")] = None
     upstream: what_if.Upstream = None
+    whole_river: what_if.WholeRiver = False
     state: Annotated[Path | None, option("The basin's first state.", "FILE")] = None
     soil: Annotated[Literal["dry", "midwinter", "saturated"] | None, option("Its first soil.")] = None
     precip_factor: Annotated[

@@ -24,6 +24,9 @@ Upstream = Annotated[
     list[str] | None,
     option("Inflow from upstream: a constant or a file. Repeatable; the inflows add.", "[NAME=]FLOW|FILE"),
 ]
+WholeRiver = Annotated[
+    bool, option("Model the areas upstream too, in place of giving their flow.", None, "--whole-river")
+]
 
 
 def _values(output: Output, text: str, dimension: units.Dimension, flag: str) -> list[float]:
@@ -67,6 +70,7 @@ class Storm:
     snow_water: Annotated[str | None, option("Water content of that snow.", "DEPTH")] = None
     state: Annotated[Path | None, option("Start from a saved state.", "FILE")] = None
     upstream: Upstream = None
+    whole_river: WholeRiver = False
     start: Annotated[str | None, option("Start of the run or storm: 2026-01-15T12:00Z.", "TIME")] = None
     offset: Annotated[str | None, option("Snow line below the melting level. [default: 192m]", "HEIGHT")] = (
         None
@@ -83,7 +87,7 @@ class Storm:
             name: getattr(self, name)
             for name in ("qpf_hours", "precip_factor", "qpf_factor", "soil", "state", "start", "bands")
         }
-        keys["step_hours"] = self.step
+        keys |= {"step_hours": self.step, "whole_river": self.whole_river}
         if self.qpf is not None:
             keys["qpf_mm"] = _values(output, self.qpf, "depth", "--qpf")
         if self.offset is not None:

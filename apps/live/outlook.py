@@ -9,7 +9,6 @@ from pathlib import Path
 import pandas as pd
 
 from apps.live import weather
-from hydro import basin as basins
 from hydro import io
 from hydro.basin import Basin
 from hydro.core.files import Source
@@ -18,7 +17,6 @@ from hydro.core.notes import Note, warning
 from hydro.core.units import format_both, format_time
 from hydro.engine.grid import PrecipSource
 from hydro.engine.simulation import Run
-from hydro.errors import SnowlevelError
 from hydro.forcing import inputs
 from hydro.forcing.prepare import case_of
 from hydro.forcing.splice import span
@@ -32,7 +30,7 @@ SHOWN_H = 48
 #: The keys of a scenario that a watch takes. The others would put a what-if into the carried state.
 KEYS = {"name", "basin", "bands", "reading", "forcing", "forecast", "observed", "upstream", "upstream_m3s"}
 KEYS |= {"state", "soil", "snowpack", "precip_factor", "fill_precip", "temperature_elevation_m"}
-KEYS |= {"offset_m", "bridge_h", "level_fade_h", "flow_fade_h", "instant_levels"}
+KEYS |= {"offset_m", "bridge_h", "level_fade_h", "flow_fade_h", "instant_levels", "whole_river"}
 #: A model that is out by more than this factor at the gauge's last reading gets a warning. Assumed.
 _FAR_OUT = 1.5
 #: Remedies that name only the options of a watch.
@@ -91,7 +89,7 @@ def make(scenario: Scenario, archive: Path, kept: Path, now: pd.Timestamp) -> Ou
     notes: list[Note] = []
     basin = state = run = None
     try:
-        basin = basins.load(scenario.basin)
+        basin = scenario.open_basin()
         known = weather.gather(kept, scenario, scenario.reading_for(basin), now)
         notes += known.notes
         if archive.exists():

@@ -125,6 +125,7 @@ def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corre
         "temperature_elevation_m": scenario.temperature_elevation_m,
         "bands": None if record.bands == record.basin.bands else record.bands,
         "step_hours": scenario.step_hours,
+        "whole_river": scenario.whole_river or None,
     }
     given = " ".join(f"`{keyword}={value!r}`" for keyword, value in options.items() if value is not None)
     use = f"To run on such data, add {given}." if given else f"A run on {name} data applies it."

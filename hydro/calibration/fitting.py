@@ -130,11 +130,12 @@ def calibrate(
                 f"The corrections for {others} data suited the old parameters, and are left out.",
             )
         )
+    basin = basin.replace(provenance=provenance, corrections={name: corrections}).stored()
     if whole.forcing.synthetic and not basin.name.endswith(_SYNTHETIC):
         basin = basin.replace(name=basin.name + _SYNTHETIC)
     labelled = [record.within(days, years).assign(period=period) for period, years in plan.periods.items()]
     return Fit(
-        basin=basin.replace(provenance=provenance, corrections={name: corrections}),
+        basin=basin,
         corrections=name,
         scores=scores.assign(origin="synthetic") if whole.forcing.synthetic else scores,
         parameters=parameters,

@@ -9,7 +9,6 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from hydro import basin as basins
 from hydro import io, sacsma, state
 from hydro.basin import Basin, Corrections
 from hydro.core.hours import HOUR, hours_since
@@ -131,7 +130,7 @@ class Record:
 
 def _timeline(scenario: Scenario, period: Years, warm_up_years: int) -> timeline.Timeline:
     """Lay out only the years that are needed, so that a gap in others does no harm."""
-    basin = basins.load(scenario.source(scenario.basin))
+    basin = scenario.open_basin()
     given = inputs.load(scenario, basin, io.read)
     precip = inputs.series_of(given.forcing, "precip")
     if not precip:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hydro import river
 from hydro.basin import Basin
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
@@ -28,7 +29,7 @@ def of_flow(basin: Basin, forcing: Forcing, flow_m3s: np.ndarray) -> Iterator[No
 
 def of_upstream(basin: Basin, forcing: Forcing) -> Iterator[Note]:
     """Say where a flow leaves out water from upstream, or takes it without routing."""
-    if forcing.lower_bound and forcing.upstream_names:
+    if forcing.lower_bound and (forcing.upstream_names or isinstance(basin, river.River)):
         text = (
             f"no inflow is given for {forcing.missing_inflow} (`upstream`), so the flow is only a part of "
             "the river's; thresholds are the whole river's."
@@ -39,6 +40,7 @@ def of_upstream(basin: Basin, forcing: Forcing) -> Iterator[Note]:
             f"{basin.name} is a local area below {forcing.missing_inflow}, and there is no upstream "
             "inflow here (`upstream`). Flow is the local share only; thresholds are the whole river's."
         )
+        text += " `whole_river` models the land upstream." if basin.whole_river else ""
         yield warning("local-area", text, option="upstream")
     if forcing.upstream_names and not basin.upstream:
         yield remark(
@@ -68,7 +70,7 @@ def _of_the_end(basin: Basin, forcing: Forcing, flow_m3s: np.ndarray) -> Iterato
     rising = (last > flow_m3s[:, -2] * (1 + RISING)) & (
         last >= flow_m3s[:, forcing.first_ahead :].max(axis=1) / 2
     )
-    yet_to_pass = 1 - np.cumsum(basin.unit_hydrograph.weights(forcing.grid_hours))
+    yet_to_pass = 1 - np.cumsum(river.response(basin, forcing.grid_hours))
     latest_first = forcing.precip_mm[::-1][: yet_to_pass.size]
     on_its_way_mm = latest_first @ yet_to_pass[: latest_first.size]
     if np.mean(rising) >= 0.5:

@@ -1,7 +1,7 @@
 """The weather that drives a run: complete, on one even grid of times."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
@@ -64,6 +64,9 @@ class Forcing:
         A row for each of ``upstream_names``: its inflow at the start, and at the end of each model step.
     missing_inflow : str
         In words, the water from upstream that is neither given nor modelled.
+    area_shares : ndarray
+        A row for each area of a whole river: its precipitation over ``precip_mm``, which is the mean of
+        all. Empty where each has its usual share.
     past_h : float
         The hours at the start that have already happened, which no what-if changes and no peak counts.
     """
@@ -90,6 +93,7 @@ class Forcing:
     synthetic: bool = False
     upstream_names: tuple[str, ...] = ()
     missing_inflow: str = ""
+    area_shares: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
 
     @property
     def lower_bound(self) -> bool:

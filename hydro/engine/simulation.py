@@ -12,7 +12,7 @@ from hydro.core.display import Shown, span
 from hydro.core.hours import hours_since
 from hydro.core.notes import Note
 from hydro.core.units import format_time
-from hydro.engine import bands, budget, upstream
+from hydro.engine import areas, bands, budget, upstream
 from hydro.engine.grid import SOURCE_NAMES, Forcing
 from hydro.errors import SnowlevelError
 from hydro.io import TimeSeries
@@ -135,10 +135,12 @@ def _local_flow(basin: Basin, result: bands.Zones, state: State) -> np.ndarray:
 def flows(basin: Basin, forcing: Forcing, state: State | None = None) -> np.ndarray:
     """Give only the flow, as (members, times) at ``forcing.edges``: for sweeps, ensembles and fitting."""
     state = _fitted(state, basin, forcing)
-    return (
-        _local_flow(basin, bands.simulate(basin, forcing, state), state)
-        + upstream.routed(basin, forcing, state)[0]
-    )
+    flow = upstream.routed(basin, forcing, state)[0]
+    for area in areas.split(basin, forcing, state):
+        flow = flow + _local_flow(
+            area.basin, bands.simulate(area.basin, area.forcing, area.state), area.state
+        )
+    return flow
 
 
 def _levels(forcing: Forcing, ends: np.ndarray) -> dict[str, np.ndarray]:
@@ -177,7 +179,13 @@ def run(basin: Basin, forcing: Forcing, state: State | None = None) -> Run:
     state : State, optional
         From `hydro.state.start`, or an earlier run's end. By default midwinter soil and no snow.
     """
-    first = _fitted(state, basin, forcing)
+    parts = areas.split(basin, forcing, _fitted(state, basin, forcing))
+    return areas.joined(
+        basin, forcing, parts, [_run_area(one.basin, one.forcing, one.state) for one in parts]
+    )
+
+
+def _run_area(basin: Basin, forcing: Forcing, first: State) -> Run:
     result = bands.simulate(basin, forcing, first)
     if len(result.outflow_mm) != 1:
         raise SnowlevelError("this forcing has several members", remedy="Use flows() for it.")

@@ -17,7 +17,7 @@ from hydro.forcing.timeline import Purpose
 from hydro.io import Dataset, ReadOptions
 from hydro.scenario import Scenario
 
-VARYING = ("precip_mm", "temp_c", "rain_snow_msl_m")
+VARYING = ("precip_mm", "temp_c", "rain_snow_msl_m", "area_shares")
 
 
 def _by_member(dataset: Dataset) -> dict[str, Dataset]:

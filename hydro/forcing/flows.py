@@ -16,6 +16,7 @@ from hydro.errors import SnowlevelError, unknown
 from hydro.forcing.inputs import Input
 from hydro.forcing.timeline import Timeline
 from hydro.io import TimeSeries
+from hydro.river import River, parts
 
 #: Inflow from longer before a time than this says nothing about it. [h]
 STALE_H = 24
@@ -53,10 +54,27 @@ def _known_name(given: str, basin: Basin) -> str:
     for name in names:
         if same_name(name, given):
             return name
+    if isinstance(basin, River) and (area := _modelled(given, basin)):
+        remedy = f"Give only {' and '.join(names)}, or leave" if names else "Leave"
+        raise SnowlevelError(
+            f"{area} is modelled with `whole_river`, so its inflow would count twice",
+            remedy=f"{remedy} out `whole_river`.",
+            option="upstream",
+        )
+    farther = basin.whole_river.upstream if basin.whole_river else None
+    if farther and any(same_name(name, given) for name in farther.inflows):
+        remedy = f"Give `whole_river`, or else the flow at {' and '.join(names) or 'the gauges upstream'}."
+        raise SnowlevelError(
+            f"{given} lies above land that is not modelled", remedy=remedy, option="whole_river"
+        )
     if not names:
         remedy = "Give it with no name, or name it in the basin file under [upstream.inflows]."
         raise SnowlevelError(f"{basin.name} has no inflow named {given!r}", remedy=remedy, option="upstream")
     raise unknown("inflow", given, names, otherwise=", or give the sum with no name")
+
+
+def _modelled(name: str, basin: River) -> str | None:
+    return next((part.basin.id for part in parts(basin)[1:] if part.is_called(name)), None)
 
 
 def _missing(basin: Basin, given: Collection[str], notes: list[Note]) -> str:
@@ -68,9 +86,11 @@ def _missing(basin: Basin, given: Collection[str], notes: list[Note]) -> str:
     others = [name for name in basin.upstream.inflows if name not in given]
     if "" not in given:
         return " and ".join(others)
-    if len(basin.upstream.inflows) > 1:
-        standing_for = " and ".join(others) or "more water, beside those with names"
-        text = f"Inflow with no name is taken to be {'all of ' if others else ''}{standing_for}."
+    if len(basin.upstream.inflows) > 1 or isinstance(basin, River):
+        if len(given) == 1:
+            text = f"Inflow with no name is taken to be all the flow from {basin.upstream.gauges}."
+        else:
+            text = f"Inflow with no name is taken to be {' and '.join(others) or 'further water'}."
         notes.append(remark("inflow-sum", text, option="upstream"))
     return ""
 
@@ -90,7 +110,7 @@ def _from_file_m3s(given: Input, line: Timeline, edges: pd.DatetimeIndex, notes:
     looks_ahead = line.now and line.now < edges[-1]
     mattering = (max((line.now - edges[0]) / HOUR - STALE_H, 0) if looks_ahead else 0, hours[-1])
     gaps = np.append(starts, np.inf).clip(*mattering) - np.insert(ends, 0, -np.inf).clip(*mattering)
-    if gaps.max() > max(hours[1], QUIET_GAP_H):
+    if gaps.max() > max(line.scenario.step_hours or 0, QUIET_GAP_H):
         text = (
             f"upstream inflow is estimated for up to {gaps.max():,.0f} h at a stretch: "
             "in a straight line across gaps, and constant beyond its ends."

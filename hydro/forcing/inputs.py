@@ -6,13 +6,14 @@ from functools import partial
 
 import pandas as pd
 
+from hydro import river
 from hydro import state as states
 from hydro.basin import Basin, Corrections
 from hydro.core.files import Source
 from hydro.core.hours import HOUR
 from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError
-from hydro.forcing import snowline
+from hydro.forcing import area_precip, snowline
 from hydro.io import Dataset, TimeSeries
 from hydro.levels import LevelSeries
 from hydro.scenario import Scenario
@@ -42,6 +43,8 @@ class Input:
         When it was forecast, if it says.
     precip_factor, temp_bias_c : float
         The corrections that suit it, which are not yet applied.
+    area_precip : tuple of TimeSeries
+        The precipitation of each area of a whole river, if it has that. ``series`` holds their mean.
     """
 
     name: str
@@ -53,6 +56,7 @@ class Input:
     synthetic: bool = False
     precip_factor: float = 1
     temp_bias_c: float = 0
+    area_precip: tuple[TimeSeries, ...] = ()
 
     def until(self, time: pd.Timestamp, quantities: Iterable[str] = (*QUANTITIES, "level")) -> "Input":
         """Forget the periods that end after a time."""
@@ -148,11 +152,17 @@ class _Files:
         """Take the precipitation, temperature, evaporation and level of a file."""
         if not dataset.quantities & {*QUANTITIES, *LEVEL_QUANTITIES}:
             raise SnowlevelError("holds no precipitation, temperature or level to drive a run", file=name)
-        series = {
-            quantity: dataset.series(quantity) for quantity in QUANTITIES if quantity in dataset.quantities
-        }
+        series: dict[str, TimeSeries] = {}
+        by_area: tuple[TimeSeries, ...] = ()
+        if "precip" in dataset.quantities:
+            series["precip"], by_area = area_precip.read(dataset, river.parts(self.basin), name, self.notes)
+        others = [quantity for quantity in QUANTITIES if quantity in dataset.quantities - {"precip"}]
+        series |= {quantity: dataset.series(quantity) for quantity in others}
         levels = self._levels(name, dataset) if dataset.quantities & LEVEL_QUANTITIES else None
-        return Input(name, key, series, levels, dataset.format, _issued(dataset), dataset.synthetic)
+        issued = _issued(dataset)
+        return Input(
+            name, key, series, levels, dataset.format, issued, dataset.synthetic, area_precip=by_area
+        )
 
     def level(self, name: str, dataset: Dataset) -> Input:
         """Take only the level of a file."""
@@ -173,13 +183,16 @@ class _Files:
         return replace(levels, instantaneous=instants)
 
     def gauge(self, name: str, key: str, dataset: Dataset) -> Input:
-        """Take a file's flow. A depth of runoff is turned into flow over the basin's area."""
+        """Take a file's flow. A depth of runoff is over the basin, or all the gauge's land if that is run."""
         if "flow" in dataset.quantities or "flow_depth" not in dataset.quantities:
             flow = dataset.series("flow")
         else:
             depth = dataset.series("flow_depth")
             hours = ((depth.values.index - depth.starts) / HOUR).to_numpy()
-            flow = replace(depth, values=self.basin.flow_m3s(depth.values, hours))
+            whole = self.scenario.whole_river or self.scenario.inflows
+            area_km2 = (self.basin.gauge.drainage_area_km2 if whole else None) or self.basin.area_km2
+            flow_m3s = self.basin.flow_m3s(depth.values, hours) * (area_km2 / self.basin.area_km2)
+            flow = replace(depth, values=flow_m3s)
         return Input(name, key, {"flow": flow}, synthetic=dataset.synthetic)
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydro import basin as basins
 from hydro import io
 from hydro import state as states
 from hydro.basin import Soil
@@ -13,7 +12,7 @@ from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
 from hydro.engine.case import Case
 from hydro.engine.grid import Forcing, PrecipSource
-from hydro.forcing import account, flows, inputs, timeline, weather
+from hydro.forcing import account, flows, inputs, shares, timeline, weather
 from hydro.forcing.inputs import Reader, series_of
 from hydro.forcing.timeline import Purpose, Timeline
 from hydro.scenario import Scenario
@@ -27,7 +26,7 @@ SOIL_MEMORY_H = 30 * 24
 
 def prepare(scenario: Scenario, *, reader: Reader = io.read, purpose: Purpose = "run") -> Case:
     """Read a scenario's files and settle all that it leaves open. ``reader`` can keep what it has read."""
-    basin = basins.load(scenario.source(scenario.basin))
+    basin = scenario.open_basin()
     return case_of(timeline.lay_out(scenario, basin, inputs.load(scenario, basin, reader), purpose))
 
 
@@ -38,6 +37,7 @@ def case_of(line: Timeline) -> Case:
     edges = forcing.edges
     forcing = replace(forcing, past_h=max(((line.now or edges[0]) - edges[0]) / HOUR, 0))
     forcing = flows.with_inflows(forcing, line, notes)
+    forcing = shares.with_shares(forcing, line, notes)
     readings = flows.readings(line, edges, notes)
     state = line.given.state or _first_state(line, forcing, notes)
     if line.basin.is_coarse:

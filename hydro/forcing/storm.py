@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from hydro import river
 from hydro.basin import Basin
 from hydro.core.hours import HOUR
 from hydro.forcing.inputs import Input
@@ -26,7 +27,7 @@ def midwinter(basin: Basin) -> pd.Timestamp:
 
 def recession(basin: Basin) -> pd.Timedelta:
     """Give the whole days after which a storm's flood has passed."""
-    travel_h = np.searchsorted(np.cumsum(basin.unit_hydrograph.weights(1)), 0.95)
+    travel_h = np.searchsorted(np.cumsum(river.response(basin, 1)), 0.95)
     return 24 * math.ceil((DRAINING_H + travel_h) / 24) * HOUR
 
 

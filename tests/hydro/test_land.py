@@ -64,10 +64,27 @@ def test_a_new_basin_borrows_only_parameters():
     new, notes = land.new_basin("yuba", catalogue.land("GYRC1"), like)
     assert (new.sacsma, new.snow17, new.soil) == (like.sacsma, like.snow17, like.soil)
     assert (new.gauge, new.corrections, new.nws_id) == (basin.Gauge(), {}, "GYRC1")
-    assert new.upstream is new.usgs_id is new.response_time_h is new.longitude_deg is None
+    assert new.upstream is new.whole_river is new.usgs_id is new.response_time_h is None
     assert new.provenance["sacsma"].startswith("transferred: from trinity")
-    assert "no latitude" in new.provenance["site"]
-    assert any("catalogue has no latitude" in note for note in notes)
+    assert (new.latitude_deg, new.longitude_deg) == pytest.approx(
+        (39.6, -120.75), abs=0.1
+    )  # near Downieville
+    assert {"headwater", "parameters-transferred"} <= {note.code for note in notes}
+
+
+@pytest.mark.parametrize(
+    ("name", "inflows", "sure"), [("HOOC1", ["burc1", "hymc1"], True), ("KLMC1", ["hooc1", "onsc1"], False)]
+)
+def test_a_new_basin_names_the_areas_that_flow_into_it(name, inflows, sure):
+    new, notes = land.new_basin("new", catalogue.land(name), basin.load("smith"))
+    assert list(new.upstream.inflows) == inflows
+    assert ("perhaps" not in new.upstream.gauges) == sure
+    assert ("link-unchecked" not in [note.code for note in notes]) == sure
+
+
+def test_the_catalogues_travel_time_is_near_the_measured_one():
+    """The assumed speed comes from another reach. A release takes 4 h from Junction City to Burnt Ranch."""
+    assert catalogue.land("BURC1").upstream.lag_h == pytest.approx(4, abs=1)
 
 
 def test_a_far_or_small_basin_is_told_so():

@@ -35,11 +35,22 @@ def test_a_shown_file_is_the_same_basin(snowlevel, tmp_path):
 def test_a_new_basin_runs_and_is_not_overwritten(snowlevel, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     new = ("basin", "new", "GYRC1", "--like", "american")
-    assert "catalogue has no latitude" in snowlevel(*new).err
+    assert "No area of the catalogue flows into this one" in snowlevel(*new).err
     assert snowlevel("sensitivity", "gyrc1.toml", "--summary").table["largest_rise_factor"][0] > 1.5
     assert "already there" in snowlevel(*new, "--latitude", 39.5).err
     assert snowlevel(*new, "--latitude", 39.5, "--force").status == 0
     assert basin.load("gyrc1.toml").latitude_deg == 39.5
+
+
+def test_a_new_basin_can_take_in_its_whole_river(snowlevel, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert snowlevel(*"basin new hooc1 --like trinity --whole-river --given lewc1".split()).status == 0
+    storm = "--qpf 2,2 --level 7000ft --upstream lewc1=300cfs --whole-river --summary".split()
+    done = snowlevel("run", "hooc1.toml", *storm)
+    assert (done.status, "4 areas, 2,140 mi²" in done.err, "Warning" in done.err) == (0, True, False), (
+        done.err
+    )
+    assert "trjc1" in snowlevel("basin", "show", "hooc1.toml").out
 
 
 @pytest.mark.parametrize(
@@ -50,6 +61,11 @@ def test_a_new_basin_runs_and_is_not_overwritten(snowlevel, tmp_path, monkeypatc
         ("new GYRC1 --like smith --dem a.tif", "both --dem and --outline"),
         ("new x --like smith --dem a.tif --table curve.csv", "given twice"),
         ("new x --like smith --dem a.tif --outline b.json", "a.tif"),
+        ("new HOOC1 --like smith --whole-river", "--given LEWC1"),
+        ("new HOOC1 --like smith --given LEWC1", "needs --whole-river"),
+        ("new HOOC1 --like smith --whole-river --given LEWC1 --given GYRC1", "GYRC1 does not flow into"),
+        ("new GYRC1 --like smith --whole-river", "no area with a checked link"),
+        ("new x --like smith --table curve.csv --whole-river", "only the catalogue"),
         ("new x --like smith --table curve.csv", "Give --area"),
         ("new x --like smith --table curve.csv --area 5ft", "no area unit"),
         ("new x --like smith --table curve.csv --area 5mi2 --latitude 120", "latitude_deg = 120"),
