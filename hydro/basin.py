@@ -141,6 +141,7 @@ class Area(Models):
     lag_h: Hours
     k_h: Hours = 0
     terrain: Terrain
+    outline: Outline | None = None
 
 
 class WholeRiver(Models):

@@ -9,6 +9,7 @@ import numpy as np
 
 from hydro.basin import Area, Basin, Models, WholeRiver
 from hydro.core.inflow import same_name
+from hydro.core.places import Place
 from hydro.core.terrain import Terrain
 from hydro.routing import LagK, UnitHydrograph
 
@@ -33,6 +34,11 @@ class River(Basin):
         """The areas, as the basin file describes them."""
         assert self.local.whole_river
         return self.local.whole_river
+
+    @property
+    def place(self) -> Place:
+        """What the reader of a grid needs to know, of the whole and of each area."""
+        return super().place.replace(parts=[part.basin.place for part in parts(self)])
 
     def stored(self) -> Basin:
         """Give the basin whose whole river this is, with any change that was made to the models."""
@@ -132,7 +138,10 @@ def _as_basin(name: str, own: Basin, layout: WholeRiver) -> Basin:
     reaches = tuple(LagK(lag_h=passed.lag_h, k_h=passed.k_h) for passed in way)
     models["unit_hydrograph"] = _at_the_gauge(models["unit_hydrograph"], reaches)
     site = {key: value for key, value in area if key in Basin.model_fields and value is not None}
-    bare = {"nws_id": None, "usgs_id": None, "longitude_deg": None, "upstream": None, "gauge": {}}
+    bare: dict[str, Any] = {
+        **dict.fromkeys(("nws_id", "usgs_id", "longitude_deg", "outline", "upstream")),
+        "gauge": {},
+    }
     return own.replace(**bare | {"id": name, "name": name} | site | models)
 
 

@@ -17,6 +17,7 @@ from hydro.core.notes import Note, warning
 from hydro.core.units import format_both, format_time
 from hydro.engine.grid import PrecipSource
 from hydro.engine.simulation import Run
+from hydro.errors import SnowlevelError
 from hydro.forcing import inputs
 from hydro.forcing.prepare import case_of
 from hydro.forcing.splice import span

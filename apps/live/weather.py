@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from apps.live.ledger import write_changed
-from hydro import io
+from hydro import io, river
 from hydro.core.files import expand
 from hydro.core.hours import HOUR
-from hydro.core.notes import Note, remark, warning
+from hydro.core.notes import Note, remark, warning, warnings_in
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
+from hydro.forcing import area_precip
 from hydro.forcing.inputs import (
     LEVEL_QUANTITIES,
     QUANTITIES,
@@ -25,7 +26,7 @@ from hydro.forcing.inputs import (
     read_forecast,
     without_spot_temperature,
 )
-from hydro.io import Dataset, ReadOptions, write
+from hydro.io import Dataset, ReadOptions, TimeSeries, write
 from hydro.io.quantities import LEVELS
 from hydro.scenario import Scenario
 
@@ -56,25 +57,37 @@ class Known:
 def gather(folder: Path, scenario: Scenario, options: ReadOptions, now: pd.Timestamp) -> Known:
     """Add what the scenario's files now hold to the records in ``folder``, and give those."""
     notes: list[Note] = []
-    observed, forecasts = {}, {}
+    observed, forecasts, areas = {}, {}, river.parts(scenario.open_basin())
     latest_options = options.replace(issued=options.issued or "latest")
     for place, name in enumerate(scenario.forecasts, 1):
         path = folder / ("forecast.csv" if place == 1 else f"forecast-{place}.csv")
-        latest = _read(Path(name), partial(read_forecast, io.read, options=latest_options), notes)
+        latest = _read(Path(name), partial(read_forecast, io.read, options=latest_options), areas, notes)
         notes += [_age(latest, now)] if latest else []
         forecasts[f"{FOLDER}/{path.name}"] = _kept(path, latest.dataset if latest else None, superseding=True)
     for place, name in enumerate(scenario.forcing, 1):
-        given, seen = _read(Path(name), partial(io.read, options=options), notes), None
+        given, seen = _read(Path(name), partial(io.read, options=options), areas, notes), None
         if given:
             seen, ahead = _parted(given, now, scenario.precip_factor, notes)
             forecasts[f"the forecast in forcing {place}"] = ahead
         path = folder / f"observed-{place}.csv"
         observed[f"{FOLDER}/{path.name}"] = _kept(path, seen, superseding=False)
     datasets = {
-        key: {name: one for name, one in named.items() if one and one.records["value"].notna().any()}
+        key: {
+            name: _of_areas(one, areas)
+            for name, one in named.items()
+            if one and one.records["value"].notna().any()
+        }
         for key, named in (("forcing", observed), ("forecast", forecasts), ("levels", {}))
     }
     return Known(datasets, tuple(notes))
+
+
+def _of_areas(dataset: Dataset, areas: list[river.Part]) -> Dataset:
+    """Leave only the mean of a record's precipitation, unless it has every area that is run."""
+    places = dataset.records["location"]
+    if set(places) == {"", *(area.basin.id for area in areas)} and len(areas) > 1:
+        return dataset
+    return replace(dataset, records=dataset.records[places == ""])
 
 
 def _age(forecast: "_Given", now: pd.Timestamp) -> Note:
@@ -108,13 +121,16 @@ class _Given:
     issued: pd.Timestamp
 
 
-def _read(source: Path, read: Callable[[Path], Dataset], notes: list[Note]) -> _Given | None:
+def _read(
+    source: Path, read: Callable[[Path], Dataset], areas: list[river.Part], notes: list[Note]
+) -> _Given | None:
     """Read one series of each quantity, with when the file was written and issued."""
     try:
         written_s = max(Path(str(file)).stat().st_mtime for file in expand(source))
         dataset = without_spot_temperature(read(source))
-        wanted = [name for name in QUANTITIES if name in dataset.quantities]
-        parts = [_rows(dataset, name) for name in wanted]
+        wanted = [name for name in QUANTITIES if name in dataset.quantities - {"precip"}]
+        parts = _precip_rows(dataset, areas, source.name, notes) if "precip" in dataset.quantities else []
+        parts += [_rows(dataset, name) for name in wanted]
         if dataset.quantities & set(LEVELS.values()):
             parts.append(_rows(dataset, LEVELS[dataset.levels().kind]))
             parts += [_rows(dataset, "upper_bound")] if "upper_bound" in dataset.quantities else []
@@ -132,8 +148,19 @@ def _read(source: Path, read: Callable[[Path], Dataset], notes: list[Note]) -> _
     )
 
 
-def _rows(dataset: Dataset, quantity: str) -> pd.DataFrame:
-    series = dataset.series(quantity)
+def _precip_rows(
+    dataset: Dataset, areas: list[river.Part], name: str, notes: list[Note]
+) -> list[pd.DataFrame]:
+    """Give the mean precipitation under no location, and any area's own under its id."""
+    said: list[Note] = []
+    mean, each = area_precip.read(dataset, areas, name, said)
+    notes += warnings_in(said)
+    named = {"": mean} | {area.basin.id: series for area, series in zip(areas, each, strict=False)}
+    return [_rows(dataset, "precip", series).assign(location=place) for place, series in named.items()]
+
+
+def _rows(dataset: Dataset, quantity: str, series: TimeSeries | None = None) -> pd.DataFrame:
+    series = dataset.series(quantity) if series is None else series
     ends, held = series.values.index, dataset.records[dataset.records["quantity"] == quantity]
     observed = held["issued"].isna().any() and (dataset.options.issued or "observed").lower() == "observed"
     return pd.DataFrame(
@@ -170,11 +197,12 @@ def _kept(path: Path, new: Dataset | None, *, superseding: bool) -> Dataset | No
         ):
             continue  # a forecast that has only a level takes its temperature from that
         parts.append(rows[~_covered(rows, new.records[new.records["quantity"].isin(rivals)], superseding)])
-    records = pd.concat([part.assign(issued=pd.NaT, location="") for part in parts]).sort_values(
-        ["quantity", "time"]
+    records = pd.concat([part.assign(issued=pd.NaT) for part in parts]).sort_values(
+        ["quantity", "location", "time"]
     )
     whole = replace(new, records=records, synthetic=new.synthetic or bool(old and old.synthetic))
-    changed = write_changed(path, write.dumps(whole.table().drop(columns="location"), units="si"))
+    table = whole.table() if records["location"].any() else whole.table().drop(columns="location")
+    changed = write_changed(path, write.dumps(table, units="si"))
     return io.read(path, _KEPT) if changed else old
 
 

@@ -185,6 +185,25 @@ def test_observed_flow_corrects_the_outlook_and_not_the_state(station, gauge):
     assert str(station.root) not in page(station.out)
 
 
+def test_the_whole_river_keeps_each_areas_precipitation_when_the_feed_moves_on(station, no_page):
+    deliver(station.radar, files()[:1])
+    feed, level = station.root / "areas.csv", weather(station.root / "cold.csv", 0, temp_c=[-9.0] * 9)
+    whole = Scenario(basin="trinity", forcing=[feed, level], whole_river=True, upstream="lewiston=9m3s")
+    for ends_h in ([2, 3, 4], [5, 6, 7]):
+        amounts = {"HOOC1": 0, "BURC1": 0, "TRJC1": 0, "HYMC1": 5}
+        rows = [(at(end_h), name, mm) for end_h in ends_h for name, mm in amounts.items()]
+        pd.DataFrame(rows, columns=["time", "location", "precip_mm"]).to_csv(feed, index=False)
+        station.once(ends_h[-1] + 0.5, scenario=whole.replace(bridge_h=0), units="si")
+    snow_mm = {
+        name: np.mean([one.swe_mm for one in area.snow]) for name, area in carried(station).areas.items()
+    }
+    assert snow_mm == pytest.approx({"burnt_ranch": 0, "junction_city": 0, "hyampom": 30}, abs=0.5)
+    assert outlook(station)["upstream_part_m3s"].iloc[0] == pytest.approx(9)
+    feed.unlink()
+    station.once(7.6, scenario=whole.replace(whole_river=False, upstream=None), units="si")
+    assert (carried(station).areas, carried(station).time) == ({}, at(7))
+
+
 def test_upstream_inflow_is_added(station, gauge, no_page):
     station.once(6.5, scenario=Scenario(basin="klamath", forcing=gauge, upstream_m3s=1000), units="si")
     assert outlook(station)["upstream_part_m3s"].tolist() == pytest.approx([1000] * len(outlook(station)))
