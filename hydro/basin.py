@@ -228,12 +228,18 @@ class Basin(Shown, Measured):
         """Give the share of the area, 0 to 1, that lies below each height."""
         return self.terrain.share_below(height_msl_m)
 
-    def category(self, flow_m3s: float) -> str:
-        """Name the highest threshold that a flow reaches: ``flood``, ``monitor``, ``none`` or ``unknown``."""
+    def category(self, flow_m3s: float, *, lower_bound: bool = False) -> str:
+        """Name the highest threshold that a flow reaches: ``flood``, ``monitor``, ``none`` or ``unknown``.
+
+        A ``lower_bound``, such as a local area's share of the river, cannot show that none is reached.
+        """
         thresholds = self.gauge.thresholds_m3s
         if not thresholds or np.isnan(flow_m3s):
             return "unknown"
-        return ["none", *(name for name, flow in thresholds.items() if flow_m3s >= flow)][-1]
+        reached = [name for name, flow in thresholds.items() if flow_m3s >= flow]
+        if reached:
+            return reached[-1]
+        return "unknown" if lower_bound else "none"
 
     def flow_m3s(self, depth_mm: Any, hours: float) -> Any:
         """Turn a depth of runoff in so many hours into flow."""

@@ -38,7 +38,8 @@ class Sweep(Shown):
         ``basin, melting_level_msl_m, area_below_pct, peak_flow_m3s, area_in_rain_pct``, in 100 ft steps.
     critical_msl_m : dict
         For each known threshold, the lowest melting level at which the peak reaches it: ``inf`` for
-        never, up to ``searched_to_msl_m``, and ``-inf`` where it is reached even with all snow.
+        never, up to ``searched_to_msl_m``, and ``-inf`` where it is reached even with all snow. For a
+        `lower_bound`, NaN takes the place of never, and the river may reach a threshold at a lower level.
     rise_from_msl_m, rise_peaks_m3s
         Of the rises of 2,000 ft that start within the basin, the one that multiplies the peak most:
         its lower level, and the peaks at both ends.
@@ -52,6 +53,11 @@ class Sweep(Shown):
     rise_peaks_m3s: tuple[float, float]
     notes: tuple[Note, ...]
     scenario: Scenario | None = None
+
+    @property
+    def lower_bound(self) -> bool:
+        """Whether the peaks are only a local share, so that the river's are at least those."""
+        return self.case.forcing.lower_bound
 
     @property
     def rise_factor(self) -> float:
@@ -75,7 +81,9 @@ class Sweep(Shown):
                 f"{name}_level_msl_m": level if status == "passed" else math.nan,
                 f"{name}_status": status,
             }
-        return row | ({"origin": "synthetic"} if self.case.forcing.synthetic else {})
+        if self.case.forcing.synthetic:
+            row["origin"] = "synthetic"
+        return row | {"lower_bound": self.lower_bound}
 
     def _facts(self) -> dict[str, object]:
         return {name: fact for name, fact in self.summary().items() if not pd.isna(fact)}
@@ -131,7 +139,7 @@ def _critical(case: Case, levels: np.ndarray, peaks: np.ndarray, threshold: floa
     if peaks[0] >= threshold:
         return -math.inf
     if peaks.max() < threshold:
-        return math.inf
+        return math.nan if case.forcing.lower_bound else math.inf
     first = int(np.argmax(peaks >= threshold))
     if levels[first] - levels[first - 1] <= CRITICAL_WITHIN_M:
         return float(levels[first])
@@ -192,16 +200,20 @@ def sweep(scenario: Scenario) -> Sweep:
     )
 
 
+def _not_reached(result: Sweep) -> int:
+    return sum(math.isnan(level) or level == math.inf for level in result.critical_msl_m.values())
+
+
 def if_saturated(result: Sweep) -> Sweep | None:
     """Repeat a sweep on saturated soil, if the soil was left to default and a threshold was never passed.
 
     Gives None unless the wetter soil passes one more.
     """
-    scenario, missed = result.scenario, [*result.critical_msl_m.values()].count(math.inf)
+    scenario, missed = result.scenario, _not_reached(result)
     if scenario is None or scenario.soil or scenario.state or scenario.forcing or not missed:
         return None
     wetter = sweep(scenario.replace(soil="saturated"))
-    return wetter if [*wetter.critical_msl_m.values()].count(math.inf) < missed else None
+    return wetter if _not_reached(wetter) < missed else None
 
 
 def peak_map(scenario: Scenario, *, totals_mm: Sequence[float] | None = None) -> pd.DataFrame:

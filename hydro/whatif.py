@@ -58,4 +58,6 @@ def compare(runs: Mapping[str, Run]) -> pd.DataFrame:
     if any(one.state.synthetic for one in runs.values()):
         table["origin"] = ["synthetic" if one.state.synthetic else "" for one in runs.values()]
     table["now"] = pd.to_datetime(table.pop("now"), utc=True)
+    for name in ("peak_uncorrected_m3s", "lower_bound"):
+        table[name] = table.pop(name)
     return table

@@ -96,20 +96,31 @@ class _River:
     def axes(self, *, with_thresholds: bool) -> dict[str, Any]:
         """Give the axis of flow; with ``stage``, that goes to the right, and stage takes its place."""
         title = {"font": {"size": 12}, "standoff": 6}
+        local = self.time.run.lower_bound
         flow = {
-            "title": {"text": f"Flow ({label('flow', self.system)})", **title},
+            "title": {
+                "text": f"{'Local share of the flow' if local else 'Flow'} ({label('flow', self.system)})",
+                **title,
+            },
             "rangemode": "tozero",
             "tickformat": ",",
         }
         if not with_thresholds:
             return {"yaxis": flow}
         highest_m3s = float(np.nanmax(self.highest_m3s))
-        top = self.sketch.thresholds(self.time.run.basin, highest_m3s, self.system, side="right")
+        top = self.sketch.thresholds(
+            self.time.run.basin, highest_m3s, self.system, side="right", lower_bound=local
+        )
         flow["range"] = [0, top]
         if not self.stage:
             return {"yaxis": flow}
         self.sketch.trace(x=[], y=[], yaxis="y4", showlegend=False)  # Plotly draws no axis without a trace.
-        stage = {"title": {"text": f"Stage ({label('height', self.system)}, estimated)", **title}}
+        stage = {
+            "title": {
+                "text": f"{'Stage, at least' if local else 'Stage'} ({label('height', self.system)}, estimated)",
+                **title,
+            }
+        }
         beside = {"overlaying": "y", "matches": "y", "side": "right", "showgrid": False, "automargin": True}
         return {
             "yaxis": flow | stage | self._stage_ticks(top),

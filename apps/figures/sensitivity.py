@@ -183,7 +183,12 @@ def curves(
         layout[f"yaxis{axes}"] = {
             "anchor": f"x{axes}",
             "domain": [max(top - panel_px / height_px, 0), top],
-            "range": [0, sketch.thresholds(basin, table["peak_flow_m3s"].max(), system, axes)],
+            "range": [
+                0,
+                sketch.thresholds(
+                    basin, table["peak_flow_m3s"].max(), system, axes, lower_bound=sweep.lower_bound
+                ),
+            ],
             "title": {"text": "" if column else f"Peak flow ({label('flow', system)})", "font": {"size": 12}},
             "tickformat": "~s",
         }

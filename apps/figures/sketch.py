@@ -32,9 +32,20 @@ class Sketch:
         self.annotations.append({"text": words, **look, **place})
 
     def thresholds(
-        self, basin: Basin, highest_m3s: float, system: System, axes: str = "", side: str = "left"
+        self,
+        basin: Basin,
+        highest_m3s: float,
+        system: System,
+        axes: str = "",
+        side: str = "left",
+        *,
+        lower_bound: bool = False,
     ) -> float:
-        """Draw monitor and flood flow, or name those far above ``highest_m3s``. Gives the axis's top."""
+        """Draw monitor and flood flow, or name those far above ``highest_m3s``. Gives the axis's top.
+
+        Beside a flow that is a ``lower_bound``, they are named as the whole river's.
+        """
+        whose = " (whole river)" if lower_bound else ""
         thresholds, across = basin.gauge.thresholds_m3s, f"x{axes} domain"
         in_reach = any(flow * MIN_AXIS_SHARE <= highest_m3s for flow in thresholds.values())
         near = thresholds if in_reach else {}
@@ -44,8 +55,10 @@ class Sketch:
             ends = {"xref": across, "x0": 0, "x1": 1, "yref": f"y{axes}", "y0": y, "y1": y}
             self.shapes.append({"type": "line", "line": style.THRESHOLDS[name], **ends})
             anchor = "bottom" if name == "flood" else "top"
-            self.remark(f"{name} {_bare(flow, system)}", yref=f"y{axes}", y=y, yanchor=anchor, **edge)
-        far = [f"↑ {name} {_bare(flow, system)}" for name, flow in thresholds.items() if name not in near]
+            self.remark(f"{name} {_bare(flow, system)}{whose}", yref=f"y{axes}", y=y, yanchor=anchor, **edge)
+        far = [
+            f"↑ {name} {_bare(flow, system)}{whose}" for name, flow in thresholds.items() if name not in near
+        ]
         if far:
             place = {"yref": f"y{axes} domain", "y": 1, "yanchor": "top", "align": side}
             self.remark("<br>".join(far[::-1]), **place, **edge)

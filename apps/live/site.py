@@ -172,11 +172,14 @@ def _outlook(view: View, outlook: Outlook) -> list[Part]:
             0, Alert(f"Warning: this is no outlook for now: it ends at {format_time(flow.index[-1])}.")
         )
     first, peak = (format_quantity(value, "flow", view.units) for value in (flow.iloc[0], flow.max()))
+    verdict = sentences.against_thresholds(run.basin, flow.max(), view.units, lower_bound=run.lower_bound)
+    which = "local share of the flow" if run.lower_bound else "flow"
     findings.append(
-        f"{'From synthetic input: the' if run.state.synthetic else 'The'} flow is estimated at {first} at "
+        f"{'From synthetic input: the' if run.state.synthetic else 'The'} {which} is estimated at {first} at "
         f"{format_time(flow.index[0])}. From then to {format_time(flow.index[-1])} its highest is {peak}, at "
-        f"{format_time(flow.idxmax())}; {sentences.against_thresholds(run.basin, flow.max(), view.units)}."
+        f"{format_time(flow.idxmax())}; {verdict}."
     )
+    findings += sentences.uncorrected(run, view.units)
     figure = hydrograph.hydrograph(run, view.units, observed=outlook.gauged, now=view.now)
     unseen, ends = table["precip_source"] != "observed", table["time"].dt.tz_convert(None)
     for _, stretch in ends[unseen].groupby((~unseen).cumsum()):

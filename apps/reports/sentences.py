@@ -4,36 +4,64 @@ import math
 from collections.abc import Mapping
 
 from hydro.basin import Basin
-from hydro.core.units import System, format_quantity, format_time
+from hydro.core.units import System, format_quantity, format_time, from_si, label
 from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
 from hydro.sensitivity import RISE_M, Sweep, if_saturated
 
+#: A chance is given to this many per cent, and a critical level to this many feet or metres.
+CHANCE_STEP_PCT = 5
+LEVEL_STEP = {"us": 100, "si": 50}
 
-def against_thresholds(basin: Basin, flow_m3s: float, system: System) -> str:
-    """Place a flow among a basin's thresholds, as a clause."""
-    thresholds, category = basin.gauge.thresholds_m3s, basin.category(flow_m3s)
+
+def against_thresholds(basin: Basin, flow_m3s: float, system: System, *, lower_bound: bool = False) -> str:
+    """Place a flow among a basin's thresholds, as a clause. A ``lower_bound`` is never below one."""
+    named = {
+        name: f"the {name} flow of {format_quantity(flow, 'flow', system)}"
+        for name, flow in basin.gauge.thresholds_m3s.items()
+    }
+    category = basin.category(flow_m3s)
     if category == "unknown":
         return "no flood flow is known here"
-    word, name = ("below", next(iter(thresholds))) if category == "none" else ("above", category)
-    return f"{word} the {name} flow of {format_quantity(thresholds[name], 'flow', system)}"
+    if category == "none":
+        if lower_bound:
+            return f"whether the whole river passes {' or '.join(named.values())} is unknown"
+        return f"below {next(iter(named.values()))}"
+    if lower_bound and category == "monitor" and "flood" in named:
+        return f"above {named['monitor']}, and whether the whole river passes {named['flood']} is unknown"
+    return f"above {named[category]}"
+
+
+def peak(result: Run, system: System) -> str:
+    """Give the size of a run's peak, with its stage if there is one."""
+    row, at_least = result.summary(), "at least " if result.lower_bound else ""
+    remarks = ["the local share"] if result.lower_bound else []
+    if not math.isnan(stage := row["peak_stage_estimated_m"]):
+        remarks.append(f"estimated stage {at_least}{format_quantity(stage, 'height', system, decimals=1)}")
+    size = f"{at_least}{format_quantity(row['peak_flow_m3s'], 'flow', system)}"
+    return f"{size} ({'; '.join(remarks)})" if remarks else size
+
+
+def uncorrected(result: Run, system: System) -> list[str]:
+    """Give the model's own peak, if the run goes on from the gauge."""
+    if result.peak_uncorrected_m3s is None:
+        return []
+    flow = format_quantity(result.peak_uncorrected_m3s, "flow", system)
+    verdict = against_thresholds(
+        result.basin, result.peak_uncorrected_m3s, system, lower_bound=result.lower_bound
+    )
+    return [f"Uncorrected by the gauge, the peak is {flow}; {verdict}."]
 
 
 def run(result: Run, system: System) -> list[str]:
     """Give a run's peak, and where its water came from."""
     row, water = result.summary(), result.origins
-    stage = row["peak_stage_estimated_m"]
-    at_stage = (
-        ""
-        if math.isnan(stage)
-        else f" (estimated stage {format_quantity(stage, 'height', system, decimals=1)})"
-    )
-    peak = "coming peak" if len(result.outlook_m3s) < len(result.steps) else "peak"
+    which = "coming peak" if result.forcing.first_ahead > 1 else "peak"
+    verdict = against_thresholds(result.basin, row["peak_flow_m3s"], system, lower_bound=result.lower_bound)
     lines = [
         f"{result.basin.name}{' (synthetic input)' if result.state.synthetic else ''}: "
-        f"{peak} {format_quantity(row['peak_flow_m3s'], 'flow', system)}{at_stage} at "
-        f"{format_time(row['peak_time'])}; "
-        f"{against_thresholds(result.basin, row['peak_flow_m3s'], system)}."
+        f"{which} {peak(result, system)} at {format_time(row['peak_time'])}; {verdict}.",
+        *uncorrected(result, system),
     ]
     left = f"{format_quantity(water.left_as_snow_mm, 'depth', system)} of the precipitation is left as snow."
     if water.to_soil_mm < 0.05:
@@ -56,17 +84,30 @@ def skill(scores: Mapping[str, float], first: object, last: object) -> str:
     )
 
 
+def critical_level(level_msl_m: float, system: System) -> str:
+    """Write a critical level no more exactly than it is known.
+
+    >>> critical_level(2497.3, "us"), critical_level(2497.3, "si")
+    ('8,200 ft', '2,500 m')
+    """
+    step = LEVEL_STEP[system]
+    return f"{step * round(from_si(level_msl_m, 'height', system) / step):,} {label('height', system)}"
+
+
 def critical_levels(sweep: Sweep, system: System) -> str:
     """Say at which melting level each threshold is passed."""
     clauses = []
     for name, level in sweep.critical_msl_m.items():
         flow = f"{name} flow ({format_quantity(sweep.case.basin.gauge.thresholds_m3s[name], 'flow', system)})"
-        if math.isfinite(level):
-            clauses.append(
-                f"{flow} is passed at a melting level of {format_quantity(level, 'height', system)}"
-            )
-        else:
+        if math.isnan(level):
+            clauses.append(f"whether the whole river passes {flow} is unknown")
+        elif math.isinf(level):
             clauses.append(f"{flow} is {'never passed' if level > 0 else 'passed at every level'}")
+        else:
+            or_lower = ", or lower with water from upstream" if sweep.lower_bound else ""
+            clauses.append(
+                f"{flow} is passed at a melting level of {critical_level(level, system)}{or_lower}"
+            )
     text = "; ".join(clauses) or "no monitor or flood flow is known"
     return f"{text[0].upper()}{text[1:]}."
 
@@ -82,19 +123,39 @@ def sweep(result: Sweep, system: System) -> str:
             f"{format_quantity(result.rise_from_msl_m, 'height', system)}: "
             f"{' to '.join(peaks)}). "
         )
-    text = f"{result.case.basin.name}: {rise}{critical_levels(result, system)}"
+    name = f"{result.case.basin.name}{' (local share)' if result.lower_bound else ''}"
+    text = f"{name}: {rise}{critical_levels(result, system)}"
     if wetter := if_saturated(result):
         text += f" But with `soil='saturated'`: {critical_levels(wetter, system)}"
     return text
 
 
-def _chance(share: float, members: int) -> str:
-    count = round(share * members)
-    return (
-        f"{share:.0%} ({count:,} of {members:,} members)"
-        if 0.005 < share < 0.995
-        else f"{count:,} of {members:,} members"
-    )
+def chance(share: float, *, lower_bound: bool = False) -> str:
+    """Write a chance no more exactly than it is known.
+
+    >>> chance(0), chance(0.385), chance(1), chance(0.385, lower_bound=True)
+    ('under 5 %', 'about 40 %', 'over 95 %', 'at least 35 %')
+    """
+    percent, step = round(100 * share, 6), CHANCE_STEP_PCT
+    if math.isnan(share):
+        return "unknown"
+    if percent > 100 - step and not lower_bound:
+        return f"over {100 - step} %"
+    if percent < step:
+        return "unknown, though the local share alone may do so" if lower_bound else f"under {step} %"
+    if lower_bound:
+        return f"at least {min(step * math.floor(percent / step), 100 - step)} %"
+    return f"about {step * round(percent / step)} %"
+
+
+def chances(result: Ensemble, system: System) -> list[str]:
+    """Give the chance of each threshold."""
+    thresholds = result.case.basin.gauge.thresholds_m3s
+    return [
+        f"Chance of passing {name} flow ({format_quantity(thresholds[name], 'flow', system)}): "
+        f"{chance(share, lower_bound=result.lower_bound)}."
+        for name, share in result.chance.items()
+    ]
 
 
 def ensemble(result: Ensemble, system: System) -> list[str]:
@@ -102,13 +163,12 @@ def ensemble(result: Ensemble, system: System) -> list[str]:
     low, middle, high = (
         format_quantity(flow, "flow", system) for flow in result.peaks_m3s.quantile([0.1, 0.5, 0.9])
     )
-    label = " (synthetic input)" if result.case.forcing.synthetic else ""
-    lines = [f"{result.case.basin.name}{label}: median peak {middle}; 8 members in 10 give {low} to {high}."]
-    for name, share in result.chance.items():
-        flow = format_quantity(result.case.basin.gauge.thresholds_m3s[name], "flow", system)
-        lines.append(f"Chance of passing {name} flow ({flow}): {_chance(share, len(result.peaks_m3s))}.")
-    if not result.chance:
-        lines.append("No monitor or flood flow is known here, so there is no chance to give.")
+    name = f"{result.case.basin.name}{' (synthetic input)' if result.case.forcing.synthetic else ''}"
+    which = "median peak of the local share" if result.lower_bound else "median peak"
+    lines = [f"{name}: {which} {middle}; 8 members in 10 give {low} to {high}."]
+    lines += chances(result, system) or [
+        "No monitor or flood flow is known here, so there is no chance to give."
+    ]
     if not math.isnan(share := result.level_share):
         lines.append(
             f"The peak's variance is {share:.0%} from the level and {1 - share:.0%} from precipitation."

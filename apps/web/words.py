@@ -24,14 +24,15 @@ def rise(lower: Run, higher: Run, rise_m: float, system: System) -> str:
     basin, (before, after) = lower.basin, (float(run.flow_m3s.max()) for run in (lower, higher))
     start = f"{river_and_gauge(basin)[0]}: a {format_quantity(rise_m, 'height', system)} rise"
     first, second = (format_quantity(flow, "flow", system) for flow in (before, after))
+    which = "local peak" if higher.lower_bound else "peak"
     if abs(after - before) <= _UNCHANGED * before:
-        return f"{start} leaves the peak at {first}."
+        return f"{start} leaves the {which} at {first}."
     size = f"{after / before - 1:+.0%}" if before else "new"
     if 0 < 2 * before <= after:
         size = f"×\N{NO-BREAK SPACE}{after / before:.1f}"
     crossed = basin.category(after) != basin.category(before) and after > before
     verdict = f", past {basin.category(after)} flow" if crossed else ""
-    return f"{start} takes the peak from {first} to {second} ({size}){verdict}."
+    return f"{start} takes the {which} from {first} to {second} ({size}){verdict}."
 
 
 def rain_share(basin: Basin, level_msl_m: float, offset_m: float, system: System) -> str:
@@ -86,12 +87,11 @@ def peak(run: Run, system: System) -> str:
     row = run.summary()
     hours_in = (row["peak_time"] - run.forcing.start) / pd.Timedelta(hours=1)
     moment = f"at {format_time(row['peak_time'])}" if dated(run) else f"at hour {hours_in:g} of the storm"
-    stage, at_stage = row["peak_stage_estimated_m"], ""
-    if pd.notna(stage):
-        at_stage = f" (estimated stage {format_quantity(stage, 'height', system, decimals=1)})"
-    verdict = sentences.against_thresholds(run.basin, row["peak_flow_m3s"], system)
+    verdict = sentences.against_thresholds(
+        run.basin, row["peak_flow_m3s"], system, lower_bound=run.lower_bound
+    )
     which = "Coming peak" if run.forcing.past_h and run.forcing.to_come.any() else "Peak"
-    return f"{which} {format_quantity(row['peak_flow_m3s'], 'flow', system)}{at_stage} {moment}; {verdict}."
+    return f"{which} {sentences.peak(run, system)} {moment}; {verdict}."
 
 
 def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
@@ -101,7 +101,7 @@ def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
         return []
     flow, verdict = (
         format_quantity(high, "flow", system),
-        sentences.against_thresholds(run.basin, high, system),
+        sentences.against_thresholds(run.basin, high, system, lower_bound=run.lower_bound),
     )
     text = f"the starting soil is assumed. On saturated soil the peak is {flow}, {verdict}."
     return [warning("soil-assumed", text, option="soil")]
@@ -110,8 +110,8 @@ def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
 def chances(ensemble: Ensemble, system: System) -> list[str]:
     """Give the chance of each threshold, and then the likely range of the peak."""
     low, high = (format_quantity(flow, "flow", system) for flow in ensemble.peaks_m3s.quantile([0.1, 0.9]))
-    said = [line for line in sentences.ensemble(ensemble, system) if line.startswith("Chance")]
-    return [*said, f"In 8 members of 10 the peak ahead is {low} to {high}."]
+    which = "local peak" if ensemble.lower_bound else "peak"
+    return [*sentences.chances(ensemble, system), f"In 8 members of 10 the {which} ahead is {low} to {high}."]
 
 
 def radar(found: Detection, profiles: Profiles, system: System) -> str:

@@ -94,8 +94,12 @@ class Case:
             if "stage_estimated_m" in table:
                 table["stage_estimated_m"] = self.basin.gauge.stage_m(table["flow_m3s"])
             result = replace(
-                result.with_steps(table), initial_flow_m3s=result.initial_flow_m3s + float(added[0])
+                result.with_steps(table),
+                initial_flow_m3s=result.initial_flow_m3s + float(added[0]),
+                peak_uncorrected_m3s=float(result.outlook_m3s.max()),
             )
+        if result.lower_bound:
+            result = result.with_steps(result.steps.assign(lower_bound=True))
         return replace(
             result,
             state=self.state_after(self.known) if self.known else result.state,

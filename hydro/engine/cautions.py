@@ -38,7 +38,8 @@ def of_upstream(basin: Basin, forcing: Forcing) -> Iterator[Note]:
     elif forcing.lower_bound:
         text = (
             f"{basin.name} is a local area below {forcing.missing_inflow}, and there is no upstream "
-            "inflow here (`upstream`). Flow is the local share only; thresholds are the whole river's."
+            "inflow here (`upstream`). Flow is the local share only; thresholds are the whole river's, "
+            "so one that is not reached here may still be passed."
         )
         text += " `whole_river` models the land upstream." if basin.whole_river else ""
         yield warning("local-area", text, option="upstream")

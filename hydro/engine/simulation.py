@@ -43,6 +43,8 @@ class Run(Shown):
         ``unused_precip_mm`` as given, before any factor.
     observed : TimeSeries, optional
         The gauge's flow, if it was given.
+    peak_uncorrected_m3s : float, optional
+        The model's own peak, if the run goes on from the gauge.
     steps : pandas.DataFrame
         As ``table``, for every step of the model: each hour, as a rule. All findings come from these.
     """
@@ -59,6 +61,7 @@ class Run(Shown):
     now: pd.Timestamp | None = None
     account: pd.DataFrame = field(default_factory=pd.DataFrame)
     observed: TimeSeries | None = None
+    peak_uncorrected_m3s: float | None = None
     steps: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def with_steps(self, steps: pd.DataFrame) -> "Run":
@@ -69,6 +72,11 @@ class Run(Shown):
     def synthetic(self) -> bool:
         """Whether any input, or the first state, is synthetic."""
         return self.forcing.synthetic or self.state.synthetic
+
+    @property
+    def lower_bound(self) -> bool:
+        """Whether the flow is only a local share, so that the river's is at least that."""
+        return self.forcing.lower_bound
 
     @property
     def flow_m3s(self) -> pd.Series:
@@ -94,23 +102,28 @@ class Run(Shown):
         for name, threshold in self.basin.gauge.thresholds_m3s.items():
             share = np.clip((high - threshold) / np.maximum(high - low, 1e-12), 0, 1)
             above[name] = float(np.where(low >= threshold, 1, share) @ hours)
+            if self.lower_bound and peak < threshold:
+                above[name] = np.nan
         to_soil = self.origins.to_soil_mm or np.nan
         return {
             "peak_flow_m3s": peak,
             "peak_time": flow.idxmax(),
             "peak_stage_estimated_m": float(self.basin.gauge.stage_m(peak)),
-            "category": self.basin.category(peak),
+            "category": self.basin.category(peak, lower_bound=self.lower_bound),
             "volume_m3": float((high + low) / 2 @ hours * 3600),
             **{f"above_{name}_h": value for name, value in above.items()},
             "from_rain_estimated_pct": 100 * self.origins.rain_mm / to_soil,
             "from_old_snow_estimated_pct": 100 * self.origins.old_snow_mm / to_soil,
             "left_as_snow_mm": self.origins.left_as_snow_mm,
             "now": self.now or pd.NaT,
+            "peak_uncorrected_m3s": peak if self.peak_uncorrected_m3s is None else self.peak_uncorrected_m3s,
+            "lower_bound": self.lower_bound,
         }
 
     def _facts(self) -> dict[str, object]:
         row = self.summary()
         found = {name: row[name] for name in ("peak_flow_m3s", "peak_time", "category")}
+        found["lower_bound"] = self.lower_bound or None
         return {"basin": self.basin.name, "times": span(self.forcing.edges), "now": self.now, **found}
 
 

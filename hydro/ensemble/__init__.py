@@ -51,10 +51,18 @@ class Ensemble(Shown):
     notes: tuple[Note, ...]
 
     @property
+    def lower_bound(self) -> bool:
+        """Whether the flows are only a local share, so that the river's flows and chances are no less."""
+        return self.case.forcing.lower_bound
+
+    @property
     def chance(self) -> dict[str, float]:
-        """For each known threshold, the share of members that reach it at any time from now on."""
+        """For each known threshold, the share of members that reach it at any time from now on.
+
+        For a `lower_bound`, it is NaN where none does.
+        """
         return {
-            name: float((self.peaks_m3s >= flow).mean())
+            name: float(_share_reaching(self.peaks_m3s.to_numpy(), flow, self.lower_bound))
             for name, flow in self.case.basin.gauge.thresholds_m3s.items()
         }
 
@@ -67,6 +75,7 @@ class Ensemble(Shown):
             **{f"chance_{name}_pct": 100 * self.chance.get(name, math.nan) for name in ("monitor", "flood")},
             "spread_from_level_pct": 100 * self.level_share,
             **({"origin": "synthetic"} if self.case.forcing.synthetic else {}),
+            "lower_bound": self.lower_bound,
         }
 
     def _facts(self) -> dict[str, object]:
@@ -81,6 +90,12 @@ class Ensemble(Shown):
         )
         known = {name: row[name] for name in (*shown, "origin") if not pd.isna(row.get(name))}
         return {"basin": self.case.basin.name, "now": self.case.now, **known}
+
+
+def _share_reaching(flow_m3s: np.ndarray, threshold_m3s: float, lower_bound: bool) -> np.ndarray:
+    """Give the share of members (rows) at a threshold. A lower bound of zero says nothing, and is NaN."""
+    share = (flow_m3s >= threshold_m3s).mean(axis=0)
+    return np.where(share > 0, share, np.nan) if lower_bound else share
 
 
 def _level_shifts_m(
@@ -201,7 +216,7 @@ def run(
     said.append(f"Left out, so that the true spread is wider: errors in {left_out}.")
     notes = (*case.notes(flows), *(remark("ensemble", text) for text in said))
     chances = {
-        f"chance_{name}_pct": 100 * (flows >= flow).mean(axis=0)
+        f"chance_{name}_pct": 100 * _share_reaching(flows, flow, case.forcing.lower_bound)
         for name, flow in basin.gauge.thresholds_m3s.items()
     }
     spread = np.percentile(flows, PERCENTILES, axis=0, overwrite_input=True)
@@ -213,9 +228,11 @@ def run(
         }
     )
     table = table.iloc[centre.rows].reset_index(drop=True)
+    if centre.synthetic:
+        table["origin"] = "synthetic"
     return Ensemble(
         case=case,
-        table=table.assign(origin="synthetic") if centre.synthetic else table,
+        table=table.assign(lower_bound=case.forcing.lower_bound),
         peaks_m3s=pd.Series(peaks, name="peak_flow_m3s"),
         level_share=float(variances[0] / variances.sum()) if variances.sum() > 1e-12 else math.nan,
         notes=notes,

@@ -13,7 +13,9 @@ from hydro.io.quantities import INSTANTS, PERCENTILE, QUANTITIES
 
 _COLUMNS = {about.column.name: quantity for quantity, about in QUANTITIES.items()}
 _DEFAULTS = {"location": "", "member": "", "issued": pd.NaT, "period_h": np.nan}
-_LABELS = (*_DEFAULTS, "time", "lead_h", "origin", "quantity", "value", "unit")
+_LABELS = (*_DEFAULTS, "time", "lead_h", "origin", "quantity", "value", "unit", "lower_bound")
+#: Ends the identifier of a local share of a river's flow, so that no database files it as the gauge's.
+LOCAL_SUFFIX = "L"
 
 
 class Series(NamedTuple):
@@ -76,6 +78,11 @@ def is_synthetic(frame: pd.DataFrame) -> bool:
     return "origin" in frame and bool(frame["origin"].eq("synthetic").any())
 
 
+def is_local(frame: pd.DataFrame) -> bool:
+    """Tell whether a table says that its flow is only a local share of the river's."""
+    return "lower_bound" in frame and bool(frame["lower_bound"].eq(True).any())
+
+
 def quantities_in(frame: pd.DataFrame) -> dict[str, str]:
     """Give the quantity under each name that a table has for one."""
     held = {name: quantity for name, (quantity, _) in _columns(frame).items()}
@@ -88,4 +95,8 @@ def left_out(frame: pd.DataFrame, format: str, without: Collection[str] = ()) ->
     left = [str(name) for name in frame if name not in held and name not in _LABELS]
     left += [name for name, quantity in held.items() if quantity in without]
     text = f"Left out, having no place in {format}: {', '.join(left)}."
-    return [remark("columns-left-out", text)] if left else []
+    said = [remark("columns-left-out", text)] if left else []
+    if is_local(frame):
+        text = f"The flow is only a local share, so {LOCAL_SUFFIX} is added to its identifier in {format}."
+        said.append(remark("local-identifier", text))
+    return said

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from hydro.verify.resample import STORM_GAP
 SMALLEST_STORM_MM = 10.0
 #: A storm is scored if half its precipitation falls within this long of a pair. [h]
 REACH_H = 6.0
-_CATEGORIES = {"none": 0, "monitor": 1, "flood": 2}
+_CATEGORIES = {"unknown": 0, "none": 0, "monitor": 1, "flood": 2}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +74,8 @@ class Cost(Shown):
 def _peak_scores(rows: pd.DataFrame) -> dict[str, float]:
     error, usual = rows["peak_error_m3s"], rows["peak_from_observed_m3s"].mean()
     steps = rows["category_from_forecast"].map(_CATEGORIES) - rows["category_from_observed"].map(_CATEGORIES)
+    if rows[["category_from_forecast", "category_from_observed"]].eq("unknown").all(axis=None):
+        steps = steps[:0]
     return {
         "peaks": len(rows),
         "peak_bias_m3s": error.mean(),
@@ -214,17 +217,21 @@ def cost(
     else:
         peaks = _on_given_storms(river, table, precip, notes)
     peaks["peak_error_m3s"] = peaks["peak_from_forecast_m3s"] - peaks["peak_from_observed_m3s"]
+    forcing = river.case().forcing
+    category = partial(basin.category, lower_bound=forcing.lower_bound)
     for side in ("forecast", "observed"):
-        peaks[f"category_from_{side}"] = peaks[f"peak_from_{side}_m3s"].map(basin.category)
+        peaks[f"category_from_{side}"] = peaks[f"peak_from_{side}_m3s"].map(category)
     categories = {*peaks["category_from_forecast"], *peaks["category_from_observed"]}
-    if categories == {"unknown"}:
+    if not basin.gauge.thresholds_m3s:
         notes.append(f"{basin.name} has no known monitor or flood flow, so categories are not scored.")
+    elif forcing.lower_bound:
+        notes.append("Categories are scored by what the local share alone passes, if it passes anything.")
     elif categories == {"none"}:
         notes.append("No peak reaches monitor flow, so the flood category cannot be wrong here.")
     highest_m3s = peaks[["peak_from_forecast_m3s", "peak_from_observed_m3s"]].to_numpy().max()
     cautioned = (
         *cautions.beyond_record(basin, highest_m3s),
-        *cautions.of_upstream(basin, river.case().forcing),
+        *cautions.of_upstream(basin, forcing),
     )
     return Cost(
         basin, phases, peaks, (*(remark("cost", text) for text in notes), *cautioned), pairs.synthetic

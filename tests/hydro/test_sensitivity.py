@@ -22,7 +22,7 @@ def test_the_peak_triples_over_2000_ft_in_at_least_three_basins(paper):
 def test_on_saturated_soil_only_the_truckee_passes_flood_flow():
     sweeps = {name: sensitivity.sweep(Scenario(basin=name, soil="saturated")) for name in basin.PAPER}
     statuses = {name: sweep.summary()["flood_status"] for name, sweep in sweeps.items()}
-    assert statuses == {"klamath": "unknown", "smith": "never", "trinity": "never", "truckee": "passed"}
+    assert statuses == {"klamath": "unknown", "smith": "never", "trinity": "unknown", "truckee": "passed"}
 
 
 @pytest.mark.xfail(reason="a usual midwinter leaves the Truckee's soil half dry; see docs/basins.md")

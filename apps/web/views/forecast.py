@@ -39,6 +39,7 @@ _COMPARED = {
     "above_monitor_h": "above_monitor_h",
     "above_flood_h": "above_flood_h",
     "volume_m3": "volume_m3",
+    "lower_bound": "at_least",
 }
 _FORMATS = {"csv": "CSV", "xml": "PI-XML", "shef": "SHEF", "json": "JSON"}
 
@@ -215,6 +216,7 @@ def _results() -> None:
         show.chart(figure, "Precipitation, snow line and flow")
     with table_place:
         columns = compared[list(_COMPARED)].dropna(axis=1, how="all").rename(columns=_COMPARED)
+        columns = columns if run.lower_bound else columns.drop(columns="at_least")
         show.table(columns.drop(columns=[] if dated(run) else ["time_of_peak"]))
     st.subheader("Downloads", anchor=False)
     report = [*lines, figure, units.display(compared, system()), *page.notes(notes)]

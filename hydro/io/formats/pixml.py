@@ -142,7 +142,9 @@ def dumps(frame: pd.DataFrame, system: units.System, location: str | None) -> st
     ]
     for series in outgoing.series_in(frame, location, "PI-XML"):
         dimension = QUANTITIES[series.quantity].dimension
-        header = _header(series, units.shown(dimension, system), outgoing.is_synthetic(frame))
+        header = _header(
+            series, units.shown(dimension, system), outgoing.is_synthetic(frame), outgoing.is_local(frame)
+        )
         values = np.nan_to_num(units.from_si(series.values, dimension, system), nan=-999)
         stamps = np.datetime_as_string(series.times.tz_localize(None).to_numpy(), "s").tolist()
         lines += ["  <series>", "    <header>", *(f"      {line}" for line in header), "    </header>"]
@@ -155,13 +157,15 @@ def dumps(frame: pd.DataFrame, system: units.System, location: str | None) -> st
     return "\n".join([*lines, "</TimeSeries>", ""])
 
 
-def _header(series: outgoing.Series, unit: str, synthetic: bool) -> Iterator[str]:
+def _header(series: outgoing.Series, unit: str, synthetic: bool, local: bool) -> Iterator[str]:
     kind, code = "instantaneous", WRITTEN_TYPES.get(series.quantity, series.quantity)
     if series.period_h:
         kind, code = "mean", "QME" if series.quantity == "flow" else code
     yield _element("type", "accumulative" if series.quantity in AMOUNTS else kind)
-    yield _element("locationId", series.location)
+    yield _element("locationId", series.location + outgoing.LOCAL_SUFFIX if local else series.location)
     yield _element("parameterId", code)
+    if local:
+        yield _element("qualifierId", "local")
     if synthetic:
         yield _element("qualifierId", "synthetic")
     if series.member:

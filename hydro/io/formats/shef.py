@@ -212,6 +212,9 @@ def dumps(frame: pd.DataFrame, location: str | None) -> str:
     lines = [": Written by snowlevel. Flow is in kcfs and HZ in kft."]
     if outgoing.is_synthetic(frame):
         lines.append(": ORIGIN SYNTHETIC")
+    local = outgoing.is_local(frame)
+    if local:
+        lines.append(": LOCAL FLOW ONLY, without the water from upstream. The gauge's flow is at least this.")
     found = [series for series in outgoing.series_in(frame, location, "SHEF") if series.quantity in _WRITTEN]
     if len({series.member for series in found}) != 1:
         what = "an ensemble" if found else "this result"
@@ -225,13 +228,15 @@ def dumps(frame: pd.DataFrame, location: str | None) -> str:
             series = series._replace(values=series.values + OFFSET_M)
         # A run's flow must not pass for a reading, which is type R; and type F must have a date.
         issued = series.issued or (series.times[0] if "level_source" in frame else None)
-        lines += _written_messages(series, issued)
+        lines += _written_messages(series, issued, local)
     return "\n".join([*lines, ""])
 
 
-def _written_messages(series: outgoing.Series, issued: pd.Timestamp | None) -> Iterator[str]:
+def _written_messages(series: outgoing.Series, issued: pd.Timestamp | None, local: bool) -> Iterator[str]:
     element, extremum = _WRITTEN[series.quantity]
     name = re.sub(r"[^A-Z0-9_]", "", series.location.upper().partition("/")[0])[:8].ljust(3, "X")
+    if local:  # SHEF has no element for local flow, and decoders drop comments.
+        name = name[:7] + outgoing.LOCAL_SUFFIX
     _, factor, offset = units.UNITS[QUANTITIES[series.quantity].dimension][_ELEMENTS[element][1]]
     texts = [_number(value) for value in series.values / factor - offset]
     minutes = 0 if extremum != "Z" else round(series.period_h * 60)

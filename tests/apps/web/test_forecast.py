@@ -84,7 +84,7 @@ def test_typed_levels_follow_observed_ones(visit, typed):
 def test_an_assumed_soil_that_hides_a_flood_is_a_warning(visit):
     page = own(visit, levels="9000")
     wetter = whatif.run(Scenario(basin="truckee", level_msl_ft=9000, soil="saturated")).flow_m3s.max()
-    assert "below the monitor flow" in page.said("answer")
+    assert "is unknown" in page.said("answer")
     assert (
         f"saturated soil the peak is {format_quantity(wetter, 'flow', 'us')}, above the flood"
         in page.said("warning")

@@ -50,7 +50,9 @@ def test_a_gauges_factor_covers_the_past_and_a_what_ifs_does_not():
 
 def test_a_past_flood_is_no_chance_of_a_future_one():
     coming = table(6, first_h=126, precip_mm=[5] + [0] * 8, melting_level_msl_m=2000)
-    both = scenario("truckee", forcing=[record(3500).assign(precip_mm=lambda t: 2 * t.precip_mm), coming])
+    both = scenario(
+        "truckee", forcing=[record(3500).assign(precip_mm=lambda t: 2 * t.precip_mm), coming], upstream_m3s=0
+    )
     assert whatif.run(both).summary()["category"] == "flood"
     assert ensemble.run(both, members=20, precip_error=0.5).chance["flood"] == 0
 

@@ -23,7 +23,7 @@ def test_with_the_papers_storm_the_peaks_are_those_of_run(kind, lower_m):
         [peak_m3s(level_msl_m=z, soil="saturated") for z in (2013, 3300)]
     )
     assert list(cost.peaks["category_from_forecast"]) == [
-        "none",
+        "unknown",
         TRUCKEE.category(peak_m3s(level_msl_m=3300, soil="saturated")),
     ]
     row = verify.scores(pairs, cost=cost).table.iloc[0]
