@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from hydro.basin import Area, Basin, Models, WholeRiver
-from hydro.core.inflow import same_name
 from hydro.core.places import Place
 from hydro.core.terrain import Terrain
 from hydro.routing import LagK, UnitHydrograph
 
-__all__ = ["Part", "River", "parts", "whole"]
+__all__ = ["whole"]
 
 _MODELS = tuple(Models.model_fields)
 #: What a fit of the whole river changes, beside the models. The local area's own do not hold for it.
@@ -67,10 +66,6 @@ class Part:
     basin: Basin
     weight: float = 1
     wetness: float = 1
-
-    def is_called(self, name: str) -> bool:
-        """Tell whether a name is the area's own, or its forecast point's."""
-        return any(same_name(name, own) for own in (self.basin.id, self.basin.nws_id) if own)
 
 
 def whole(basin: Basin) -> Basin:

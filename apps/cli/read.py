@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from apps.cli import what_if
 from apps.cli.groups import option
 from apps.cli.output import Output, aligned, note
 from apps.cli.overwriting import spare_inputs
@@ -19,18 +20,20 @@ def command(
     reading: Reading,
     output: Output,
     basin: Annotated[str | None, option("Average grids over this basin.", "NAME")] = None,
+    whole_river: Annotated[
+        bool, option("And over each of its areas upstream.", None, "--whole-river")
+    ] = False,
     point: Point = None,
 ) -> None:
     """Show how a time-series file is understood, or convert it to another format."""
     from hydro import io
-    from hydro.basin import load
     from hydro.io.dataset import without_blank_labels
     from hydro.io.draft import listed
 
     if basin and point:
         raise SnowlevelError("give only one of --basin and --point")
     spare_inputs(file, [output.out])
-    options = at_place(reading.options(), load(basin) if basin else None, point)
+    options = at_place(reading.options(), what_if.open_basin(basin, whole_river), point)
     dataset = io.read(file, options).chosen()
     summary = dataset.summary()
     locations = [name for name in summary["location"].unique() if name]

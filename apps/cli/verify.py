@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from apps.cli import what_if
 from apps.cli.groups import option
 from apps.cli.output import Output, aligned, note
 from apps.cli.overwriting import spare_inputs
@@ -76,13 +77,15 @@ def command(
         Literal["dry", "midwinter", "saturated"] | None,
         typer.Option(help="With --basin. [default: midwinter]"),
     ] = None,
-    upstream: Annotated[str | None, option("With --basin, a constant inflow from upstream.", "FLOW")] = None,
+    upstream: Annotated[
+        list[str] | None, option("With --basin, a constant inflow from upstream. Repeatable.", "[NAME=]FLOW")
+    ] = None,
+    whole_river: what_if.WholeRiver = False,
     point: Point = None,
 ) -> None:
     """Score level forecasts against a radar or soundings: one row for each lead."""
     from apps.reports import verification_files as verification
     from hydro import verify
-    from hydro.basin import load
 
     def given(name: str, text: str | None, dimension: Dimension, flag: str) -> dict[str, Any]:
         return {} if text is None else {name: output.value(text, dimension, flag)}
@@ -91,7 +94,7 @@ def command(
         if value and not basin:
             raise SnowlevelError(f"{flag} needs --basin")
     spare_inputs((*forecast, *observed, *(forcing or ())), (output.out, *astuple(saving)))
-    river = load(basin) if basin else None
+    river = what_if.open_basin(basin, whole_river)
     options = at_place(reading.options(), river, point)
     clock: dict[str, Any] = {"zone": options.timezone, "utc_offset_h": options.utc_offset_h}
     inputs = verification.read(forecast, observed, forcing or (), options)
@@ -106,7 +109,7 @@ def command(
     above = given("high_msl_m", high, "height", "--high")
     pairs = all_pairs.subset(subset, **above)
     note(*pairs.notes)
-    running = {"soil": soil or "midwinter", **given("upstream_m3s", upstream, "flow", "--upstream")}
+    running = {"soil": soil or "midwinter", **what_if.inflow_keys(upstream, output)}
     cost = verify.cost(pairs, river, precip=inputs.precip, **running) if river else None
     scoring = given("elevation_msl_m", elevation, "height", "--elevation")
     scoring |= given("large_m", large, "height", "--large") | {"block": resample, "seed": seed}

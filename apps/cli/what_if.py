@@ -14,6 +14,7 @@ from hydro.core import units
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
+    from hydro.basin import Basin
     from hydro.scenario import Scenario
 
 BasinName = Annotated[
@@ -42,14 +43,24 @@ def _values(output: Output, text: str, dimension: units.Dimension, flag: str) ->
     ]
 
 
+def open_basin(name: str | None, whole_river: bool) -> "Basin | None":
+    """Open the basin of ``--basin``, or its whole river."""
+    from hydro.scenario import Scenario
+
+    if whole_river and not name:
+        raise SnowlevelError("--whole-river needs --basin")
+    return Scenario(basin=name, whole_river=whole_river).open_basin() if name else None
+
+
 def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None and value is not False}
 
 
-def _inflows(texts: list[str], output: Output) -> dict[str, Any]:
+def inflow_keys(texts: list[str] | None, output: Output) -> dict[str, Any]:
+    """Give the scenario's key for the texts of ``--upstream``."""
     from hydro.core import inflow
 
-    inflows = inflow.listed(texts, system=output.units)
+    inflows = inflow.listed(texts or [], system=output.units)
     if len(inflows) == 1 and inflows[0].keys() == {"flow_m3s"}:
         return {"upstream_m3s": inflows[0]["flow_m3s"]}
     return {"upstream": inflows} if inflows else {}
@@ -99,7 +110,7 @@ class Storm:
                 "lower_edge_msl_m": output.value(self.snow_edge, "height", "--snow-edge"),
                 "swe_mm": output.value(self.snow_water, "depth", "--snow-water"),
             }
-        return _given(keys) | _inflows(self.upstream or [], output)
+        return _given(keys) | inflow_keys(self.upstream, output)
 
 
 @dataclass(frozen=True)

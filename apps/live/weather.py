@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from apps.live.ledger import write_changed
-from hydro import io, river
+from hydro import io
 from hydro.core.files import expand
 from hydro.core.hours import HOUR
 from hydro.core.notes import Note, remark, warning, warnings_in
@@ -57,15 +57,15 @@ class Known:
 def gather(folder: Path, scenario: Scenario, options: ReadOptions, now: pd.Timestamp) -> Known:
     """Add what the scenario's files now hold to the records in ``folder``, and give those."""
     notes: list[Note] = []
-    observed, forecasts, areas = {}, {}, river.parts(scenario.open_basin())
+    observed, forecasts = {}, {}
     latest_options = options.replace(issued=options.issued or "latest")
     for place, name in enumerate(scenario.forecasts, 1):
         path = folder / ("forecast.csv" if place == 1 else f"forecast-{place}.csv")
-        latest = _read(Path(name), partial(read_forecast, io.read, options=latest_options), areas, notes)
+        latest = _read(Path(name), partial(read_forecast, io.read, options=latest_options), options, notes)
         notes += [_age(latest, now)] if latest else []
         forecasts[f"{FOLDER}/{path.name}"] = _kept(path, latest.dataset if latest else None, superseding=True)
     for place, name in enumerate(scenario.forcing, 1):
-        given, seen = _read(Path(name), partial(io.read, options=options), areas, notes), None
+        given, seen = _read(Path(name), partial(io.read, options=options), options, notes), None
         if given:
             seen, ahead = _parted(given, now, scenario.precip_factor, notes)
             forecasts[f"the forecast in forcing {place}"] = ahead
@@ -73,7 +73,7 @@ def gather(folder: Path, scenario: Scenario, options: ReadOptions, now: pd.Times
         observed[f"{FOLDER}/{path.name}"] = _kept(path, seen, superseding=False)
     datasets = {
         key: {
-            name: _of_areas(one, areas)
+            name: _of_areas(one, options)
             for name, one in named.items()
             if one and one.records["value"].notna().any()
         }
@@ -82,10 +82,14 @@ def gather(folder: Path, scenario: Scenario, options: ReadOptions, now: pd.Times
     return Known(datasets, tuple(notes))
 
 
-def _of_areas(dataset: Dataset, areas: list[river.Part]) -> Dataset:
+def _area_ids(options: ReadOptions) -> list[str]:
+    return [area.id for area in options.basin.parts] if options.basin else []
+
+
+def _of_areas(dataset: Dataset, options: ReadOptions) -> Dataset:
     """Leave only the mean of a record's precipitation, unless it has every area that is run."""
     places = dataset.records["location"]
-    if set(places) == {"", *(area.basin.id for area in areas)} and len(areas) > 1:
+    if set(places) == {"", *_area_ids(options)}:
         return dataset
     return replace(dataset, records=dataset.records[places == ""])
 
@@ -122,14 +126,14 @@ class _Given:
 
 
 def _read(
-    source: Path, read: Callable[[Path], Dataset], areas: list[river.Part], notes: list[Note]
+    source: Path, read: Callable[[Path], Dataset], options: ReadOptions, notes: list[Note]
 ) -> _Given | None:
     """Read one series of each quantity, with when the file was written and issued."""
     try:
         written_s = max(Path(str(file)).stat().st_mtime for file in expand(source))
         dataset = without_spot_temperature(read(source))
         wanted = [name for name in QUANTITIES if name in dataset.quantities - {"precip"}]
-        parts = _precip_rows(dataset, areas, source.name, notes) if "precip" in dataset.quantities else []
+        parts = _precip_rows(dataset, options, source.name, notes) if "precip" in dataset.quantities else []
         parts += [_rows(dataset, name) for name in wanted]
         if dataset.quantities & set(LEVELS.values()):
             parts.append(_rows(dataset, LEVELS[dataset.levels().kind]))
@@ -148,14 +152,12 @@ def _read(
     )
 
 
-def _precip_rows(
-    dataset: Dataset, areas: list[river.Part], name: str, notes: list[Note]
-) -> list[pd.DataFrame]:
+def _precip_rows(dataset: Dataset, options: ReadOptions, name: str, notes: list[Note]) -> list[pd.DataFrame]:
     """Give the mean precipitation under no location, and any area's own under its id."""
     said: list[Note] = []
-    mean, each = area_precip.read(dataset, areas, name, said)
+    mean, each = area_precip.read(dataset, options, name, said)
     notes += warnings_in(said)
-    named = {"": mean} | {area.basin.id: series for area, series in zip(areas, each, strict=False)}
+    named = {"": mean} | dict(zip(_area_ids(options), each, strict=False))
     return [_rows(dataset, "precip", series).assign(location=place) for place, series in named.items()]
 
 

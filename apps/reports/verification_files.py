@@ -10,6 +10,7 @@ from hydro import io, verify
 from hydro.core.files import Source, expand
 from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
+from hydro.forcing import area_precip
 from hydro.io import Dataset, LevelForecasts, ReadOptions, TimeSeries, grids
 from hydro.io.quantities import LEVELS
 from hydro.io.records import is_at
@@ -106,5 +107,5 @@ def read(
             forcing, options.replace(issued=None, member=None, point=None if options.basin else options.point)
         )
         notes += _notes(dataset)
-        precip, synthetic = dataset.series("precip"), dataset.synthetic
+        precip, synthetic = area_precip.read(dataset, options, dataset.name, [])[0], dataset.synthetic
     return Inputs(named, levels, precip, tuple(dict.fromkeys(notes)), synthetic)

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from hydro.core import cells
+from hydro.core.inflow import same_name
 from hydro.core.stored import Settings
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
@@ -91,6 +92,10 @@ class Place(Settings):
     lapse_c_per_km: float
     thermometer_m: float | None = None
     parts: tuple["Place", ...] = ()
+
+    def is_called(self, name: str) -> bool:
+        """Tell whether a name is this land's own, or its forecast point's."""
+        return any(same_name(name, own) for own in (self.id, self.nws_id) if own)
 
     def land(self) -> Points | None:
         """Give the points that fill the basin, or None if no more than its position is known."""

@@ -16,7 +16,7 @@ from hydro.errors import SnowlevelError, unknown
 from hydro.forcing.inputs import Input
 from hydro.forcing.timeline import Timeline
 from hydro.io import TimeSeries
-from hydro.river import River, parts
+from hydro.river import River
 
 #: Inflow from longer before a time than this says nothing about it. [h]
 STALE_H = 24
@@ -74,7 +74,7 @@ def _known_name(given: str, basin: Basin) -> str:
 
 
 def _modelled(name: str, basin: River) -> str | None:
-    return next((part.basin.id for part in parts(basin)[1:] if part.is_called(name)), None)
+    return next((area.id for area in basin.place.parts[1:] if area.is_called(name)), None)
 
 
 def _missing(basin: Basin, given: Collection[str], notes: list[Note]) -> str:

@@ -6,7 +6,6 @@ from functools import partial
 
 import pandas as pd
 
-from hydro import river
 from hydro import state as states
 from hydro.basin import Basin, Corrections
 from hydro.core.files import Source
@@ -155,7 +154,7 @@ class _Files:
         series: dict[str, TimeSeries] = {}
         by_area: tuple[TimeSeries, ...] = ()
         if "precip" in dataset.quantities:
-            series["precip"], by_area = area_precip.read(dataset, river.parts(self.basin), name, self.notes)
+            series["precip"], by_area = area_precip.read(dataset, self.options, name, self.notes)
         others = [quantity for quantity in QUANTITIES if quantity in dataset.quantities - {"precip"}]
         series |= {quantity: dataset.series(quantity) for quantity in others}
         levels = self._levels(name, dataset) if dataset.quantities & LEVEL_QUANTITIES else None

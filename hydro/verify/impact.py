@@ -94,11 +94,16 @@ class _River:
     soil: Soil
     offset_m: float
     upstream_m3s: float | None
+    upstream: Any = None
 
     def case(self, **storm: Any) -> Case:
         """Prepare a storm, by default the paper's, with the snow line at sea level, to be shifted."""
         ground = {"soil": self.soil, "offset_m": self.offset_m, "upstream_m3s": self.upstream_m3s}
+        ground["upstream"] = self.upstream
         scenario = Scenario(basin=self.basin.id, level_msl_m=0, level_kind="rain-snow", **ground, **storm)
+        if files := scenario.names("upstream"):
+            remedy = "Give a steady flow: each storm is run alone, from the same start."
+            raise SnowlevelError("a file of inflow cannot be used here", file=files[0], remedy=remedy)
         return case_of(lay_out(scenario, self.basin, Inputs()))
 
 
@@ -181,6 +186,7 @@ def cost(
     precip: TimeSeries | None = None,
     soil: Soil = "midwinter",
     upstream_m3s: float | None = None,
+    upstream: Any = None,
 ) -> Cost:
     """Run a basin on the forecast level and on the observed one, with all else the same.
 
@@ -188,6 +194,7 @@ def cost(
     ----------
     pairs : Pairs
     basin : Basin
+        `hydro.river.whole` of one models its areas upstream too.
     precip : TimeSeries, optional
         The basin's precipitation, which is cut into storms. Without it each pair is a constant level
         through the storm of White et al. (2002). [mm]
@@ -195,6 +202,8 @@ def cost(
         From which every storm starts, with no snow on the ground.
     upstream_m3s : float, optional
         Constant inflow to a local area. [m³/s]
+    upstream : optional
+        In its place, steady inflows as a scenario takes them: ``{"lewiston": "300cfs"}``.
     """
     if upstream_m3s is not None and not 0 <= upstream_m3s < np.inf:
         raise SnowlevelError(f"an upstream inflow of {upstream_m3s:g} m³/s cannot be right")
@@ -203,7 +212,7 @@ def cost(
     wrong = np.abs(basin.share_below(table["forecast_msl_m"]) - basin.share_below(table["observed_msl_m"]))
     phases = table[["forecast", "time", "lead_h"]].assign(wrong_phase_pct=100 * wrong)
 
-    river = _River(basin, soil, pairs.offset_m, upstream_m3s)
+    river = _River(basin, soil, pairs.offset_m, upstream_m3s, upstream)
     notes = [
         f"Peaks are modelled for {basin.name}, from {soil} soil and no snow, with temperature estimated from "
         "the level. Neither is a gauged flow."

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from hydro import basin, verify
+import hydro
+from hydro import basin, river, verify
 from hydro.errors import SnowlevelError
 from hydro.forcing.prepare import prepare
 from hydro.scenario import Scenario
@@ -58,6 +59,16 @@ def test_a_perfect_forecast_costs_nothing_however_the_level_moves_between_its_ti
     pairs = verify.pair(forecasts(range(0, 25, 6), levels[::6]), observed(range(25), levels))
     row = verify.scores(pairs, cost=verify.cost(pairs, TRUCKEE, precip=precip(STORM))).table.iloc[0]
     assert row[["peaks", "wrong_phase_pct", "peak_mae_m3s"]].tolist() == [1, 0, 0]
+
+
+def test_the_cost_can_be_that_of_the_whole_river():
+    pairs = verify.pair(forecasts([0], 1500), observed([0], 900))
+    cost = verify.cost(pairs, river.whole(basin.load("trinity")), upstream={"lewiston": "9m3s"})
+    run = hydro.run("trinity", level_msl_m=1500, whole_river=True, upstream_m3s=9)
+    assert cost.peaks["peak_from_forecast_m3s"].iloc[0] == pytest.approx(run.flow_m3s.max())
+    assert "local-area" not in [note.code for note in cost.notes]
+    with pytest.raises(SnowlevelError, match="steady flow"):
+        verify.cost(pairs, TRUCKEE, upstream="boca=boca.csv")
 
 
 def test_a_river_with_no_flood_flow_gets_no_category_score():

@@ -1,0 +1,46 @@
+"""A ten-day outlook of the whole Trinity with 200 members, beside the same outlook of its local area."""
+
+import time
+
+import numpy as np
+import pandas as pd
+from _timing import best_s
+
+from hydro import ensemble
+from hydro.scenario import Scenario
+
+DAYS, MEMBERS, ROUNDS = 10, 200, 7
+
+
+def forecast() -> pd.DataFrame:
+    """Make up ten wet days in 6 h steps, with a level that rises and falls through the basin."""
+    steps = np.arange(1, 4 * DAYS + 1)
+    columns = {
+        "time": pd.Timestamp("2026-02-08T00:00Z") + pd.to_timedelta(6 * steps, "h"),
+        "precip_mm": 8 + 7 * np.sin(steps / 2),
+        "melting_level_msl_m": 1800 + 900 * np.sin(steps / 3),
+    }
+    return pd.DataFrame(columns).assign(origin="synthetic")
+
+
+def main() -> None:
+    """Time both from the scenario to the percentiles, with every default error, once all is loaded."""
+    local = Scenario(basin="trinity", forecast=forecast(), upstream_cfs=300)
+    whole = local.replace(whole_river=True)
+    hours = len(ensemble.run(whole, members=MEMBERS).case.forcing.edges) - 1
+
+    def timed(scenario: Scenario) -> tuple[float, float]:
+        before = time.process_time()
+        return best_s(lambda: ensemble.run(scenario, members=MEMBERS), 1), time.process_time() - before
+
+    (whole_s, whole_cpu_s), (_, local_cpu_s) = np.median(
+        [(timed(whole), timed(local)) for _ in range(ROUNDS)], 0
+    )
+    print(
+        f"whole Trinity, {MEMBERS} members, {hours} h with the recession: {whole_s:.2f} s (target 2), "
+        f"{whole_cpu_s:.2f} s of CPU, {whole_cpu_s / local_cpu_s:.1f} times its local area's"
+    )
+
+
+if __name__ == "__main__":
+    main()
