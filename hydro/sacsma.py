@@ -1,5 +1,6 @@
 """The Sacramento soil moisture accounting model (Burnash, Ferral and McGuire 1973)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -98,11 +99,43 @@ class Result(Shown):
         return {"steps": self.channel_inflow_mm.size, **totals}
 
 
-def end_state(record: np.void) -> State:
-    """Turn a kernel's record into a state, dropping any rounding error below zero."""
-    from hydro.engine.kernels.records import unpack
+def end_states(records: np.ndarray, zones: int) -> list[State]:
+    """Turn a kernel's records into states, dropping any rounding error below zero."""
+    from hydro.engine.kernels.sacsma import STATE
 
-    return State(**{name: max(value, 0.0) for name, value in unpack(record).items()})
+    return [
+        State(**{name: max(mm, 0.0) for name, mm in zone.items()}) for zone in STATE.unpack(records, zones)
+    ]
+
+
+def run_sets(
+    sets: Sequence[Parameters],
+    states: Sequence[State],
+    *,
+    rain_melt_mm: np.ndarray,
+    demand_mm: np.ndarray,
+    step_hours: int,
+) -> list[Result]:
+    """Run parameter sets side by side, on arrays of (steps, sets). About 16 at once are the quickest."""
+    from hydro.engine.kernels import read_only, records, sacsma
+
+    step_hours, zones = checks.step(step_hours), len(sets)
+    shape = (len(rain_melt_mm), zones)
+    water, demand = (
+        checks.series(values.ravel(), name, 0, checks.MAX_WATER_MM, shape[0] * zones).reshape(shape)
+        for name, values in (("rain_melt_mm", rain_melt_mm), ("demand_mm", demand_mm))
+    )
+    packed = sacsma.STATE.pack([state.within(p) for p, state in zip(sets, states, strict=True)], zones)
+    channel, evaporation = np.empty((2, *shape))
+    sacsma.simulate(
+        sacsma.PARAMETERS.pack(sets, zones),
+        packed,
+        *(read_only(records.series(values)) for values in (water, demand)),
+        step_hours,
+        *map(records.series, (channel, evaporation)),
+    )
+    totals = (packed[name][0].tolist() for name in ("deep_loss", "made"))
+    return list(map(Result, channel.T, evaporation.T, end_states(packed, zones), *totals))
 
 
 def run(
@@ -119,14 +152,6 @@ def run(
         Water reaching the soil, and evaporative demand, in each step. [mm]
     step_hours : {1, 2, 3, 4, 6, 8, 12, 24}
     """
-    step_hours = checks.step(step_hours)
-    water = checks.series(rain_melt_mm, "rain_melt_mm", 0, checks.MAX_WATER_MM)
-    demand = checks.series(demand_mm, "demand_mm", 0, checks.MAX_WATER_MM, water.size)
-
-    from hydro.engine.kernels import records, sacsma
-
-    states = records.pack([state.within(parameters)], sacsma.STATE)
-    channel, evaporation, deep_loss, adjustment = sacsma.simulate(
-        records.pack([parameters], sacsma.PARAMETERS)[0], states, water[None], demand[None], step_hours
-    )
-    return Result(channel[0], evaporation[0], end_state(states[0]), float(deep_loss[0]), float(adjustment[0]))
+    water = checks.series(rain_melt_mm, "rain_melt_mm", 0, checks.MAX_WATER_MM)[:, None]
+    demand = checks.series(demand_mm, "demand_mm", 0, checks.MAX_WATER_MM, water.size)[:, None]
+    return run_sets([parameters], [state], rain_melt_mm=water, demand_mm=demand, step_hours=step_hours)[0]

@@ -1,5 +1,6 @@
 """The SNOW-17 snow accumulation and ablation model (Anderson 1973)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -133,12 +134,11 @@ def pressure_hpa(elevation_m: np.ndarray) -> np.ndarray:
     return 33.86 * (29.9 - 0.335 * hundreds + 0.00022 * np.maximum(hundreds, 0) ** 2.4)
 
 
-def end_state(record: np.void) -> State:
-    """Turn a kernel's record into a state, dropping any rounding error below zero."""
-    from hydro.engine.kernels.records import unpack
+def end_states(records: np.ndarray, zones: int) -> list[State]:
+    """Turn a kernel's records into states, dropping any rounding error below zero."""
+    from hydro.engine.kernels.snow17 import STATE
 
-    values = unpack(record)
-    return State(**{**values, "liqw": max(values["liqw"], 0.0)})
+    return [State(**{**zone, "liqw": max(zone["liqw"], 0.0)}) for zone in STATE.unpack(records, zones)]
 
 
 def _start(times: Any, step_hours: int) -> tuple[np.datetime64, int]:
@@ -186,22 +186,47 @@ def run(
         The zone's latitude and mean elevation.
     step_hours : {1, 2, 3, 4, 6, 8, 12, 24}
     """
-    step_hours = checks.step(step_hours)
+    weather = {"times": times, "precip_mm": precip_mm, "temp_c": temp_c, "snow_fraction": snow_fraction}
+    site = {"latitude_deg": latitude_deg, "elevation_m": elevation_m}
+    return run_sets([parameters], [state], **weather, **site, step_hours=step_hours)[0]
+
+
+def run_sets(
+    sets: Sequence[Parameters],
+    states: Sequence[State],
+    *,
+    times: Any,
+    precip_mm: Any,
+    temp_c: Any,
+    snow_fraction: Any = None,
+    latitude_deg: Any,
+    elevation_m: Any,
+    step_hours: int,
+) -> list[Result]:
+    """Run parameter sets side by side in the same weather, as `run` does. About 16 are the quickest."""
+    step_hours, zones = checks.step(step_hours), len(sets)
     start, steps = _start(times, step_hours)
-    precip = checks.series(precip_mm, "precip_mm", 0, checks.MAX_WATER_MM, steps)
-    temp = checks.series(temp_c, "temp_c", *checks.TEMP_RANGE_C, steps)
-    share = checks.series(
-        -1 if snow_fraction is None else snow_fraction, "snow_fraction", -np.inf, np.inf, steps
+    given_share = -1 if snow_fraction is None else snow_fraction
+    weather = (
+        day_numbers(start, step_hours, steps),
+        checks.series(precip_mm, "precip_mm", 0, checks.MAX_WATER_MM, steps),
+        checks.series(temp_c, "temp_c", *checks.TEMP_RANGE_C, steps),
+        checks.series(given_share, "snow_fraction", -np.inf, np.inf, steps),
     )
-    if share.min() < 0 or share.max() > 1:
-        share = np.where(share < 0, temp <= parameters.pxtemp, np.minimum(share, 1))
-    pressure = pressure_hpa(checks.series(elevation_m, "elevation_m", -500, 9000, 1))
-    weights = season(parameters, latitude_deg).take(day_numbers(start, step_hours, steps))
+    pressure = float(pressure_hpa(checks.series(elevation_m, "elevation_m", -500, 9000, 1))[0])
+    seasons = np.column_stack([season(parameters, latitude_deg) for parameters in sets])
 
-    from hydro.engine.kernels import records, snow17
+    from hydro.engine.kernels import read_only, records, snow17
 
-    packed, states = records.pack([parameters], snow17.PARAMETERS)[0], records.pack([state], snow17.STATE)
-    outflow, swe, cover = snow17.simulate(
-        packed, states, pressure, weights, precip[None], temp[None], share[None], step_hours
+    packed = snow17.STATE.pack([state for _, state in zip(sets, states, strict=True)], zones)
+    results = np.empty((3, steps, zones))
+    snow17.simulate(
+        snow17.PARAMETERS.pack(sets, zones),
+        packed,
+        pressure,
+        records.series(seasons),
+        *map(read_only, weather),
+        step_hours,
+        *map(records.series, results),
     )
-    return Result(outflow[0], swe[0], cover[0], end_state(states[0]))
+    return list(map(Result, *results.swapaxes(1, 2), end_states(packed, zones)))

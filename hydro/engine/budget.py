@@ -67,27 +67,25 @@ def _stored_mm(basin: Basin, state: State) -> np.ndarray:
 
 def balance(basin: Basin, zones: Zones, first: State, last: State) -> Balance:
     """Add up a single run."""
-    gain = 1 + (basin.snow17.scf - 1) * zones.snow_fraction[0].mean(axis=0)
     first = first.replace(soil=[stores.within(basin.sacsma) for stores in first.soil])
     snow, soil, channel = (_stored_mm(basin, last) - _stored_mm(basin, first)).tolist()
     return Balance(
-        precip_mm=float((zones.precip_mm[0] * gain).sum()),
-        evaporation_mm=float(zones.evaporation_mm[0].mean(axis=0).sum()),
+        precip_mm=float(zones.precip_mm.sum() + (basin.snow17.scf - 1) * zones.snowfall_mm.sum()),
+        evaporation_mm=float(zones.total_mm("evaporation").mean()),
         outflow_mm=float(zones.outflow_mm.sum()),
-        deep_loss_mm=float(zones.deep_loss_mm.mean()),
+        deep_loss_mm=float(zones.total_mm("deep_loss").mean()),
         snow_gain_mm=snow,
         soil_gain_mm=soil,
         channel_gain_mm=channel,
-        adjustment_mm=float(zones.adjustment_mm.mean()),
+        adjustment_mm=float(zones.total_mm("made").mean()),
     )
 
 
-def origins(zones: Zones, first: State) -> Origins:
+def origins(zones: Zones, first: State, last: State) -> Origins:
     """Trace a single run's water to rain, old snow and new snow."""
-    swe, to_soil = zones.swe_mm[0], zones.rain_melt_mm[0].sum(axis=1)
-    initial = np.array([pack.swe_mm for pack in first.snow])
-    untouched = np.minimum(initial, swe.min(axis=1))
+    to_soil, untouched = zones.total_mm("to_soil"), zones.total_mm("least_swe")
+    initial, final = (np.array([pack.swe_mm for pack in state.snow]) for state in (first, last))
     old = initial - untouched
-    rain = np.minimum((zones.precip_mm[0] * (1 - zones.snow_fraction[0])).sum(axis=1), to_soil - old)
-    parts = (rain, old, to_soil - old - rain, swe[:, -1] - untouched)
+    rain = np.minimum(zones.total_mm("rain"), to_soil - old)
+    parts = (rain, old, to_soil - old - rain, final - untouched)
     return Origins(*(max(float(part.mean()), 0.0) for part in parts))

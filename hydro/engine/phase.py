@@ -25,6 +25,8 @@ class Phase:
 
     Attributes
     ----------
+    elevations_m : ndarray
+        Each band's mean.
     precip_share : ndarray
         Each band's precipitation over the basin's mean. They average 1.
     snow_share : ndarray
@@ -33,6 +35,7 @@ class Phase:
         Which row, with a fraction, belongs to a snow line. It is linear between these points.
     """
 
+    elevations_m: np.ndarray
     precip_share: np.ndarray
     snow_share: np.ndarray
     heights_msl_m: np.ndarray
@@ -55,16 +58,15 @@ def of(basin: Basin, bands: int) -> Phase:
     wetness = np.maximum(
         1 + climate.precip_gradient_per_km * (slices_m - slices_m.mean()) / 1000, LEAST_SHARE
     )
-    precip_share = wetness.mean(axis=1) / wetness.mean()
     if bands == 1 or climate.transition_m == 0:
-        bands_below = np.divide(terrain.percent_below, 100) * bands
-        return Phase(
-            precip_share, np.triu(np.ones((bands + 1, bands))), np.array(terrain.elevation_m), bands_below
-        )
-    lines_m, snowy = _snow_by_slice(terrain, bands, climate.transition_m)
-    snow_share = np.einsum("rbs,bs->rb", snowy, wetness / wetness.sum(axis=1, keepdims=True))
-    snow_share[0] = 1  # exactly, so that no trace of rain falls far above the line
-    return Phase(precip_share, snow_share.clip(0, 1), lines_m, np.arange(lines_m.size, dtype=float))
+        lines_m, rows = np.array(terrain.elevation_m), np.divide(terrain.percent_below, 100) * bands
+        snow_share = np.triu(np.ones((bands + 1, bands)))
+    else:
+        lines_m, snowy = _snow_by_slice(terrain, bands, climate.transition_m)
+        rows = np.arange(lines_m.size, dtype=float)
+        snow_share = np.einsum("rbs,bs->rb", snowy, wetness / wetness.sum(axis=1, keepdims=True)).clip(0, 1)
+        snow_share[0] = 1  # exactly, so that no trace of rain falls far above the line
+    return Phase(slices_m.mean(axis=1), wetness.mean(axis=1) / wetness.mean(), snow_share, lines_m, rows)
 
 
 @lru_cache(maxsize=32)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydro import sacsma, snow17
 from hydro.basin import Basin
 from hydro.core.display import Shown, span
 from hydro.core.hours import hours_since
@@ -213,12 +212,12 @@ def _run_area(basin: Basin, forcing: Forcing, first: State) -> Run:
         rain_snow_msl_m=forcing.unshifted_msl_m[-1],
         synthetic=forcing.synthetic or first.synthetic,
         channel_mm=np.maximum(result.channel_mm[0], 0).tolist(),
-        snow=[snow17.end_state(record) for record in result.snow_records[0]],
-        soil=[sacsma.end_state(record) for record in result.soil_records[0]],
+        snow=result.snow,
+        soil=result.soil,
     ).with_reaches(reaches)
 
     precip = result.precip_mm[0]
-    snowfall = precip * result.snow_fraction[0].mean(axis=0)
+    snowfall = np.minimum(result.snowfall_mm[0], precip)
     table = pd.DataFrame(
         {
             "time": times,
@@ -226,7 +225,7 @@ def _run_area(basin: Basin, forcing: Forcing, first: State) -> Run:
             **_levels(forcing, np.arange(1, len(times) + 1)),
             "rainfall_part_mm": precip - snowfall,
             "snowfall_part_mm": snowfall,
-            "swe_mm": result.swe_mm[0].mean(axis=0),
+            "swe_mm": result.swe_mm[0],
         }
     )
     if basin.gauge.rating_flow_m3s:
@@ -243,6 +242,6 @@ def _run_area(basin: Basin, forcing: Forcing, first: State) -> Run:
         initial_flow_m3s=float(flow[0]),
         state=last,
         balance=budget.balance(basin, result, first, last),
-        origins=budget.origins(result, first),
+        origins=budget.origins(result, first, last),
         notes=forcing.notes,
     )

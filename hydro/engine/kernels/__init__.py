@@ -1,18 +1,25 @@
-"""The compiled loops. Importing this imports numba, so it happens only when a model runs.
-
-No kernel calls into another file: numba would not notice a change there, and would run stale code.
-"""
+"""The compiled loops. Importing this imports numba, so it happens only when a model runs."""
 
 import logging
+import zlib
 from collections.abc import Callable
+from importlib import resources
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 # Read-only types also take writable arrays, so that each kernel is compiled once.
 IN_1D = numba.types.Array(numba.float64, 1, "C", readonly=True)
-IN_2D = numba.types.Array(numba.float64, 2, "C", readonly=True)
+
+
+def read_only(values: np.ndarray) -> np.ndarray:
+    """Give a contiguous view that cannot be written, so that a kernel meets one type of array."""
+    view = np.ascontiguousarray(values).view()
+    view.flags.writeable = False
+    return view
 
 
 class _Announcer(event.Listener):
@@ -33,19 +40,28 @@ class _Announcer(event.Listener):
 
 event.register("numba:compile", _Announcer())
 
-# Callers refuse NaN and infinity, so the compiler need not allow for them. It may not reorder sums.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "arcp", "contract"}}
+# The compiler may fuse a product with a sum, but not reorder sums.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nsz", "arcp", "contract"}}
 #: For the parts of a kernel.
-part = numba.njit(inline="always", **_OPTIONS)
+part = register_jitable(forceinline=True, **_OPTIONS)
+# numba checks its cache against a kernel's own file alone, and kernels call into others.
+_SOURCES = sorted(
+    file.read_bytes() for file in resources.files(__name__).iterdir() if file.name.endswith(".py")
+)
+_EDITION = zlib.crc32(b"".join(_SOURCES))
 
 
 def kernel(*argument_types: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Compile a function for these arguments, caching the code wherever a folder can be written."""
+    """Compile a function, caching the code wherever a folder can be written.
+
+    With no types given, it is compiled when it is called, for each width of `lanes.Lanes`.
+    """
 
     def compile_(function: Callable[..., Any]) -> Any:
+        function.__qualname__ += f"_{_EDITION:08x}"
         try:
-            return numba.njit(argument_types, cache=True, nogil=True, **_OPTIONS)(function)
+            return numba.njit(argument_types or None, cache=True, nogil=True, **_OPTIONS)(function)
         except (RuntimeError, OSError):
-            return numba.njit(argument_types, nogil=True, **_OPTIONS)(function)
+            return numba.njit(argument_types or None, nogil=True, **_OPTIONS)(function)
 
     return compile_
