@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from hydro.core import stored, units
 from hydro.core.files import Source, decode, read_bytes
 from hydro.core.notes import remark
+from hydro.core.places import Outline
 from hydro.core.terrain import LAND_M, Terrain
 from hydro.errors import LimitError, SnowlevelError
 from hydro.land import Land
@@ -20,6 +22,8 @@ MAX_CELLS = 100_000_000
 #: The share of the outline that may have no elevation.
 MAX_MISSING = 0.02
 MIN_CELLS = 100
+#: A basin file keeps about so many corners of its outline.
+_KEPT_CORNERS = 500
 _LONGITUDE_LATITUDE = "OGC:CRS84"
 #: Cylindrical and equal-area, on the WGS 84 ellipsoid.
 _EQUAL_AREA = "+proj=cea +datum=WGS84"
@@ -114,6 +118,35 @@ def _cells(raster: Any, polygons: list[list[np.ndarray]], system: Any, dem: Sour
     return heights, np.repeat(row_areas, counts), centre
 
 
+def _rasterio(for_what: str) -> Any:
+    try:
+        import rasterio
+    except ImportError:
+        remedy = "Install snowlevel with its gis extra."
+        raise SnowlevelError(f"{for_what} needs rasterio", remedy=remedy) from None
+    return rasterio
+
+
+def _kept(polygons: list[list[np.ndarray]], system: Any, source: Source) -> Outline:
+    """Thin an outline to what a basin file needs in order to average a grid."""
+    rings = [_moved(ring, system, _LONGITUDE_LATITUDE).round(4) for polygon in polygons for ring in polygon]
+    every = 1 + sum(map(len, rings)) // _KEPT_CORNERS
+    corners = []
+    for ring in rings:
+        some = ring[:: every if len(ring) > 8 * every else 1]
+        corners += [ring[0], *some[(some != ring[0]).any(axis=1)], ring[0]]
+    east, north = np.transpose(corners).tolist()
+    return stored.validate(Outline, {"longitude_deg": east, "latitude_deg": north}, source)
+
+
+def outlined(land: Land, outline: Source) -> Land:
+    """Give land from the catalogue or a table its outline, from GeoJSON, and the centre of that."""
+    with _rasterio("an outline").Env():
+        kept = _kept(*_outline(outline), outline)
+    north, east = np.mean(kept.inside(), axis=1).round(4).tolist()
+    return replace(land, outline=kept, latitude_deg=north, longitude_deg=east)
+
+
 def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Land:
     """Measure the area, centre and area-elevation curve of the land inside an outline.
 
@@ -127,11 +160,8 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
     height_unit : {"m", "ft"}, optional
         By default the DEM's own, or else metres.
     """
-    try:
-        import rasterio
-        from rasterio._err import CPLE_BaseError
-    except ImportError:
-        raise SnowlevelError("a DEM needs rasterio", remedy="Install snowlevel with its gis extra.") from None
+    rasterio = _rasterio("a DEM")
+    from rasterio._err import CPLE_BaseError
 
     data, notes = read_bytes(dem), []
     with rasterio.Env(), rasterio.MemoryFile(data or b" ") as file, warnings.catch_warnings():
@@ -184,4 +214,5 @@ def land(dem: Source, outline: Source, *, height_unit: str | None = None) -> Lan
         latitude_deg=round(float(centre[1]), 4),
         longitude_deg=round(float(centre[0]), 4),
         notes=tuple(notes),
+        outline=_kept(polygons, system, outline),
     )

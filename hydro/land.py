@@ -9,6 +9,7 @@ from hydro.basin import Basin, Upstream, WholeRiver
 from hydro.core import stored
 from hydro.core.files import Source
 from hydro.core.notes import Note, remark, warning
+from hydro.core.places import Outline
 from hydro.core.terrain import Terrain
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
@@ -44,6 +45,7 @@ class Land:
     notes: tuple[Note, ...] = ()
     upstream: Upstream | None = None
     whole_river: WholeRiver | None = None
+    outline: Outline | None = None
 
 
 def from_table(source: Source, *, options: ReadOptions | None = None) -> Land:
@@ -132,6 +134,7 @@ def new_basin(
         terrain=land.terrain,
         upstream=land.upstream,
         whole_river=land.whole_river,
+        outline=land.outline,
         **{table: getattr(like, table) for table in _TRANSFERRED if table != "pet"},
     )
     return basin, (*land.notes, *_borrowed(basin, land, like, zone_given=utc_offset_h is not None))

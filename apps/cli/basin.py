@@ -76,7 +76,7 @@ def _land(
     import hydro.dem
     import hydro.land
 
-    if table and (dem or outline):
+    if table and dem:
         remedy = "Give either --table, or --dem and --outline."
         raise SnowlevelError("the terrain is given twice", remedy=remedy)
     if (whole_river or given) and (table or dem):
@@ -84,11 +84,13 @@ def _land(
         raise SnowlevelError("only the catalogue knows the areas upstream", remedy=remedy)
     if dem and outline:
         return hydro.dem.land(dem, outline, height_unit=dem_unit)
-    if dem or outline or dem_unit:
+    if dem or dem_unit:
         raise SnowlevelError("terrain from a DEM needs both --dem and --outline")
     if table:
-        return hydro.land.from_table(table, options=reading.options())
-    return hydro.catalogue.land(id, whole_river=whole_river, given=given)
+        land = hydro.land.from_table(table, options=reading.options())
+    else:
+        land = hydro.catalogue.land(id, whole_river=whole_river, given=given)
+    return hydro.dem.outlined(land, outline) if outline else land
 
 
 @command.command()
@@ -100,7 +102,9 @@ def new(
     like: Annotated[str, option("The basin whose parameters to start from.", "BASIN")],
     out: Annotated[Path | None, option("The basin file to write. [default: ID.toml]", "FILE")] = None,
     dem: Annotated[Path | None, option("Elevations: a GeoTIFF or Esri ASCII grid.", "FILE")] = None,
-    outline: Annotated[Path | None, option("The basin's boundary, as GeoJSON.", "FILE")] = None,
+    outline: Annotated[
+        Path | None, option("The basin's boundary, as GeoJSON. It is kept, for grids.", "FILE")
+    ] = None,
     dem_unit: Annotated[Literal["m", "ft"] | None, option("Unit of the DEM's heights.")] = None,
     table: Annotated[Path | None, option("An area-elevation table, in place of a DEM.", "FILE")] = None,
     area: Annotated[str | None, option("The basin's area: 250mi2 or 650km2.", "AREA")] = None,

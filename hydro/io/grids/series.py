@@ -68,7 +68,7 @@ def add_all(table: pd.DataFrame, units: dict[str, str], draft: Draft) -> None:
             f"at {rows['bound'].count():,} of {len(rows):,} times the level is at or below the model's "
             f"ground, {format_both(rows['bound'].min(), 'height')}, which is then only an upper bound"
         )
-        draft.note("level-on-ground", text)
+        draft.note("level-bounded", text)
 
 
 def _when(time: pd.Timestamp) -> str:

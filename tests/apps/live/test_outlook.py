@@ -12,6 +12,7 @@ from hydro import whatif
 from hydro.errors import SnowlevelError
 from hydro.scenario import Scenario
 from tests.apps.live.builders import at, deliver, files, page, weather
+from tests.hydro.io.grids import builders as grids
 
 RAIN = [2.0, 5.0, 8.0, 4.0, 6.0, 3.0]
 
@@ -232,3 +233,20 @@ def test_what_ifs_and_its_own_state_are_refused(station, gauge):
 def test_an_assumed_soil_is_a_warning_while_it_matters(station, gauge, no_page, soil, hours, warned):
     station.once(hours, scenario=Scenario(basin="smith", forcing=gauge, soil=soil))
     assert ("Warning: the soil at 2024-02-04 00:00 UTC is assumed" in station.log) == warned
+
+
+def test_a_folder_of_grids_is_a_forecast_whose_latest_run_counts(station, gauge, no_page):
+    folder, first_h = station.root / "model", (at(0) - grids.T0) / pd.Timedelta(hours=1)
+    folder.mkdir()
+    for issued_h, mm, level_m in ((0, 60, 100), (6, 12, 2500)):
+        hours = first_h + issued_h + np.array([6, 12])
+        fields = {"tp": (grids.layers(mm, 2 * mm), {"units": "mm"})}
+        fields["freezing_level"] = (grids.layers(level_m, level_m), {"units": "m"})
+        fields["orog"] = (grids.layers(300)[0], {"units": "m"})
+        made = grids.cf(hours, [hours[0] - 6] * 2, hours[0] - 6, **fields)
+        (folder / f"{issued_h}.nc").write_bytes(made.data)
+    station.once(6.5, scenario=Scenario(basin="smith", forcing=gauge, forecast=folder), units="si")
+    ahead = outlook(station).query("precip_source == 'forecast'")
+    assert (ahead["rainfall_part_mm"] + ahead["snowfall_part_mm"]).tolist() == pytest.approx([2] * 12)
+    kept = pd.read_csv(station.out / "weather" / "forecast.csv").dropna(subset="value")
+    assert set(kept["quantity"]) == {"precip", "melting_level"}
