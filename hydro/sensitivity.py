@@ -109,8 +109,9 @@ def _prepared(scenario: Scenario) -> Case:
 def _notes(case: Case, flow_m3s: np.ndarray) -> tuple[Note, ...]:
     """Give a case's notes, less those on a level that the sweep replaces."""
     replaced = () if case.forcing.past_h else OF_THE_LEVEL
+    of_one_level = "at the highest level swept, {}".format
     notes = [
-        note
+        note.replaced(text=of_one_level(note.text)) if note.code == "still-rising" else note
         for note in case.notes(flow_m3s)
         if note.code not in replaced and not (note.option == "level_msl_m" and note.code == "account")
     ]
@@ -162,7 +163,11 @@ def sweep(scenario: Scenario) -> Sweep:
     >>> result.rise_factor > 3, result.critical_msl_m["flood"]
     (True, inf)
     """
-    case = _prepared(scenario)
+    return sweep_case(_prepared(scenario), scenario)
+
+
+def sweep_case(case: Case, scenario: Scenario | None = None) -> Sweep:
+    """Sweep a case that is ready to run."""
     basin, levels = case.basin, _levels(case)
     flows = _hydrographs(case, levels)
     peaks = case.peaks(flows)

@@ -11,8 +11,8 @@ from hydro.core.units import format_both, format_time
 from hydro.engine import phase
 from hydro.engine.grid import Forcing
 
-#: A last step that adds less than this share to the flow does not count as a rising river.
-RISING = 1e-3
+#: A river that would add less than this share to its peak in a day does not count as rising.
+RISING = 0.01
 #: So much precipitation that the unit hydrograph has yet to pass can make a later crest. Assumed. [mm]
 ON_ITS_WAY_MM = 10.0
 #: A past peak of this many times the coming one is worth a warning, though it passed no threshold.
@@ -65,16 +65,21 @@ def all_snow(basin: Basin, forcing: Forcing) -> Iterator[Note]:
         yield remark("all-snow", "The snow line is below the whole basin: all the precipitation is snow.")
 
 
+def _rising(forcing: Forcing, flow_m3s: np.ndarray) -> np.ndarray:
+    """Tell which members would pass their peak within a day. A day's melt on a falling river is no rise."""
+    last, steps = flow_m3s[:, -1], max(24 // forcing.step_hours, 1)
+    day_before = flow_m3s[:, max(flow_m3s.shape[1] - 1 - steps, 0)]
+    day_after = last + steps * (last - flow_m3s[:, -2])
+    peak = flow_m3s[:, forcing.first_ahead :].max(axis=1)
+    return (day_after > peak * (1 + RISING)) & ((last > day_before) | (last >= peak))
+
+
 def _of_the_end(basin: Basin, forcing: Forcing, flow_m3s: np.ndarray) -> Iterator[Note]:
     """Warn of a run that ends while the river climbs to its peak, or before the last rain has reached it."""
-    last = flow_m3s[:, -1]
-    rising = (last > flow_m3s[:, -2] * (1 + RISING)) & (
-        last >= flow_m3s[:, forcing.first_ahead :].max(axis=1) / 2
-    )
     yet_to_pass = 1 - np.cumsum(river.response(basin, forcing.grid_hours))
     latest_first = forcing.precip_mm[::-1][: yet_to_pass.size]
     on_its_way_mm = latest_first @ yet_to_pass[: latest_first.size]
-    if np.mean(rising) >= 0.5:
+    if np.mean(_rising(forcing, flow_m3s)) >= 0.5:
         text = "the river is still rising when the run ends, so a higher peak may follow."
         yield warning("still-rising", text, option="end")
     elif on_its_way_mm >= ON_ITS_WAY_MM:

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 from hydro import basin, sacsma, snow17, state, whatif
 from hydro.core import stored
-from hydro.engine import observed
+from hydro.engine import cautions, observed
 from hydro.errors import SnowlevelError
 from hydro.forcing.prepare import prepare
 from hydro.io import Upload
@@ -114,6 +114,19 @@ def test_a_run_that_ends_on_the_rise_says_so():
         )
 
     assert (warned(end=hour(18)), warned()) == (True, False)
+
+
+def test_a_days_melt_on_a_falling_river_is_no_rise():
+    hours = np.arange(97)
+    forcing = whatif.run(scenario(qpf_mm=[0], level_msl_m=3000, start=hour(0), end=hour(96))).forcing
+    melt = 8 * np.sin(hours * np.pi / 12)
+
+    def codes(flow_m3s):
+        return {note.code for note in cautions.of_flow(basin.load("smith"), forcing, flow_m3s[None])}
+
+    assert "still-rising" not in codes(100 - 0.3 * hours + melt)
+    assert "still-rising" not in codes(np.maximum(100 - hours, 55 + 0.1 * hours))
+    assert "still-rising" in codes(100 + 0.3 * hours + melt)
 
 
 def test_upstream_inflow_is_added_and_its_absence_is_said():
