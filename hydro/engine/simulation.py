@@ -12,7 +12,7 @@ from hydro.core.hours import hours_since
 from hydro.core.notes import Note
 from hydro.core.units import format_time
 from hydro.engine import areas, bands, budget, upstream
-from hydro.engine.grid import SOURCE_NAMES, Forcing
+from hydro.engine.grid import SOURCE_NAMES, Forcing, Source
 from hydro.errors import SnowlevelError
 from hydro.io import TimeSeries
 from hydro.state import State
@@ -209,7 +209,7 @@ def _run_area(basin: Basin, forcing: Forcing, first: State) -> Run:
         time=times[-1].to_pydatetime(),
         step_hours=forcing.step_hours,
         flow_m3s=local[-1],
-        rain_snow_msl_m=forcing.unshifted_msl_m[-1],
+        rain_snow_msl_m=None if forcing.source[-1] == Source.BOUND else forcing.unshifted_msl_m[-1],
         synthetic=forcing.synthetic or first.synthetic,
         channel_mm=np.maximum(result.channel_mm[0], 0).tolist(),
         snow=result.snow,

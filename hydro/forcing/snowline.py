@@ -1,7 +1,7 @@
 """One rain-snow elevation for every hour, from levels with gaps, and where each came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ LONGEST_STEP_H = 24
 FORECAST_BRIDGE_H = 12
 #: How long before its first value a forecast may be compared with an observation. [h]
 FORECAST_REACH_H = 6
+#: Observed levels are compared with each other from this long before the first hour that counts. [h]
+COMPARED_H = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +27,19 @@ class Snowline:
     Attributes
     ----------
     height_msl_m : ndarray
-        NaN only before the first known one.
+        NaN before the first known one, and where only a bound that has lapsed comes before.
     source, held_for : ndarray
         Each one's `Source`, and for how many entries it has been held.
     anchored : ndarray
         How far each is tied to an observation: 1 where there is one, falling as the forecast's error fades.
     drawn_on : list
         For each series, the observed and then the forecast ones, the span of its hours that counted, or None.
+    capped_m : ndarray
+        How far a bound lowers each from the higher of what the forecast and the temperature give.
+    lapsed : ndarray
+        Where an earlier level is held, because the bound that followed it is too old.
+    above_m : ndarray (series, series, hours)
+        How far each observed series lies above each other one, or above its bound, around the run.
     """
 
     height_msl_m: np.ndarray
@@ -39,6 +47,9 @@ class Snowline:
     held_for: np.ndarray
     anchored: np.ndarray
     drawn_on: list[tuple[pd.Timestamp, pd.Timestamp] | None]
+    capped_m: np.ndarray
+    lapsed: np.ndarray
+    above_m: np.ndarray
 
 
 def latest(known: np.ndarray) -> np.ndarray:
@@ -85,19 +96,38 @@ def _hourly(heights: pd.Series, levels: LevelSeries, origin: pd.Timestamp, hours
     return np.where(covered, np.append(values, np.nan)[following], np.nan)
 
 
-def _first_wins(
+def _on_hours(
     ranked: Sequence[LevelSeries], origin: pd.Timestamp, hours: int, offset_m: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Give each hour's height and bound from the first series that has one, and which series that is."""
-    heights, bounds, owners = np.full(hours, np.nan), np.full(hours, np.nan), np.full(hours, -1)
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give the rain-snow elevations and their bounds, with a row for each series."""
+    heights, bounds = np.full((2, len(ranked), hours), np.nan)
     for place, series in enumerate(ranked):
         levels = series.to_kind("rain-snow", offset_m)
-        for merged, column in ((heights, levels.height_msl_m), (bounds, levels.upper_bound_msl_m)):
-            if column is not None:
-                own = _hourly(column, levels, origin, hours)
-                taken = np.isin(owners, (-1, place)) & np.isfinite(own)
-                merged[taken], owners[taken] = own[taken], place
-    return heights, bounds, owners
+        heights[place] = _hourly(levels.height_msl_m, levels, origin, hours)
+        if levels.upper_bound_msl_m is not None:
+            bounds[place] = _hourly(levels.upper_bound_msl_m, levels, origin, hours)
+    return heights, bounds
+
+
+def _first_wins(heights: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Give each hour's height and bound from the first series that has either, and which series that is."""
+    hours = heights.shape[1]
+    height, bound, owners = np.full(hours, np.nan), np.full(hours, np.nan), np.full(hours, -1)
+    for place in reversed(range(len(heights))):
+        has = np.isfinite(heights[place]) | np.isfinite(bounds[place])
+        height[has], bound[has], owners[has] = heights[place, has], bounds[place, has], place
+    return height, bound, owners
+
+
+def _held(heights: np.ndarray, bounded: np.ndarray, bridge_h: float) -> tuple[np.ndarray, np.ndarray]:
+    """Give the entry whose height each entry takes, or -1, and mark where a bound has lapsed.
+
+    A bound is not a level: it stands for ``bridge_h``, and then the latest level does.
+    """
+    known = np.isfinite(heights)
+    last = latest(known)
+    lapsed = (last >= 0) & bounded[last] & (np.arange(heights.size) - last > bridge_h)
+    return np.where(lapsed, latest(known & ~bounded), last), lapsed
 
 
 def _fading_error(observed: np.ndarray, forecast: np.ndarray, fade_h: float) -> tuple[np.ndarray, np.ndarray]:
@@ -158,14 +188,18 @@ def resolve(
     ``forecasts``. Levels outside the run count too, so that cutting a run in two changes nothing.
     """
     given = [*levels, *forecasts]
-    earliest = min((last_known([series], start) or start for series in given), default=start)
+    unbounded = [replace(series, upper_bound_msl_m=None) for series in given]
+    earliest = min((last_known([series], start) or start for series in (*given, *unbounded)), default=start)
     margin = LONGEST_STEP_H + int(max(bridge_h, fade_h, FORECAST_BRIDGE_H)) if given else 1
     before = int((start - earliest) / HOUR) + margin
     origin, hours = start - before * HOUR, before + from_temperature_m.size + margin
     run = np.arange(before, hours - margin)
 
-    observed, bound, observers = _first_wins(levels, origin, hours, offset_m)
-    predicted, predicted_bound, forecasters = _first_wins(forecasts, origin, hours, offset_m)
+    seen, limits = _on_hours(levels, origin, hours, offset_m)
+    # A band that any radar measured says more than another's bound, and is less often false.
+    unmeasured = np.isnan(seen).all(axis=0)
+    observed, bound, observers = _first_wins(seen, np.where(unmeasured, limits, np.nan))
+    predicted, predicted_bound, forecasters = _first_wins(*_on_hours(forecasts, origin, hours, offset_m))
     predicted = np.where(np.isfinite(predicted_bound), predicted, bridge(predicted, FORECAST_BRIDGE_H))
     error, anchored = _fading_error(observed, predicted, fade_h)
     by_radar = np.isin(observers, [place for place, one in enumerate(levels) if one.kind == "bright-band"])
@@ -188,17 +222,24 @@ def resolve(
     of_forecast = np.isin(source, (Source.CORRECTED_FORECAST, Source.FORECAST)) | forecast_bounds
     bound = np.where(forecast_bounds, predicted_bound, bound)
     capped = np.isfinite(bound) & np.isnan(observed) & ~(heights <= bound)
+    capped_m = np.where(capped, np.nan_to_num(np.fmax(predicted, fallback) - bound), 0)
     heights[capped], source[capped] = bound[capped], Source.BOUND
 
     if previous_m is not None and np.isnan(heights[before - 1]):
         heights[before - 1] = previous_m
-    last = latest(np.isfinite(heights))[run]
+    last, lapsed = (values[run] for values in _held(heights, capped, bridge_h))
+    still_bound = np.where(last >= 0, capped[last], lapsed)
     counted = last[last >= 0]
+    compared = slice(max(counted.min(initial=before) - COMPARED_H, 0), hours - margin)
+    above_m = seen[:, None, compared] - np.where(np.isnan(seen), limits, seen)[None, :, compared]
     return Snowline(
         height_msl_m=np.where(last >= 0, heights[last], np.nan),
-        source=source[run],
-        held_for=np.where(last >= 0, run - last, 0),
+        source=np.where(still_bound, Source.BOUND, source[run]).astype(np.int8),
+        held_for=np.where((last >= 0) & ~still_bound, run - last, 0),
         anchored=anchored[run],
         drawn_on=_drawn_on(observers, counted[of_observed[counted]], len(levels), origin)
         + _drawn_on(forecasters, counted[of_forecast[counted]], len(forecasts), origin),
+        capped_m=capped_m[run],
+        lapsed=lapsed,
+        above_m=above_m,
     )

@@ -110,7 +110,8 @@ class _Grid:
         from_temperature_m = thermometer_m + (temp - self.basin.snow17.pxtemp) / lapse
         line = self._snowline(from_temperature_m)
         heights, offset_m = _back_to_start(line.height_msl_m, precip, self.edges), self.scenario.offset_m
-        self.notes += level_notes.about(line, from_temperature_m, precip, self.hours)
+        names = [one.name for one in self.roles.observed]
+        self.notes += level_notes.about(line, from_temperature_m, precip, self.hours, names)
         pet, owners = self._first_wins(self.roles.weather, "pet", align.amounts)
         self._used(self.roles.weather, "pet", owners)
         return Forcing(
@@ -251,13 +252,13 @@ class _Grid:
 
 
 def _back_to_start(heights: np.ndarray, precip: np.ndarray, edges: pd.DatetimeIndex) -> np.ndarray:
-    """Give the first known level to the dry steps before it, and refuse a wet one."""
+    """Give each dry step with no level the nearest before it, or else the first, and refuse a wet one."""
     unknown = np.isnan(heights)
     if unknown.all() or precip[unknown].any():
-        first = format_time(edges[np.argmax(precip > 0)])
+        first = format_time(edges[np.argmax(unknown & (precip > 0))])
         raise SnowlevelError(
             f"there is neither a level nor a temperature for the precipitation after {first}",
             remedy="Give `level_msl_m`, `levels` or `forecast` for that time, or temperature in the forcing.",
             option="level_msl_m",
         )
-    return np.where(unknown, heights[np.argmin(unknown)], heights)
+    return heights[np.maximum(snowline.latest(~unknown), np.argmin(unknown))]

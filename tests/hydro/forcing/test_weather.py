@@ -89,6 +89,71 @@ def test_snow_at_the_radar_caps_the_level_but_never_raises_it():
     assert sources == ["radar", "bound", "temperature"]
 
 
+def warned(**keys):
+    return {note.code for note in prepare(scenario(**keys)).forcing.notes if note.severity == "warning"}
+
+
+BAND_THEN_SNOW = {"bright_band_msl_m": [2000, GAP], "upper_bound_msl_m": [GAP, 300]}
+
+
+def test_a_bound_lasts_only_for_the_bridge():
+    keys = {"forcing": table(precip_mm=[1] * 7), "levels": table(**BAND_THEN_SNOW)}
+    heights, sources, _ = levels_of(**keys)
+    assert heights == [2000, 300, 300, 300, 300, 2000, 2000]
+    assert sources == ["radar", *["bound"] * 4, "held", "held"]
+    assert "bound-lapsed" in warned(**keys)
+    assert "bound-lapsed" not in warned(**keys, bridge_h=6)
+
+
+@pytest.mark.parametrize("cut_h", [2, 4, 6])
+def test_a_saved_state_does_not_make_a_bound_last(cut_h):
+    whole = scenario(forcing=table(precip_mm=[1] * 8), levels=table(**BAND_THEN_SNOW))
+    state = whatif.run(whole.replace(end=hour(cut_h))).state
+    rest = prepare(whole.replace(state=state)).forcing
+    assert_allclose(rest.rain_snow_msl_m, prepare(whole).forcing.rain_snow_msl_m[cut_h:])
+
+
+def test_rain_long_after_a_lone_bound_has_no_level():
+    levels = table(bright_band_msl_m=[GAP, GAP], upper_bound_msl_m=[300, 300])
+    assert levels_of(forcing=table(precip_mm=[1] * 5 + [0] * 3), levels=levels)[0] == [300] * 8
+    with pytest.raises(SnowlevelError, match=r"neither a level nor a temperature .* 2024-02-01 05:00"):
+        levels_of(forcing=table(precip_mm=[1] * 8), levels=levels)
+
+
+@pytest.mark.parametrize(
+    ("weather", "level_m", "contradicted"),
+    [({}, 2500, True), ({}, 900, False), ({"temp_c": 12}, 900, True), ({"temp_c": 3}, 900, False)],
+)
+def test_a_bound_far_under_the_forecast_or_the_thermometer_is_warned_of(weather, level_m, contradicted):
+    codes = warned(
+        forcing=table(precip_mm=[1] * 2, **weather),
+        temperature_elevation_m=0,
+        levels=table(bright_band_msl_m=[GAP, GAP], upper_bound_msl_m=[300, 300]),
+        forecast=table(rain_snow_msl_m=[level_m] * 2),
+    )
+    assert ("bound-contradicted" in codes) == contradicted
+
+
+@pytest.mark.parametrize(
+    ("first", "second_m", "expected_m", "differ"),
+    [
+        ({"bright_band_msl_m": [1000, 1000, 1000, GAP]}, 1400, [1000, 1000, 1000, 1400], False),
+        ({"bright_band_msl_m": [1000, 1000, 1000, GAP]}, 1600, [1000, 1000, 1000, 1600], True),
+        ({"bright_band_msl_m": [2200, 2200, 1600, 1600]}, 1600, [2200, 2200, 1600, 1600], False),
+        ({"bright_band_msl_m": [GAP] * 4, "upper_bound_msl_m": 1800}, 900, [900] * 4, False),
+        ({"bright_band_msl_m": [GAP] * 4, "upper_bound_msl_m": 300}, 2500, [2500] * 4, True),
+    ],
+)
+def test_the_first_radar_with_a_level_wins_and_lasting_differences_are_warned_of(
+    first, second_m, expected_m, differ
+):
+    levels = [table(**first), table(bright_band_msl_m=[second_m] * 4)]
+    keys = {"forcing": table(precip_mm=[1] * 4), "levels": levels}
+    assert levels_of(**keys)[0] == expected_m
+    assert ("levels-differ" in warned(**keys)) == differ
+    assert ("levels-differ" in warned(levels=levels, qpf_mm=[10, 10])) == differ
+
+
 def test_instantaneous_levels_give_a_step_the_mean_of_its_ends():
     levels = LevelSeries("rain-snow", pd.Series([1000.0, 1600, 1000], [hour(0), hour(6), hour(12)]), True)
     forcing = prepare(scenario(forcing=table(6, precip_mm=[6, 6]), levels=levels)).forcing
