@@ -12,6 +12,7 @@ from bbh.detectors import gauge as gauges
 from bbh.detectors import white2002
 from bbh.detectors.outcomes import HOUR_MS, MARGIN_MS, REASONS, Hour, Reason, Status, hour_ending
 from bbh.detectors.scan import DETECTORS, merge, scan_file, scan_tilted
+from bbh.detectors.tracked import bounds
 from bbh.radar import DEFAULT_METHOD, Method, Radar, checked
 from bbh.readers import Input, listed, settings_for
 from hydro.core.display import Shown, span
@@ -45,9 +46,12 @@ class Detection(Shown):
         Given a gauge, Table 2 of White et al. (2002): as there, for the radar's own rain test.
     MARGIN : pandas.Timedelta
         An hour's row depends only on the records from this long before its start to this long after its end.
+    MEMORY : pandas.Timedelta
+        But an hour of snow loses its bound if a band within this time before it was too high.
     """
 
     MARGIN: ClassVar[pd.Timedelta] = pd.Timedelta(milliseconds=MARGIN_MS)
+    MEMORY: ClassVar[pd.Timedelta] = bounds.MEMORY
 
     hourly: pd.DataFrame
     method: Method
@@ -213,10 +217,10 @@ def _hourly(records: np.ndarray, ends: np.ndarray, radars: tuple[Radar, ...], me
     """Decide each hour from the records within the margin of it, and leave each record's fate in it."""
     reasons, time_ms = records["reason"].copy(), np.ascontiguousarray(records["time_ms"])
     edges = ends[:, None] + [-HOUR_MS - MARGIN_MS, -HOUR_MS, 0, MARGIN_MS]
-    bounds = np.searchsorted(time_ms, edges, side="right")
+    places = np.searchsorted(time_ms, edges, side="right")
     rows = [Hour(Status.NO_DATA)] * len(ends)
-    for number in np.flatnonzero(bounds[:, 2] > bounds[:, 1]):
-        before, start, stop, after = bounds[number]
+    for number in np.flatnonzero(places[:, 2] > places[:, 1]):
+        before, start, stop, after = places[number]
         if (records["elevation_deg"][start:stop] == 90).any():
             own, radar = slice(start - before, stop - before), radars[records["radar"][start]]
             rows[number] = DETECTORS[method].hour(records[before:after], own, reasons[start:stop], radar)
@@ -224,7 +228,8 @@ def _hourly(records: np.ndarray, ends: np.ndarray, radars: tuple[Radar, ...], me
     columns = dict(zip(Hour._fields, zip(*rows, strict=True), strict=True))
     values = {name: np.round(columns[name], 1) for name in _COLUMNS if name != "status"}
     values["status"] = np.array([status.value for status in columns["status"]])
-    return pd.DataFrame({"time": _times(ends), **{name: values[name] for name in _COLUMNS}})
+    hourly = pd.DataFrame({name: values[name] for name in _COLUMNS}, _times(ends))
+    return bounds.without_unreachable(hourly).reset_index()
 
 
 def _too_sparse(records: np.ndarray, radar: Radar) -> list[Note]:

@@ -48,7 +48,7 @@ class _White2002(stored.Settings):
 
 
 class _Tracked(stored.Settings):
-    """The tracked method. No threshold is an absolute power, so the radar needs no calibration."""
+    """The tracked method. No level rests on an absolute power, so the radar needs no calibration."""
 
     noise_margin_db: float = _setting(3, 0, 20, "Least power above the noise, where a profile shows noise")
     rough_ms: float = _setting(1.5, 0.1, 10, "Zigzag in fall speed between gates that marks noise")
@@ -73,6 +73,8 @@ class _Tracked(stored.Settings):
     snow_depth_m: float = _setting(1500, 100, 6000, "Least depth of slow echo that is snow, not drizzle")
     snow_ground_ms: float = _setting(1.8, 0.5, 3, "Greatest fall speed of snow that reaches the radar")
     ground_m: float = _setting(600, 50, 2000, "Height under which echo counts as reaching the radar")
+    heavy_rain_ms: float = _setting(4.5, 3, 20, "Least fall speed of rain whose step needs no slow snow")
+    snow_dips_db_per_km: float = _setting(1.25, 0, 100, "Most that snow's power dips; clear air is layered")
 
 
 class Radar(_White2002, _Tracked):

@@ -28,6 +28,7 @@ NO_BAND = {
     "clear air": {"weather": "clear"},
 }
 SITES_M = {47406: 23, 47570: 212, 47640: 860, 47656: 14, 47663: 15, 47674: 12, 47755: 20, 47945: 16}
+SITES_M |= {47746: 6, 47898: 31}
 
 
 def storm(seed: int, **settings: object) -> bbh.Simulation:
@@ -100,10 +101,8 @@ def profilers(folder: Path) -> None:
     levels = pd.concat(stations)
     paper, tracked = levels.count()
     apart = (levels["tracked"] - levels["white2002"]).dropna().abs()
-    print(f"white2002 {paper} h, tracked {tracked} h: {tracked / paper:.2f} times (target 1.25)")
-    print(
-        f"both {len(apart)} h: median {apart.median():.0f} m apart (target 145), at most {apart.max():.0f} m"
-    )
+    print(f"white2002 {paper} h, tracked {tracked} h: {tracked / paper:.2f} times")
+    print(f"both {len(apart)} h: median {apart.median():.0f} m apart, at most {apart.max():.0f} m")
 
 
 if __name__ == "__main__":

@@ -63,8 +63,9 @@ def detection() -> None:
 
     # The loop is handed SNR that is already corrected for noise, so the detectors are too.
     bare = bbh.Profiles(day.time, day.height_agl_m[0], *moments[1:], site_elevation_m=12)
-    for method in ("white2002", "tracked"):
-        race(method, partial(bbh.detect, bare, method=method), loop, target=20, rounds=21)
+    paper, tracked = (partial(bbh.detect, bare, method=method) for method in ("white2002", "tracked"))
+    race("white2002, the loop", paper, loop, target=20, rounds=21)
+    race("tracked, white2002", tracked, paper, target=1 / 4, rounds=21)
 
 
 def streaming(folder: Path) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 import bbh
 from apps.live import archive as archives
 from apps.live.records import Records
+from bbh.detectors.tracked import bounds
 from hydro.core.hours import HOUR
 from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
@@ -35,7 +36,11 @@ def renewed(archive: pd.DataFrame, records: Records, due: Iterable[int]) -> pd.D
     if not parts:
         return archive
     fresh = pd.concat(parts)
-    return pd.concat([archive[~archive.index.isin(fresh.index)], fresh]).sort_index()
+    whole = pd.concat([archive[~archive.index.isin(fresh.index)], fresh]).sort_index()
+    # The last band before an hour of snow may be known only to the archive.
+    first, last = fresh.index.min(), fresh.index.max() + bounds.MEMORY
+    checked = bounds.without_unreachable(whole[first - bounds.MEMORY : last])[first:]
+    return pd.concat([whole[whole.index < first], checked, whole[whole.index > last]])
 
 
 def _rows(archive: pd.DataFrame, records: Records, hours: list[int]) -> Iterator[pd.DataFrame]:

@@ -73,6 +73,7 @@ RECORD = np.dtype(
         ("wet", "?"),  # passed the radar's own rain test
         ("peaked", "?"),  # the height is that of a reflectivity peak
         ("strong", "?"),  # and the peak is twice as prominent as it need be
+        ("heavy", "?"),  # found under heavy rain's rules, which place it less well
         ("height_msl_m", "f4"),
         ("base_msl_m", "f4"),  # of the jump (white2002), or of the snow that reaches the radar (tracked)
         ("gate_m", "f4"),

@@ -11,6 +11,7 @@ from hydro.errors import SnowlevelError
 METHODS = ["tracked", "white2002"]
 methods = pytest.mark.parametrize("method", METHODS)
 SITES_M = {47406: 23, 47570: 212, 47640: 860, 47656: 14, 47663: 15, 47674: 12, 47755: 20, 47945: 16}
+SITES_M |= {47746: 6, 47898: 31}
 
 
 @cache
@@ -118,6 +119,16 @@ def test_tracked_finds_the_step_that_the_paper_misses(data):
     levels = profiler(data, 47570)["2017-09-17 04":"2017-09-17 05"]
     assert levels["tracked"].between(4250, 4750).all()
     assert levels["white2002"].isna().all()
+
+
+def test_tracked_finds_the_step_in_the_heaviest_rain(data):
+    assert profiler(data, 47746)["tracked"]["2017-09-17 10":"2017-09-17 12"].between(4400, 5000).all()
+
+
+def test_sinking_air_in_a_typhoon_is_not_snow_even_with_no_band_before_it(data):
+    profiles = bbh.read_profiles(data / "radar/profiler/windas_47898.csv.gz", site_elevation_m=31)
+    hourly = bbh.detect(profiles[profiles.time > "2017-09-17 10:00Z"]).hourly
+    assert hourly["status"][:4].tolist() == ["snow or drizzle"] * 4
 
 
 def test_tracked_meets_its_targets_on_the_profilers(data):

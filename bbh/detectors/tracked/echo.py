@@ -23,18 +23,29 @@ _LAYER_M = 250.0
 _FALLING_MS = 0.7
 #: Most that snow gains in speed through the lowest layer; drizzle gains more. [m/s]
 _SNOW_GAIN_MS = 0.5
+#: Snow grows as it falls, so its echo is at least this much weaker at its top. [dB]
+_SNOW_GROWTH_DB = 5.0
+#: Through a deep layer, clear air echoes less than this even to a wind profiler. [dBZ]
+_SURELY_PRECIPITATION_DBZ = 5.0
 
 
 @kernel
 def clean(
-    height: np.ndarray, speed: np.ndarray, power: np.ndarray, nyquist_ms: float, s: Any, echo: np.ndarray
+    height: np.ndarray,
+    speed: np.ndarray,
+    power: np.ndarray,
+    correction_db: np.ndarray,
+    nyquist_ms: float,
+    s: Any,
+    echo: np.ndarray,
 ) -> int:
-    """Copy the gates that hold echo into ``echo``, and count them. Its rows are h, v, p and a spare."""
-    h, v, p, noise = echo[0], echo[1], echo[2], echo[3]
+    """Copy the gates that hold echo into ``echo``, and count them. Its rows are h, v, p and two spares."""
+    h, v, p, received, noise = echo[0], echo[1], echo[2], echo[3], echo[4]
     count, floor_m = 0, max(s.min_height_m, 1.0)
     for gate in range(len(height)):
         if height[gate] >= floor_m and math.isfinite(speed[gate] + power[gate]):
             h[count], v[count], p[count] = height[gate], speed[gate], power[gate]
+            received[count] = power[gate] - correction_db[gate]
             if nyquist_ms > 0:
                 v[count] = _unfolded(v[count], v[count - 1] if count else np.nan, 2 * nyquist_ms, s)
             count, floor_m = count + 1, height[gate] + 0.001
@@ -43,19 +54,22 @@ def clean(
     zigzags = 0
     for gate in range(1, count - 1):
         below, above = v[gate] - v[gate - 1], v[gate] - v[gate + 1]
-        if below * above > 0 and min(abs(below), abs(above)) > s.rough_ms:
-            noise[zigzags], p[gate] = p[gate] - 20 * math.log10(h[gate]), np.nan
+        if min(below, above) > s.rough_ms or max(below, above) < -s.rough_ms:
+            noise[zigzags], received[gate] = received[gate], np.nan
             zigzags += 1
     if not zigzags:
         return count
-    # Nothing is much weaker than noise; zigzags that are strong come from birds or turbulence.
-    noise_db, weaker = median(noise, np.int64(0), zigzags - 1), 0
-    for gate in range(count):
-        weaker += p[gate] - 20 * math.log10(h[gate]) < noise_db - s.noise_margin_db
-    least_db = noise_db + s.noise_margin_db if zigzags >= _NOISE_GATES and weaker <= count / 10 else -np.inf
+    least_db = -np.inf
+    if zigzags >= _NOISE_GATES:
+        # Nothing is much weaker than noise; zigzags that are strong come from birds or turbulence.
+        noise_db, weaker = median(noise, np.int64(0), zigzags - 1), 0
+        for gate in range(count):
+            weaker += received[gate] < noise_db - s.noise_margin_db
+        if weaker <= count / 10:
+            least_db = noise_db + s.noise_margin_db
     kept = 0
     for gate in range(count):
-        if p[gate] - 20 * math.log10(h[gate]) > least_db:
+        if received[gate] > least_db:
             h[kept], v[kept], p[kept] = h[gate], v[gate], p[gate]
             kept += 1
     return kept
@@ -103,7 +117,35 @@ def _is_snow(h: np.ndarray, v: np.ndarray, gate_m: float, s: Any) -> bool:
 
 
 @kernel
-def classify(h: np.ndarray, v: np.ndarray, gate_m: float, s: Any) -> tuple[int, float]:
+def _is_precipitation(h: np.ndarray, p: np.ndarray, gate_m: float, in_dbz: bool, s: Any) -> bool:
+    """Tell snow from clear air that sinks as fast, by the power of the unbroken echo over the first gate.
+
+    Snow falls through every height, so its power has one broad hump and fades toward the top. Clear air
+    echoes from layers of turbulence and humidity, with dips between them.
+    """
+    top = deep = 0
+    while top + 1 < len(h) and h[top + 1] - h[top] <= 2.5 * gate_m:
+        top += 1
+        if h[top] - h[0] <= s.snow_depth_m:
+            deep = top
+    if in_dbz and mean(p, np.int64(0), deep) >= _SURELY_PRECIPITATION_DBZ:
+        return True
+    gates = min(max(round(_LAYER_M / gate_m), 1), top + 1)
+    lowest_db = last_db = strongest_db = mean(p, np.int64(0), gates - 1)
+    rises_db = 0.0
+    for first in range(gates, top + 2 - gates, gates):
+        layer_db = mean(p, first, first + gates - 1)
+        rises_db += max(layer_db - last_db, 0)
+        last_db, strongest_db = layer_db, max(strongest_db, layer_db)
+    dips_db = rises_db - (strongest_db - lowest_db)
+    one_hump = dips_db <= s.snow_dips_db_per_km * (h[top] - h[0] + gate_m) / 1000
+    return one_hump and strongest_db - last_db >= _SNOW_GROWTH_DB
+
+
+@kernel
+def classify(
+    h: np.ndarray, v: np.ndarray, p: np.ndarray, gate_m: float, in_dbz: bool, s: Any
+) -> tuple[int, float]:
     """Name what falls near the ground in a profile with no melting layer, and say how low snow is seen."""
     if not len(h):
         return Reason.NO_ECHO.value, np.nan
@@ -113,6 +155,8 @@ def classify(h: np.ndarray, v: np.ndarray, gate_m: float, s: Any) -> tuple[int, 
         return Reason.RAIN.value, np.nan
     for base in range(len(h) if rain < 0 else 0):
         if h[base] <= ground_m and v[base] >= s.snow_min_ms and _is_snow(h[base:], v[base:], gate_m, s):
-            return Reason.SNOW.value, h[base]
+            if _is_precipitation(h[base:], p[base:], gate_m, in_dbz, s):
+                return Reason.SNOW.value, h[base]
+            return Reason.LIGHT.value, np.nan
     slow = falling_layer(h, v, lowest, gate_m, _FALLING_MS, s)
     return Reason.LIGHT.value if slow >= 0 and h[slow] <= ground_m else Reason.DRY.value, np.nan

@@ -4,13 +4,11 @@ A melting layer is set by temperature, so it stays put from one profile to the n
 streaks and birds come and go, or move far faster than any front.
 """
 
-from typing import Any
-
 import numpy as np
 
-from bbh.detectors.compiled import kernel, median
+from bbh.detectors.compiled import kernel, near_median
 from bbh.detectors.outcomes import HOUR_MS, MARGIN_MS, Hour, Reason, Status, interval_ms, needed
-from bbh.radar import Radar, as_record
+from bbh.radar import Radar
 
 #: A layer must last through half of the profiles this far to either side; at least two profiles.
 _STEADY_MS = 300_000
@@ -18,6 +16,8 @@ _STEADY_MS = 300_000
 _MEMORY_MS = 600_000
 #: What averaging does not remove: the band's lopsidedness, and placing it by fall speed alone. [m]
 _PEAK_ERROR_M, _STEP_ERROR_M = 25.0, 70.0
+#: The same in heavy rain, where ice melts through a greater depth and the step's upper end is vague. [m]
+_HEAVY_ERROR_M = 150.0
 #: A trend seen in a small part of an hour is believed only up to this much in the whole. [m]
 _USUAL_DRIFT_M = 500.0
 #: Of two separate layers in an hour, one must hold this share of the heights to give the level.
@@ -27,30 +27,47 @@ _SNOW_SHARE, _LIGHT_SHARE, _RAIN_SHARE = 0.65, 0.3, 0.05
 
 
 @kernel
-def _agreeing(
-    time: np.ndarray,
-    height: np.ndarray,
-    among: np.ndarray,
-    window_m: float,
-    reach_ms: float,
-    s: Any,
-    count: np.ndarray,
-) -> None:
-    """Count, for each height, the marked ones within reach in time that lie on one line with it."""
-    first = 0
-    for hit in range(len(time)):
-        while time[first] < time[hit] - reach_ms:
-            first += 1
-        count[hit], other = 0, first
-        while other < len(time) and time[other] <= time[hit] + reach_ms:
-            # The window itself takes up the other half of a front's movement.
-            moved_m = s.front_m_per_h / 2 * abs(time[other] - time[hit]) / HOUR_MS
-            count[hit] += among[other] and abs(height[other] - height[hit]) <= window_m + moved_m
-            other += 1
+def _agrees(
+    time: np.ndarray, height: np.ndarray, among: np.ndarray, hit: int, least: int, limits: tuple[float, ...]
+) -> bool:
+    """Tell whether so many marked heights lie on one line with one. ``limits`` are as in `_on_track`."""
+    reach_ms, window_m, m_per_ms = limits
+    count = 0
+    for way in (-1, 1):
+        other = hit if way < 0 else hit + 1
+        while 0 <= other < len(time) and abs(time[other] - time[hit]) <= reach_ms:
+            moved_m = m_per_ms * abs(time[other] - time[hit])
+            if among[other] and abs(height[other] - height[hit]) <= window_m + moved_m:
+                count += 1
+                if count >= least:
+                    return True
+            other += way
+    return False
 
 
 @kernel
-def _near_median(time: np.ndarray, height: np.ndarray, window_m: float, s: Any, near: np.ndarray) -> None:
+def _on_track(
+    time: np.ndarray, height: np.ndarray, kinds: np.ndarray, wanted: int, limits: tuple[float, ...]
+) -> None:
+    """Mark the steady heights, and those in line with one.
+
+    The rows of ``kinds`` mark every height, the clear and the strong; the last two are filled in. ``limits``
+    are how far to look in time, how far off a height may lie, and how fast that distance grows.
+    """
+    every, clear, strong, steady, on_track = kinds[0], kinds[1], kinds[2], kinds[3], kinds[4]
+    for hit in range(len(time)):
+        steady[hit] = _agrees(time, height, strong, hit, max(wanted - 1, 2), limits) or (
+            _agrees(time, height, every, hit, wanted, limits)
+            and _agrees(time, height, clear, hit, wanted // 2 + 1, limits)
+        )
+    for hit in range(len(time)):
+        on_track[hit] = _agrees(time, height, steady, hit, np.int64(1), limits)
+
+
+@kernel
+def _near_median(
+    time: np.ndarray, height: np.ndarray, window_m: float, front_m_per_h: float, near: np.ndarray
+) -> None:
     """Mark the heights near their running median, which drops strays yet keeps ramps and jumps."""
     first, last = 0, 0
     for hit in range(len(time)):
@@ -59,8 +76,8 @@ def _near_median(time: np.ndarray, height: np.ndarray, window_m: float, s: Any, 
         while last + 1 < len(time) and time[last + 1] <= time[hit] + MARGIN_MS:
             last += 1
         # Where the neighbours lie to one side in time, a front may have moved the level meanwhile.
-        moved_m = s.front_m_per_h * abs(time[hit] - time[(first + last) // 2]) / HOUR_MS
-        near[hit] = abs(height[hit] - median(height, first, last)) <= window_m + moved_m
+        moved_m = front_m_per_h * abs(time[hit] - time[(first + last) // 2]) / HOUR_MS
+        near[hit] = near_median(height, first, last, height[hit], window_m + moved_m)
 
 
 def _window_m(found: np.ndarray, radar: Radar) -> float:
@@ -88,24 +105,18 @@ def _one_layer(used: np.ndarray, radar: Radar) -> np.ndarray:
 def _follow(found: np.ndarray, times: np.ndarray, radar: Radar) -> np.ndarray:
     """Mark the heights that are on the track, given the times of all the profiles around."""
     time, height = found["time_ms"].astype(float), found["height_msl_m"].astype(float)
-    interval, settings = interval_ms(times), as_record(radar, "tracked")
-    window_m = _window_m(found, radar)
+    interval, window_m = interval_ms(times), _window_m(found, radar)
     either_side = max(round(_STEADY_MS / interval), 2)
-    reach_ms = min((either_side + 0.25) * interval, MARGIN_MS)
-
-    def agreeing(among: np.ndarray) -> np.ndarray:
-        count = np.empty(len(found), np.int64)
-        _agreeing(time, height, among, window_m, reach_ms, settings, count)
-        return count
-
+    reach_ms = float(min((either_side + 0.25) * interval, MARGIN_MS))
     wanted = max(radar.track_count, min(either_side + 1, len(times) // 2))
-    clear = found["reason"] == Reason.FOUND
-    steady = (agreeing(np.ones(len(found), bool)) >= wanted) & (agreeing(clear) > wanted / 2)
-    steady |= agreeing(found["strong"]) >= max(wanted - 1, 2)
-    on_track = agreeing(steady) > 0
+    kinds = np.ones((5, len(found)), bool)
+    kinds[1], kinds[2] = found["reason"] == Reason.FOUND, found["strong"]
+    # The window itself takes up the other half of a front's movement.
+    _on_track(time, height, kinds, wanted, (reach_ms, float(window_m), radar.front_m_per_h / 2 / HOUR_MS))
+    on_track, front_m_per_h = kinds[4], float(radar.front_m_per_h)
     near = np.empty(on_track.sum(), bool)
     # At the turn of a front, the running median lags by up to 15 minutes of its movement.
-    _near_median(time[on_track], height[on_track], window_m + radar.front_m_per_h / 5, settings, near)
+    _near_median(time[on_track], height[on_track], window_m + front_m_per_h / 5, front_m_per_h, near)
     on_track[on_track] = near
     return on_track
 
@@ -119,12 +130,12 @@ def hour(records: np.ndarray, own: slice, reasons: np.ndarray, radar: Radar) -> 
     hits = np.flatnonzero(records["reason"] <= Reason.FAINT)
     if not len(hits):
         return _without_level(records[own], reasons, len(times), snowy=snowy)
-    found, mine = records[hits], (hits >= own.start) & (hits < own.stop)
+    found, mine = records.take(hits), (hits >= own.start) & (hits < own.stop)
     on_track = _follow(found, records["time_ms"][vertical], radar)
     followed = np.flatnonzero(on_track & mine)
     if followed.size:
-        on_track[followed] = _one_layer(found[followed], radar)
-    used = found[on_track & mine]
+        on_track[followed] = _one_layer(found.take(followed), radar)
+    used = found.compress(on_track & mine)
     enough = len(used) >= needed(radar.hour_count, radar.hour_minutes, times)
     off_track = np.where(found["reason"] == Reason.FOUND, Reason.OUTLIER, Reason.FAINT)
     fate = np.where(on_track, Reason.ACCEPTED if enough else Reason.TOO_FEW, off_track)
@@ -147,7 +158,8 @@ def _level(used: np.ndarray, interval: float, middle_ms: float) -> tuple[float, 
         # The heights span the hour, so a front's trend is read at its middle, wherever most of them lie.
         level_m, scatter, drift_m = level_m - slope * centre, scatter - slope * (hours - centre), 0
     independent = min(len(used), max(len(used) * interval / _MEMORY_MS, 1))
-    placing_m = np.where(used["peaked"], _PEAK_ERROR_M, _STEP_ERROR_M).mean()
+    placing_m = np.where(used["peaked"], _PEAK_ERROR_M, _STEP_ERROR_M)
+    placing_m = np.where(used["heavy"], _HEAVY_ERROR_M, placing_m).mean()
     gate_error_m = float(used["gate_m"].max()) / 5
     sampling_m2 = scatter @ scatter / len(used) / independent
     return level_m, np.sqrt(sampling_m2 + drift_m**2 + placing_m**2 + gate_error_m**2)

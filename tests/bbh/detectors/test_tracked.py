@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -61,6 +62,88 @@ def test_half_an_hour_of_sinking_air_is_not_snow():
         rain_mm_h=pd.Series([0, 3, 0], START + pd.to_timedelta([70, 115, 180], "min")),
     )
     assert bbh.detect(made.profiles).hourly["upper_bound_msl_m"].isna().all()
+
+
+def column(speed_ms, power_db, *, gate_m=291.0, hours=3, **labels):
+    """Repeat one profile every ten minutes, with a little noise."""
+    rng = np.random.default_rng(0)
+    times = pd.date_range(START + pd.Timedelta("10min"), periods=6 * hours, freq="10min")
+    speed, power = (values + rng.normal(0, 0.1, (len(times), len(values))) for values in (speed_ms, power_db))
+    return bbh.Profiles(
+        times, gate_m * np.arange(1, len(speed_ms) + 1), speed, power, site_elevation_m=0, **labels
+    )
+
+
+LAYERED_DB = np.array([0, 4, 1, -3, 2, 2, -2, 3, -1, -4, 1, -8.0])
+
+
+@pytest.mark.parametrize(
+    ("power_db", "scale", "status"),
+    [
+        pytest.param(100 + LAYERED_DB, "snr", "snow or drizzle", id="layers of clear air"),
+        pytest.param(np.full(12, 100.0), "snr", "snow or drizzle", id="no growth"),
+        pytest.param(-10 + LAYERED_DB, "dbz", "snow or drizzle", id="weak layers"),
+        pytest.param(15 + LAYERED_DB, "dbz", "snow to the radar", id="too strong for clear air"),
+        pytest.param(100 - np.arange(12.0), "snr", "snow to the radar", id="grows as it falls"),
+        pytest.param(100 - (np.arange(12) - 4.0) ** 2 / 2, "snr", "snow to the radar", id="near field"),
+    ],
+)
+def test_a_bound_needs_an_echo_that_is_precipitation(power_db, scale, status):
+    assert set(bbh.detect(column(np.ones(12), power_db, scale=scale)).hourly["status"]) == {status}
+
+
+def test_a_lee_wave_after_rain_gives_no_bound():
+    hourly = bbh.detect(Path(__file__).parents[2] / "cases/radar/lee_wave.csv", radar="windas").hourly
+    assert hourly["status"].tolist() == ["bright band"] * 2 + ["snow or drizzle"] * 4
+    assert hourly["upper_bound_msl_m"].isna().all()
+
+
+@pytest.mark.parametrize(("level_m", "first"), [(1900, 2), (3500, 5)])
+def test_snow_gets_a_bound_once_the_level_could_have_come_down(level_m, first):
+    calm = {"clutter": False, "turbulence_ms": 0.1}
+    snow = storm([-500] * 8, start=START + pd.Timedelta(hours=2), **calm)
+    hourly = bbh.detect([storm([level_m] * 2, **calm).profiles, snow.profiles]).hourly
+    # From a band at 3,300 m to 170 m takes 4.5 h: 2,000 m at a front, and 250 m in each hour.
+    assert hourly["status"][2:].tolist() == ["snow or drizzle"] * (first - 2) + ["snow to the radar"] * (
+        9 - first
+    )
+    assert hourly["upper_bound_msl_m"].notna().equals(hourly["status"] == "snow to the radar")
+
+
+#: Rain to 3,500 m, melting with no peak to 4,400 m, and graupel that slows to snow over 2 km.
+HEAVY_MS = np.array([6.5] * 12 + [5.4, 4.2, 3.6, 3.3, 3.0, 2.8, 2.5, 2.2, 2.0, 1.8, 1.7, 1.6])
+HEAVY_DB = np.array([45.0] * 13 + [44, *np.linspace(38, 28, 10)])
+
+
+def test_finds_the_step_under_graupel_with_a_wider_uncertainty():
+    profiles = column(HEAVY_MS, HEAVY_DB)
+    hourly = bbh.detect(profiles).hourly
+    assert hourly["bright_band_msl_m"].between(3783, 4074).all()  # the gates on either side of the step
+    assert (hourly["uncertainty_m"] > 150).all()
+    assert bbh.detect(profiles, method="white2002", radar="windas").hourly["bright_band_msl_m"].isna().all()
+    tests = bbh.explain(profiles, START).tests
+    assert "heavy rain" in tests["test"][0]
+    assert tests["passed"].all()
+
+
+def test_finds_a_strong_band_under_gates_that_were_removed():
+    speed = np.array([8.0] * 12 + [4.3, np.nan, np.nan, 2.4, 2.0])
+    power = np.array([44.0] * 12 + [49, np.nan, np.nan, 36, 34])
+    assert bbh.detect(column(speed, power)).hourly["bright_band_msl_m"].between(3650, 3950).all()
+
+
+@pytest.mark.parametrize(
+    ("speed_ms", "power_db"),
+    [
+        pytest.param(HEAVY_MS, np.full(24, 45.0), id="an updraft in rain"),
+        pytest.param(HEAVY_MS, 45 + 5 * (HEAVY_MS - 6.5), id="rain that fades as it slows"),
+        pytest.param(np.linspace(8, 1, 24), HEAVY_DB, id="no step"),
+        pytest.param(np.where(np.arange(24) > 15, 5.5, HEAVY_MS), HEAVY_DB, id="rain again higher up"),
+        pytest.param(np.where(np.arange(24) < 8, 1.5, HEAVY_MS), HEAVY_DB, id="a downdraft in snow"),
+    ],
+)
+def test_other_slowing_in_heavy_rain_is_no_level(speed_ms, power_db):
+    assert bbh.detect(column(speed_ms, power_db)).hourly["bright_band_msl_m"].isna().all()
 
 
 @pytest.mark.parametrize("offset_db", [-60, 45])
