@@ -81,7 +81,7 @@ def whole(basin: Basin) -> Basin:
     lands: list[Basin | Area] = [basin, *layout.areas.values()]
     areas_km2 = [land.area_km2 for land in lands]
     changes = {
-        "name": f"{basin.name}, whole river",
+        "name": f"{basin.name}, with the areas upstream",
         "area_km2": sum(areas_km2),
         "terrain": joined([land.terrain for land in lands], areas_km2),
         "response_time_h": None,

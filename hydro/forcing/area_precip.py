@@ -8,8 +8,10 @@ import pandas as pd
 
 from hydro.core.notes import Note, remark, warning
 from hydro.core.places import Place
+from hydro.core.units import format_time
 from hydro.errors import SnowlevelError
 from hydro.io import Dataset, ReadOptions, TimeSeries
+from hydro.io.records import is_at
 
 
 def read(
@@ -24,7 +26,7 @@ def read(
         return dataset.series("precip"), ()
     rows = dataset.records[dataset.records["quantity"] == "precip"]
     present = list(rows["location"].unique())
-    places = [next((place for place in present if _is_of(area, place)), None) for area in areas]
+    places = [_location(area, present, options, name) for area in areas]
     if not any(places):
         return dataset.series("precip"), ()
     if None in places:
@@ -42,15 +44,25 @@ def read(
 
     each = tuple(series_at(place) for place in places)
     notes.append(remark("area-precip", "each area has its own precipitation.", file=name))
-    return (series_at("") if "" in present else _mean(each, areas, name)), each
+    return (series_at("") if "" in present else _mean(each, areas, name, notes)), each
 
 
-def _is_of(area: Place, location: str) -> bool:
-    """Tell whether a location, perhaps with a series' code after a slash, is an area."""
-    return area.is_called(location.partition("/")[0])
+def _location(area: Place, present: Sequence[str], options: ReadOptions, name: str) -> str | None:
+    """Find an area among a file's locations, each of which may have a series' code after a slash."""
+    found = [place for place in present if area.is_called(place.partition("/")[0])]
+    chosen = [place for place in found if any(is_at(place, wanted) for wanted in options.location)] or found
+    if len(chosen) > 1:
+        raise SnowlevelError(
+            f"there are {len(chosen)} series of precipitation for {area.nws_id or area.id}",
+            file=name,
+            remedy=f"Choose with `location`: {', '.join(chosen)}.",
+            option="location",
+            choices=chosen,
+        )
+    return next(iter(chosen), None)
 
 
-def _mean(each: Sequence[TimeSeries], areas: Sequence[Place], name: str) -> TimeSeries:
+def _mean(each: Sequence[TimeSeries], areas: Sequence[Place], name: str, notes: list[Note]) -> TimeSeries:
     """Weigh the areas' amounts. The mean is missing wherever one of them is."""
     periods = [one.values.set_axis(pd.MultiIndex.from_arrays([one.values.index, one.starts])) for one in each]
     table = pd.concat(periods, axis=1).sort_index()
@@ -58,5 +70,12 @@ def _mean(each: Sequence[TimeSeries], areas: Sequence[Place], name: str) -> Time
     if (starts[1:] < ends[:-1]).any():
         remedy = "Give every area the same periods."
         raise SnowlevelError("the areas' precipitation is on different steps", file=name, remedy=remedy)
+    partly = (table.isna().any(axis=1) & table.notna().any(axis=1)).to_numpy()
+    if partly.any():
+        text = (
+            f"some areas have no precipitation in {partly.sum():,} of its periods, the first after "
+            f"{format_time(starts[partly][0])}, so that of the others is not used then."
+        )
+        notes.append(warning("area-precip-gaps", text, file=name))
     amounts = np.average(table.to_numpy(), axis=1, weights=[area.area_km2 for area in areas])
     return TimeSeries(pd.Series(amounts, ends, name=each[0].values.name), starts)

@@ -157,6 +157,14 @@ def test_one_areas_precipitation_is_not_taken_for_the_mean_in_silence():
     assert "one-area-precip" in codes(run)
 
 
+def test_an_area_whose_precipitation_ends_early_or_comes_twice_is_named():
+    amounts = dict.fromkeys(AREAS, (9, 9))
+    run = hydro.run("trinity", forecast=by_area(amounts | {"HYMC1": [9]}), level_msl_m=2000, **WHOLE)
+    assert "area-precip-gaps" in codes(run)
+    with pytest.raises(SnowlevelError, match="2 series of precipitation for HYMC1"):
+        hydro.run("trinity", forecast=by_area(amounts | {"hyampom": (1, 1)}), level_msl_m=2000, **WHOLE)
+
+
 def test_members_keep_their_own_areas():
     def wet(name, member):
         return by_area(dict.fromkeys(AREAS, (0, 0)) | {name: (60, 60)}, member=member)
