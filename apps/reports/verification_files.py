@@ -51,7 +51,7 @@ def _observed(sources: Files, options: ReadOptions, notes: list[Note]) -> LevelS
         found = soundings.read(sources, options)
         notes += found.notes
         return found.levels()
-    dataset = io.read(sources, options.replace(issued=None, member=None))
+    dataset = io.read(sources, options.replace(issued=None, member=None, keep_flat_levels=True))
     notes += _notes(dataset)
     levels = dataset.records[dataset.records["quantity"].isin(list(LEVELS.values()))]
     if len(levels) and levels["issued"].notna().all():
@@ -95,7 +95,8 @@ def read(
     stems = [PurePath(stem).stem for stem in stems]
     for source, stem in zip(forecasts, stems, strict=True):
         dataset = io.read(source, options)
-        notes += _notes(dataset)
+        # Pairing scores a level that lies flat, and says so itself.
+        notes += [note for note in _notes(dataset) if note.code != "level-on-ground"]
         for name, one in _models(dataset, stem if stem and stems.count(stem) == 1 else str(source)).items():
             if name in named:
                 raise SnowlevelError(f"the forecast {name} is given twice")

@@ -46,6 +46,10 @@ class Dataset:
         Values of quantities that have no use here, unconverted, with their ``unit``.
     options : ReadOptions
         These choose among locations, forecasts and members.
+    stated_periods : frozenset of str
+        The quantities whose periods the file states, as against those worked out from the times.
+    guessed_bounds : bool
+        Whether the upper bounds are levels that lie flat, and not the file's own word.
     """
 
     name: str
@@ -59,6 +63,8 @@ class Dataset:
     impossible: int = 0
     others: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     options: ReadOptions = field(default_factory=ReadOptions, repr=False)
+    stated_periods: frozenset[str] = field(default=frozenset(), repr=False)
+    guessed_bounds: bool = field(default=False, repr=False)
 
     @functools.cached_property
     def quantities(self) -> frozenset[str]:
@@ -114,10 +120,22 @@ class Dataset:
             rows = self._one_issue(rows)
         if self.options.member:
             rows = self._one_member(rows)
-        rows = _hourly_if_uneven(rows) if self.format == "gridpoint" else rows
-        table = rows.assign(lead_h=(rows["time"] - rows["issued"]) / HOUR, height_msl_m=rows["value"])
-        table = table[["time", "issued", "lead_h", "member", "height_msl_m"]].reset_index(drop=True)
-        return LevelForecasts(kind, table, bool((rows["period_h"] == 0).all()), self.synthetic)
+        keys = [*SERIES, "time"]
+        bounds = self.records[self.records["quantity"] == "upper_bound"].drop_duplicates(keys)
+        bound = rows[keys].merge(bounds, how="left")["value"].to_numpy()
+        flat = rows["value"].isna() & np.isfinite(bound) & self.guessed_bounds
+        height = rows["value"].mask(flat, bound)
+        table = rows[["time", "issued"]].assign(
+            lead_h=(rows["time"] - rows["issued"]) / HOUR,
+            member=rows["member"],
+            height_msl_m=height,
+            period_h=rows["period_h"] if LEVELS[kind] in self.stated_periods else 0.0,
+            upper_bound_msl_m=np.where(height.isna(), bound, np.nan),
+            flat=flat,
+        )
+        return LevelForecasts(
+            kind, table.reset_index(drop=True), bool((rows["period_h"] == 0).all()), self.synthetic
+        )
 
     def chosen(self) -> "Dataset":
         """Keep only the forecast and the member that the options name, if they name any."""

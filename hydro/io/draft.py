@@ -34,6 +34,10 @@ class Draft(Notebook):
     impossible: int = 0
     #: The command of this package that wrote the file, if one did.
     made_by: str = ""
+    #: The quantities whose periods the file states, as against those worked out from the times.
+    stated_periods: set[str] = field(default_factory=set)
+    #: Whether levels that lie flat were taken for bounds.
+    guessed_bounds: bool = False
 
     def add(
         self,

@@ -19,19 +19,23 @@ def tidy(draft: Draft) -> pd.DataFrame:
         for name in QUANTITIES
         if name in draft.parts
     }
+    states_bounds = "upper_bound" in frames and frames["upper_bound"]["value"].notna().any()
     done = []
     for quantity, frame in _at_locations(frames, draft).items():
         if quantity == "upper_bound" and frame["value"].isna().all():
             continue
         frame = _sorted(frame, draft)
+        if frame["period_h"].notna().all():
+            draft.stated_periods.add(quantity)
         frame = _with_periods(frame, quantity, draft, alone=set(frames) <= {quantity, "upper_bound"})
         if frame["running_total"].any():
             frame = gauges.increments(frame, draft)
         elif quantity == "precip":
             gauges.suspect_running_total(frame, draft)
         frame = checks.possible(frame, quantity, draft)
-        if quantity in LEVELS.values():
+        if quantity in LEVELS.values() and not states_bounds:
             frame, bounds = checks.on_the_ground(frame, quantity, draft)
+            draft.guessed_bounds |= len(bounds) > 0
             done += [bounds.assign(quantity="upper_bound")[COLUMNS]] if len(bounds) else []
         done.append(frame.assign(quantity=quantity)[COLUMNS])
     if not done:

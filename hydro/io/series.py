@@ -53,7 +53,9 @@ class LevelForecasts:
     kind : {"melting", "bright-band", "rain-snow"}
     table : pandas.DataFrame
         ``time, issued, lead_h, member, height_msl_m``. Where the file gives no time of issue, ``issued`` is
-        NaT and ``lead_h`` NaN; where it has no members, ``member`` is "".
+        NaT and ``lead_h`` NaN; where it has no members, ``member`` is "". Then, optionally: ``period_h``
+        where the file states that a value is a mean over the period that its time ends, else 0;
+        ``upper_bound_msl_m`` where it gives only that; and ``flat``, where a level rests on its lowest value.
     instantaneous : bool
         Whether a value belongs to its instant, and not to the period that its time ends.
     synthetic : bool

@@ -25,8 +25,8 @@ from hydro.forcing.timeline import lay_out
 from hydro.io import TimeSeries, align
 from hydro.levels import kind_shift_m
 from hydro.scenario import PAPER_QPF_MM, Scenario
+from hydro.verify.blocks import STORM_GAP
 from hydro.verify.pairs import Pairs, Period, summarise
-from hydro.verify.resample import STORM_GAP
 
 #: A wet spell with less than this is no storm. [mm]
 SMALLEST_STORM_MM = 10.0
@@ -43,7 +43,8 @@ class Cost(Shown):
     ----------
     basin : Basin
     phases : pandas.DataFrame
-        For each pair: ``forecast, time, lead_h, wrong_phase_pct``.
+        For each pair with an error, or with a bound that proves one: ``forecast, time, lead_h,
+        wrong_phase_pct``, and as ``storm`` the ``time`` of its row in ``peaks``.
     peaks : pandas.DataFrame
         For each storm and lead, or with the paper's storm each pair: ``forecast, time, lead_h, precip_mm,
         peak_from_forecast_m3s, peak_from_observed_m3s, peak_error_m3s, category_from_forecast,
@@ -132,19 +133,40 @@ def _storms(precip: TimeSeries) -> Iterator[tuple[pd.Timestamp, np.ndarray]]:
             yield edges[hours[0]], amounts[hours[0] : hours[-1] + 1]
 
 
+def _reach_half_of(amounts: np.ndarray, pairs: pd.DataFrame) -> bool:
+    apart_h = np.abs(np.arange(amounts.size)[:, None] + 0.5 - pairs["hour"].to_numpy())
+    reached = (apart_h <= pairs["reach_h"].to_numpy()).any(axis=1)
+    return bool(np.nansum(amounts[reached]) >= np.nansum(amounts) / 2)
+
+
+def _snow_lines(pairs: Pairs) -> pd.DataFrame:
+    """Give both sides as rain-snow elevations. A bound takes the level that makes the least error."""
+    table = pairs.table.copy()
+    levels, bounds = ["forecast_msl_m", "observed_msl_m"], ["forecast_bound_msl_m", "observed_bound_msl_m"]
+    lowest_m = table[levels + bounds].min(axis=1)
+    for side in levels:
+        table[side] = table[side].fillna(lowest_m) + kind_shift_m(pairs.kind, "rain-snow", pairs.offset_m)
+    return table.assign(storm=table["time"])
+
+
 def _on_given_storms(
     river: _River, table: pd.DataFrame, precip: TimeSeries, notes: list[str]
 ) -> pd.DataFrame:
+    """Give the peaks, and note in ``table`` the storm of each pair."""
     rows, gappy, unpaired = [], 0, 0
+    # A mean belongs to the middle of its period, and reaches as far as an hour at either end of it would.
+    half_h = (table["period_h"].clip(lower=1) - 1) / 2
+    reach_h = REACH_H + half_h
+    table["storm"] = pd.Series(pd.NaT, table.index, table["time"].dtype)
     for start, amounts in _storms(precip):
-        hours = pd.Series(hours_since(pd.Index(table["observed_time"]), start), table.index)
-        near = table.assign(hour=hours)[hours.between(-REACH_H, amounts.size + REACH_H)].sort_values("hour")
-        middles = np.arange(amounts.size) + 0.5
+        hours = pd.Series(hours_since(pd.Index(table["observed_time"]), start), table.index) - half_h
+        inside = hours.between(-reach_h, amounts.size + reach_h)
+        near = table.assign(hour=hours, reach_h=reach_h)[inside].sort_values("hour")
+        table.loc[inside, "storm"] = start
         covered = [
             (key, group)
             for key, group in near.groupby(["forecast", "lead_h"], dropna=False, observed=True)
-            if np.nansum(amounts[np.abs(middles[:, None] - group["hour"].to_numpy()).min(axis=1) <= REACH_H])
-            >= np.nansum(amounts) / 2
+            if _reach_half_of(amounts, group)
         ]
         if not covered or np.isnan(amounts).any():
             unpaired, gappy = unpaired + (not covered), gappy + bool(covered)
@@ -207,10 +229,11 @@ def cost(
     """
     if upstream_m3s is not None and not 0 <= upstream_m3s < np.inf:
         raise SnowlevelError(f"an upstream inflow of {upstream_m3s:g} m³/s cannot be right")
-    table = pairs.table.dropna(subset="error_m").copy()
-    table[["forecast_msl_m", "observed_msl_m"]] += kind_shift_m(pairs.kind, "rain-snow", pairs.offset_m)
-    wrong = np.abs(basin.share_below(table["forecast_msl_m"]) - basin.share_below(table["observed_msl_m"]))
-    phases = table[["forecast", "time", "lead_h"]].assign(wrong_phase_pct=100 * wrong)
+    table = _snow_lines(pairs)
+    # A bound that proves nothing says nothing of the cost either, and would water its means down.
+    telling = table["least_error_m"] != 0
+    if not telling.any():
+        raise SnowlevelError("every pair has only a bound that proves no error, so there is no cost to find")
 
     river = _River(basin, soil, pairs.offset_m, upstream_m3s, upstream)
     notes = [
@@ -218,13 +241,20 @@ def cost(
         "the level. Neither is a gauged flow."
     ]
     if precip is None:
-        peaks = _on_the_papers_storm(river, table)
+        peaks = _on_the_papers_storm(river, table[telling])
         notes.append(
             f"Each pair's levels are held through the paper's storm of "
             f"{format_both(sum(PAPER_QPF_MM), 'depth')}."
         )
     else:
         peaks = _on_given_storms(river, table, precip, notes)
+    if (table["least_error_m"].abs() > 0).any():
+        notes.append(
+            "Where a bound proves an error it stands for the level, so the true cost may be greater."
+        )
+    wrong = np.abs(basin.share_below(table["forecast_msl_m"]) - basin.share_below(table["observed_msl_m"]))
+    phases = table.assign(wrong_phase_pct=100 * wrong)[telling]
+    phases = phases[["forecast", "time", "lead_h", "wrong_phase_pct", "storm"]]
     peaks["peak_error_m3s"] = peaks["peak_from_forecast_m3s"] - peaks["peak_from_observed_m3s"]
     forcing = river.case().forcing
     category = partial(basin.category, lower_bound=forcing.lower_bound)

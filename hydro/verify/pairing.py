@@ -14,96 +14,19 @@ from hydro.core.times import utc_time
 from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
 from hydro.io import LevelForecasts, TimeSeries
-from hydro.io.checks import GROUND_H
 from hydro.io.quantities import LEVELS, QUANTITIES
-from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind, LevelSeries, kind_shift_m
-from hydro.verify import members
-from hydro.verify.pairs import Pairs
+from hydro.levels import OFFSET_M, Kind, LevelSeries, kind_shift_m
+from hydro.verify import matching, members, sides
+from hydro.verify.pairs import LAST_COLUMNS, Pairs
+from hydro.verify.sides import drop
 
-#: Persistence takes no observation older than this at the time of issue. [h]
-PERSISTENCE_H = 12.0
 #: Default tolerances: for an hourly series, and for soundings, which go up about an hour early. [h]
 NEAR_H, FAR_H = 0.5, 1.5
-_TIME = "datetime64[us, UTC]"
+_OUTSIDE = "forecasts outside the chosen times"
 
 
 def _label(kind: Kind) -> str:
     return QUANTITIES[LEVELS[kind]].label
-
-
-def _drop(table: pd.DataFrame, where: pd.Series, reason: str, counts: Counter[str]) -> pd.DataFrame:
-    counts[reason] += int(where.sum())
-    return table[~where]
-
-
-def _possible(table: pd.DataFrame, column: str, side: str, counts: Counter[str]) -> pd.DataFrame:
-    table = _drop(table, table[column].isna(), f"{side} missing", counts)
-    return _drop(table, ~table[column].between(*POSSIBLE_MSL_M), f"{side} impossible", counts)
-
-
-def _observations(observed: LevelSeries, lowest_m: float, counts: Counter[str]) -> pd.DataFrame:
-    height, bound = observed.height_msl_m, observed.upper_bound_msl_m
-    either = height if bound is None else height.fillna(bound)
-    table = pd.DataFrame({"either": either, "observed_msl_m": height}).reset_index(names="observed_time")
-    # A radar has no level in any dry hour, so empty rows are not worth a count.
-    table = _possible(table.dropna(subset="either"), "either", "observations", counts)
-    table = _drop(table, table["either"] < lowest_m, "observations below sea level", counts)
-    if table["observed_msl_m"].isna().all():
-        raise SnowlevelError("the observations hold no usable level")
-    table["observed_bound_msl_m"] = table.pop("either").where(table["observed_msl_m"].isna())
-    return table.astype({"observed_time": _TIME})
-
-
-def _forecasts(
-    name: str, forecasts: LevelForecasts, lowest_m: float, counts: Counter[str]
-) -> tuple[pd.DataFrame, np.ndarray]:
-    """Give a row for each issue and valid time, and its members."""
-    values = _possible(forecasts.table, "height_msl_m", "forecast values", counts)
-    if values.duplicated(["time", "issued", "member"]).any():
-        raise SnowlevelError(f"{name} has two values for one time, issue and member")
-    groups = values.groupby(["time", "issued"], dropna=False)
-    heights = np.full((groups.ngroups, groups.size().to_numpy().max(initial=1)), np.nan)
-    heights[groups.ngroup(), groups.cumcount()] = values["height_msl_m"]
-    table = groups.agg(lead_h=("lead_h", "first"), forecast_msl_m=("height_msl_m", "mean")).reset_index()
-    table = _drop(table, table["forecast_msl_m"] < lowest_m, "forecasts below sea level", counts)
-    table = _drop(table, table["lead_h"] < 0, "forecasts valid before their issue", counts)
-    if table.empty:
-        raise SnowlevelError(f"{name} holds no usable forecast of the level")
-    return table.astype({"time": _TIME, "issued": _TIME}).reset_index(names="row"), heights
-
-
-def _match(table: pd.DataFrame, seen: pd.DataFrame, tolerance_h: float, counts: Counter[str]) -> pd.DataFrame:
-    """Pair each forecast with the nearest observation, and use that once for each issue and each lead."""
-    keys = {"left_on": "time", "right_on": "observed_time"}
-    table = pd.merge_asof(table, seen, **keys, direction="nearest", tolerance=tolerance_h * HOUR)
-    table = _drop(table, table["observed_time"].isna(), "forecasts with no observation", counts)
-    table = table.assign(apart=(table["time"] - table["observed_time"]).abs())
-    table = table.sort_values(["apart", "issued"])
-    for key in ("issued", "lead_h"):
-        twice = table.duplicated([key, "observed_time"])
-        table = _drop(table, twice, "forecasts whose observation is already paired", counts)
-    return table.drop(columns="apart")
-
-
-def _persistence_m(table: pd.DataFrame, seen: pd.DataFrame) -> np.ndarray:
-    """Give the latest observation at each time of issue, unless it is old or the very one to be forecast."""
-    times = pd.DatetimeIndex(seen["observed_time"])
-    issued = pd.DatetimeIndex(table["issued"].fillna(times[0] - HOUR))
-    found = times.get_indexer(issued, "pad", tolerance=PERSISTENCE_H * HOUR)
-    usable = (found >= 0) & (times[found] < pd.DatetimeIndex(table["observed_time"]))
-    return np.where(usable, seen["observed_msl_m"].to_numpy()[found], np.nan)
-
-
-def _wet(times: pd.Series, precip: TimeSeries) -> pd.Series:
-    """Tell whether anything fell in the hour up to each time, or in the longer period that holds it."""
-    ends, amounts = precip.values.index, precip.values.to_numpy()
-    first = ends.searchsorted(times - HOUR, "right")
-    last = np.maximum(precip.starts.searchsorted(times, "left"), first)
-    wet, known = (
-        np.diff(np.append(0, np.cumsum(flag))[[first, last]], axis=0)[0]
-        for flag in (amounts > 0, amounts >= 0)
-    )
-    return pd.Series(wet > 0, times.index, dtype="boolean").where(known > 0)
 
 
 def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> Note:
@@ -117,21 +40,35 @@ def _kind_note(name: str, kind: Kind, to: Kind, offset_m: float) -> Note:
     return remark("kind-converted", text, file=name, option="offset_m")
 
 
-def _ground_notes(name: str, table: pd.DataFrame) -> list[Note]:
-    """Warn of a level that rests on its lowest value from issue to issue, which no one issue shows."""
-    level_m = table["forecast_msl_m"]
-    lowest = level_m == level_m.min()
-    if level_m[~lowest].nunique() < max((~lowest).sum() / 2, 2):  # typed by hand, in round steps
-        return []
-    run = (~lowest).groupby(table["lead_h"], dropna=False).cumsum()
-    runs = table[lowest].groupby(["lead_h", run[lowest]], dropna=False)["time"].agg(["size", "min", "max"])
-    if not ((runs["size"] >= 3) & (runs["max"] - runs["min"] >= GROUND_H * HOUR)).any():
+def _flat_notes(name: str, table: pd.DataFrame) -> list[Note]:
+    flat_m = table["forecast_msl_m"][table["flat"]].dropna()
+    if flat_m.empty:
         return []
     text = (
-        f"the level rests on {format_both(level_m.min(), 'height')} for a day or more, as a model's level "
-        f"does on its ground. Those {lowest.sum():,} values may be only an upper bound, but are scored."
+        f"the level rests on {format_both(flat_m.min(), 'height')} for a day or more, as a model's level "
+        f"does on its ground. Those {len(flat_m):,} values may be only an upper bound, but are scored."
     )
     return [warning("level-on-ground", text, file=name)]
+
+
+def _no_pairs(
+    name: str, whole: str, seen: pd.DataFrame, tolerance_h: float, counts: Counter[str]
+) -> SnowlevelError:
+    problem = f"no forecast is within {tolerance_h * 60:g} min of an observed level"
+    window = ", `start` and `end`" if counts[_OUTSIDE] else ""
+    remedy = f"Check the dates and time zones{window}, or raise `tolerance_h`."
+    if counts[matching.TOO_FEW_HOURS]:
+        problem = "no period of the forecast had half of its hours observed"
+        remedy = f"Check the dates and time zones{window}. Soundings cannot verify a mean over several hours."
+    spans = f"{name} runs from {whole}, and the observations from {span(seen['observed_time'])}"
+    return SnowlevelError(f"{problem}: {spans}", remedy=remedy)
+
+
+def _least_error_m(table: pd.DataFrame) -> pd.Series:
+    """Give the error that a bound proves: 0 if the other side may be right, and NaN with no bound."""
+    too_high = (table["forecast_msl_m"] - table["observed_bound_msl_m"]).clip(lower=0)
+    too_low = (table["forecast_bound_msl_m"] - table["observed_msl_m"]).clip(upper=0)
+    return too_high.fillna(too_low).fillna(0).round(6).where(table["error_m"].isna())
 
 
 def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.DataFrame:
@@ -143,7 +80,7 @@ def _common(table: pd.DataFrame, names: list[str], counts: Counter[str]) -> pd.D
         ]
         remedy = "Group their leads with `lead_step_h`, or verify them one at a time."
         raise SnowlevelError(f"the forecasts share no time and lead ({'; '.join(held)})", remedy=remedy)
-    return _drop(table, ~shared, "pairs that another forecast lacks", counts)
+    return drop(table, ~shared, "pairs that another forecast lacks", counts)
 
 
 def _usual_tolerance_h(observed: LevelSeries) -> float:
@@ -176,7 +113,8 @@ def pair(
     Parameters
     ----------
     forecasts : LevelForecasts, or several by name
-        Several are cut to the observations and leads that they all have.
+        Several are cut to the observations and leads that they all have. One for a period of over an
+        hour takes the mean observed over that period, if at least half of it was observed.
     observed : LevelSeries
     precip : TimeSeries, optional
         Tells which pairs are wet. [mm]
@@ -188,7 +126,7 @@ def pair(
     lead_step_h : float
         Leads are rounded up to multiples of this. [h]
     keep_below_sea_level : bool
-        Keep levels below sea level, which can only be extrapolated.
+        Score levels below sea level, which can only be extrapolated. Otherwise they are a bound of 0 m.
     start, end : datetime, optional
         The first and last valid times to take, with a zone.
     """
@@ -206,28 +144,22 @@ def pair(
     start, end = utc_time(start, "start"), utc_time(end, "end", "end")
     counts: Counter[str] = Counter()
     lowest_m = -np.inf if keep_below_sea_level else 0.0
-    seen = _observations(observed, lowest_m, counts)
+    seen = matching.Observations(observed, sides.observations(observed, lowest_m, counts))
     tables, notes = [], list[Note]()
     ensembles: list[np.ndarray] = []
     for name, one in named.items():
-        table, heights = _forecasts(name, one, lowest_m, counts)
+        table, heights = sides.forecasts(name, one, lowest_m, counts)
         whole = span(table["time"])
-        notes += _ground_notes(name, table)
         outside = ~table["time"].between(start or table["time"].min(), end or table["time"].max())
-        table = _drop(table, outside, "forecasts outside the chosen times", counts)
+        table = drop(table, outside, _OUTSIDE, counts)
         table["lead_h"] = np.ceil((table["lead_h"] / lead_step_h).round(6)) * lead_step_h
-        table = _match(table, seen, tolerance_h, counts)
-        if table["observed_msl_m"].isna().all():
-            levels = span(seen.dropna(subset="observed_msl_m")["observed_time"])
-            window = ", `start` and `end`" if outside.any() else ""
-            raise SnowlevelError(
-                f"no forecast is within {tolerance_h * 60:g} min of an observed level: "
-                f"{name} runs from {whole}, and the observations from {levels}",
-                remedy=f"Check the dates and time zones{window}, or raise `tolerance_h`.",
-            )
+        table = seen.match(table, tolerance_h, counts)
+        if table.empty:
+            raise _no_pairs(name, whole, seen.rows, tolerance_h, counts)
+        notes += _flat_notes(name, table)
         shift_m = kind_shift_m(one.kind, observed.kind, offset_m)
-        table = table.assign(forecast=name, forecast_msl_m=table["forecast_msl_m"] + shift_m)
-        tables.append(table.assign(row=table["row"] + sum(map(len, ensembles))))
+        table[["forecast_msl_m", "forecast_bound_msl_m"]] += shift_m
+        tables.append(table.assign(forecast=name, row=table["row"] + sum(map(len, ensembles))))
         ensembles.append(heights + shift_m)
         notes.append(_kind_note(name, one.kind, observed.kind, offset_m))
     in_order = pd.CategoricalDtype(list(named), ordered=True)
@@ -237,37 +169,47 @@ def pair(
     padded = [np.pad(one, ((0, 0), (0, size - one.shape[1])), constant_values=np.nan) for one in ensembles]
     heights = np.concatenate(padded)[table["row"]]
 
-    table["error_m"] = table["forecast_msl_m"] - table["observed_msl_m"]
-    table["persistence_msl_m"] = _persistence_m(table, seen)
+    table["error_m"] = (table["forecast_msl_m"] - table["observed_msl_m"]).round(9)
+    table["least_error_m"] = _least_error_m(table)
+    table["persistence_msl_m"] = seen.persistence_m(table)
     first = "forecast time issued lead_h observed_time forecast_msl_m observed_msl_m error_m"
-    table = table[[*first.split(), "observed_bound_msl_m", "persistence_msl_m"]]
+    table = table[[*first.split(), "observed_bound_msl_m", "persistence_msl_m", *LAST_COLUMNS]]
     if precip is not None:
-        table["wet"] = _wet(table["observed_time"], precip)
+        table["wet"] = matching.wet(table, precip)
     if size > 1:
         table = _with_members(table, heights)
-    paired = table.dropna(subset="error_m")["observed_time"].nunique()
-    counts["observed levels with no forecast"] = seen["observed_msl_m"].count() - paired
-    counts["pairs whose observation is only an upper bound"] = table["error_m"].isna().sum()
+    table = table[[*table.columns.drop(list(LAST_COLUMNS)), *LAST_COLUMNS]]
+    counts["observed levels with no forecast"] = seen.unpaired(table)
+    counts["pairs whose observation is only an upper bound"] = table["observed_msl_m"].isna().sum()
+    counts["pairs whose forecast is only an upper bound"] = table["forecast_msl_m"].isna().sum()
     left_out = {reason: int(count) for reason, count in counts.items() if count}
     synthetic = observed.synthetic or any(one.synthetic for one in named.values())
     notes += _notes(table, tolerance_h, left_out)
     if synthetic:
         notes.append(remark("synthetic", "The data are synthetic."))
-    return Pairs(table, heights, observed.kind, offset_m, left_out, synthetic, tuple(notes))
+    return Pairs(table, heights, observed.kind, offset_m, left_out, synthetic, tuple(notes), seen.rows)
 
 
 def _notes(table: pd.DataFrame, tolerance_h: float, left_out: dict[str, int]) -> list[Note]:
-    scored = table.dropna(subset="error_m")
-    if scored.empty:
-        raise SnowlevelError("the forecasts share no observed level, only upper bounds")
-    text = f"Pairs within {tolerance_h * 60:g} min: {len(scored):,}, from {span(scored['time'])}."
+    scored, lasting = table.dropna(subset="error_m"), table["period_h"] > 1
+    within = "" if lasting.all() else f" within {tolerance_h * 60:g} min"
+    text = f"Pairs{within}: {len(scored):,}, from {span(table['time'])}."
     notes = [remark("pair-count", text, option="tolerance_h")]
+    if lasting.any():
+        text = "A forecast for a stated period is set against the mean observed over that period."
+        notes.append(remark("period-means", text))
+    if len(scored) < len(table):
+        text = (
+            "A pair with only an upper bound (snow down to the radar, a level on a model's ground or below "
+            "sea level) stays out of bias and MAE. Any error that it proves is counted apart."
+        )
+        notes.append(remark("bounds-apart", text, option="keep_below_sea_level"))
     if len(table["forecast"].cat.categories) > 1:
         text = "The forecasts are compared on the observations and leads that they all have."
         notes.append(remark("common-pairs", text))
     if left_out:
         listed = "; ".join(f"{reason}, {count:,}" for reason, count in left_out.items())
-        notes.append(remark("left-out", f"Left out: {listed}."))
+        notes.append(remark("left-out", f"Left out of bias and MAE: {listed}."))
     if ((table["time"] - table["issued"]) / HOUR - table["lead_h"]).abs().max() > 1e-3:
         notes.append(remark("leads-rounded", "Leads are rounded up (`lead_step_h`).", option="lead_step_h"))
     if table["lead_h"].isna().any():

@@ -19,6 +19,8 @@ Period = Literal["week", "month"]
 
 #: White et al. (2010), J. Hydrometeor. 11, found the largest errors above this level. [m]
 HIGH_MSL_M = 2300.0
+#: These follow all others in a table that is handed out, where programs find columns by their place.
+LAST_COLUMNS = ("period_h", "forecast_bound_msl_m", "least_error_m", "flat")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +33,9 @@ class Pairs(Shown):
         ``forecast`` (its name), ``time`` (valid), ``issued``, ``lead_h``, ``observed_time``,
         ``forecast_msl_m`` (an ensemble's mean), ``observed_msl_m``, ``error_m``, ``observed_bound_msl_m``
         (where only an upper bound was observed, and there is no error), ``persistence_msl_m``; given
-        precipitation, ``wet``; for ensembles, ``members``, ``spread_m`` and ``crps_m``.
+        precipitation, ``wet``; for ensembles, ``members``, ``spread_m`` and ``crps_m``; ``period_h`` (0 for
+        an instant), ``forecast_bound_msl_m``, ``least_error_m`` (the error that a bound on either side
+        proves) and ``flat`` (the forecast rests on its lowest value).
     members_msl_m : numpy.ndarray
         A row of members for each label of the table's index, padded with NaN. [m]
     kind : {"melting", "bright-band", "rain-snow"}
@@ -42,6 +46,8 @@ class Pairs(Shown):
         How many values were left out, by reason.
     synthetic : bool
     notes : tuple of Note
+    observations : pandas.DataFrame, optional
+        Every usable ``observed_time, observed_msl_m, observed_bound_msl_m``, paired or not.
     """
 
     table: pd.DataFrame
@@ -51,6 +57,7 @@ class Pairs(Shown):
     counts: dict[str, int]
     synthetic: bool
     notes: tuple[Note, ...]
+    observations: pd.DataFrame | None = None
 
     @property
     def names(self) -> list[str]:
@@ -85,8 +92,9 @@ class Pairs(Shown):
         else:
             remedy = "Give precipitation with `precip`."
             raise SnowlevelError("nothing says which hours were wet", remedy=remedy)
-        if not (count := table["error_m"][keep].count()):
+        if not keep.any():
             raise SnowlevelError(f"no pair has {what}")
+        count = table["error_m"][keep].count()
         note = remark("subset", f"Pairs with {what}: {count:,} of {table['error_m'].count():,}.")
         return replace(self, table=table[keep], notes=(*self.notes, note))
 
@@ -97,7 +105,8 @@ class Pairs(Shown):
 
     def export(self) -> pd.DataFrame:
         """Give the pairs as a table to save, which names their kind of height."""
-        return self.labelled(self.table.assign(kind=self.kind))
+        table = self.labelled(self.table.assign(kind=self.kind))
+        return table[[*table.columns.drop(list(LAST_COLUMNS)), *LAST_COLUMNS]]
 
     def _facts(self) -> dict[str, object]:
         return {"kind": self.kind, "pairs": len(self.table), "times": span(self.table["time"])}

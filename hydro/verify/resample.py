@@ -1,40 +1,16 @@
-"""Confidence intervals from resampling whole storms or days, within which errors hang together."""
+"""Confidence intervals from resampling whole blocks, within which errors hang together."""
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Literal
 
 import numpy as np
-import pandas as pd
 
-from hydro.errors import unknown
-
-Block = Literal["storm", "day"]
-
-#: A pause at least this long parts two storms.
-STORM_GAP = pd.Timedelta(hours=24)
 #: With fewer blocks even their whole range holds the truth less than nine times in ten.
 MIN_BLOCKS = 5
-_MIN_STORMS = 10
 _DRAWS = 2000
 
 
-def blocks(times: pd.Series, block: Block | None = None) -> tuple[Block, np.ndarray]:
-    """Number the storm or the UTC day of each time.
-
-    By default storms are used if there are at least ten and none holds over a quarter of the times.
-    """
-    if block not in (None, "storm", "day"):
-        raise unknown("block", str(block), ("storm", "day"))
-    place, distinct = pd.factorize(times, sort=True)
-    storms = (pd.Series(distinct).diff() > STORM_GAP).to_numpy().cumsum()
-    sizes = np.bincount(storms)
-    if block == "storm" or (block is None and sizes.size >= _MIN_STORMS and sizes.max() <= storms.size / 4):
-        return "storm", storms[place]
-    return "day", pd.factorize(distinct.floor("D"))[0][place]
-
-
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def _draws(count: int, seed: int) -> tuple[np.ndarray, float]:
     """Give how often each block is taken in each resample, and the share to cut off each tail.
 

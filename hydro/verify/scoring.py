@@ -7,17 +7,27 @@ import numpy as np
 import pandas as pd
 
 from hydro.core.display import Shown
+from hydro.core.hours import hours_since
 from hydro.core.notes import Note, remark
 from hydro.core.terrain import LAND_M
 from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
 from hydro.levels import kind_shift_m
-from hydro.verify import members, resample
+from hydro.verify import blocks, members, resample
 from hydro.verify.impact import Cost
 from hydro.verify.pairs import Pairs, Period, summarise
 
 #: An error beyond this is a large one, as in White et al. (2010), J. Hydrometeor. 11. [m]
 LARGE_M = 300.0
+#: What is counted beside the scores. These columns follow all others.
+APART = (
+    "bounded_n",
+    "proven_too_low_n",
+    "proven_too_low_m",
+    "proven_too_high_n",
+    "proven_too_high_m",
+    "flat_n",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,8 +54,9 @@ def _skill(error_m: np.ndarray, reference_m: np.ndarray) -> np.ndarray:
 class _Estimator:
     """Turns the pairs of one row into scores with their intervals."""
 
-    def __init__(self, rows: pd.DataFrame, seed: int) -> None:
-        self.block, self.seed = rows["block"].to_numpy(), seed
+    def __init__(self, rows: pd.DataFrame, seed: int, *, blocks_chosen: bool) -> None:
+        self.block, self.hours = rows["block"].to_numpy(), rows["hour"].to_numpy()
+        self.seed, self.blocks_chosen = seed, blocks_chosen
 
     def __call__(
         self, name: str, unit: str, *terms: pd.Series, statistic: Callable[..., np.ndarray] = np.asarray
@@ -54,12 +65,14 @@ class _Estimator:
         values = np.array(terms, dtype=float)
         known = np.isfinite(values).all(axis=0)
         value = float(statistic(*values[:, known].mean(axis=1))) if known.any() else np.nan
-        low, high = resample.interval(values[:, known], self.block[known], statistic, self.seed)
+        low = high = np.nan
+        if not self.blocks_chosen or blocks.earn_an_interval(self.hours[known], self.block[known]):
+            low, high = resample.interval(values[:, known], self.block[known], statistic, self.seed)
         return {f"{name}{unit}": value, f"{name}_low{unit}": low, f"{name}_high{unit}": high}
 
 
-def _errors(rows: pd.DataFrame, large_m: float, seed: int) -> dict[str, float]:
-    estimate, error = _Estimator(rows, seed), rows["error_m"]
+def _errors(rows: pd.DataFrame, large_m: float, estimate: _Estimator) -> dict[str, float]:
+    error = rows["error_m"]
     forecast, observed = rows["forecast_msl_m"], rows["observed_msl_m"]
     varies = len(rows) > 2 and min(np.ptp(forecast), np.ptp(observed)) > 1e-6
     persistence = (rows["persistence_msl_m"] - observed).abs()
@@ -88,11 +101,33 @@ def _errors(rows: pd.DataFrame, large_m: float, seed: int) -> dict[str, float]:
     return row
 
 
+def _apart(rows: pd.DataFrame) -> dict[str, float]:
+    """Count the pairs with a bound, with the mean of the errors that they prove; and the flat forecasts."""
+    least = rows["least_error_m"]
+    low, high = -least[least < 0], least[least > 0]
+    values = (least.count(), len(low), low.mean(), len(high), high.mean(), rows["flat"].sum())
+    return dict(zip(APART, values, strict=True))
+
+
+def _number_blocks(table: pd.DataFrame, block: blocks.Block | None) -> None:
+    """Add each pair's hour and block. Persistence is that of a forecast's whole record at a lead."""
+    table["hour"] = hours_since(pd.Index(table["observed_time"]), table["observed_time"].min())
+    table["block"] = 0 if block is None else blocks.as_asked(table["observed_time"], block)
+    if block is None:
+        scored = table.dropna(subset="error_m").sort_values("hour")
+        for _, rows in scored.groupby(["forecast", "lead_h"], dropna=False, observed=True):
+            table.loc[rows.index, "block"] = blocks.chosen(
+                rows["hour"].to_numpy(), rows["error_m"].to_numpy()
+            )
+
+
 def _contingency(rows: pd.DataFrame, height_m: float) -> dict[str, float]:
     """Count the forecasts and observations of a level at or below a height. A bound below it counts."""
-    observed = rows["observed_msl_m"].fillna(rows["observed_bound_msl_m"])
-    said, seen = ((level - height_m).round(6) <= 0 for level in (rows["forecast_msl_m"], observed))
-    known = rows["observed_msl_m"].notna() | seen
+    said, seen = (
+        (rows[f"{side}_msl_m"].fillna(rows[f"{side}_bound_msl_m"]) - height_m).round(6) <= 0
+        for side in ("forecast", "observed")
+    )
+    known = (rows["forecast_msl_m"].notna() | said) & (rows["observed_msl_m"].notna() | seen)
     said, seen = said[known], seen[known]
     hits, misses, false_alarms = (said & seen).sum(), (~said & seen).sum(), (said & ~seen).sum()
     return {
@@ -113,7 +148,7 @@ def scores(
     cost: Cost | None = None,
     elevation_msl_m: float | None = None,
     large_m: float = LARGE_M,
-    block: resample.Block | None = None,
+    block: blocks.Block | None = None,
     seed: int = 0,
 ) -> Scores:
     """Score each forecast at each lead. An error is forecast less observed; an ensemble's is its mean's.
@@ -130,21 +165,22 @@ def scores(
     large_m : float
         The error beyond which a forecast counts as too low or too high. [m]
     block : {"storm", "day"}, optional
-        What the 95 % intervals resample: by default storms, where the record falls into ten or more.
+        What the 95 % intervals resample: by default blocks whose length suits the errors' own persistence.
     seed : int
     """
     if not 0 <= large_m < np.inf or seed < 0:
         raise SnowlevelError("neither the size of a large error nor the seed can be negative")
     table = pairs.table.copy()
-    block, table["block"] = resample.blocks(table["observed_time"], block)
+    _number_blocks(table, block)
+    drawn = f"whole {block}s" if block else "blocks of time that outlast the errors"
     text = (
         "Errors are forecast less observed; too low and too high are by over "
-        f"{format_both(large_m, 'height')}. Intervals are 95 %, from resampling whole {block}s."
+        f"{format_both(large_m, 'height')}. Intervals are 95 %, from resampling {drawn}."
     )
     notes = [remark("score-method", text)]
     if len(pairs.names) > 1:
         alike = table.groupby(["observed_time", "lead_h"], dropna=False)
-        table["first_error_m"] = alike["error_m"].transform("first")
+        table["first_error_m"] = alike["error_m"].transform("first", skipna=False)
         text = f"The MAE difference is each forecast's MAE less that of {pairs.names[0]}."
         notes.append(remark("mae-difference", text))
     if elevation_msl_m is not None:
@@ -159,7 +195,8 @@ def scores(
         notes.append(remark("hit-defined", text, option="elevation_msl_m"))
 
     def score(rows: pd.DataFrame) -> dict[str, float]:
-        row = _errors(rows[rows["error_m"].notna()], large_m, seed)
+        scored = rows[rows["error_m"].notna()]
+        row = _errors(scored, large_m, _Estimator(scored, seed, blocks_chosen=block is None)) | _apart(rows)
         return row if elevation_msl_m is None else row | _contingency(rows, height_m)
 
     result = summarise(table, score, by)
@@ -168,10 +205,15 @@ def scores(
         notes += cost.notes
     front = [*result.columns[: result.columns.get_loc("n")], "n", "bias_m", "mae_m", "rmse_m"]
     front += ["correlation", "too_low_pct", "too_high_pct"]
-    if (result["blocks"] < resample.MIN_BLOCKS).any():
-        text = f"Rows with fewer than {resample.MIN_BLOCKS} {block}s have no intervals."
-        notes.append(remark("no-intervals", text, option="block"))
-    return Scores(pairs.labelled(result[[*front, *result.columns.drop(front)]]), tuple(notes))
+    if result["bias_low_m"].isna().any():
+        why = (
+            f"fewer than {resample.MIN_BLOCKS} {block}s"
+            if block
+            else "too short a record for their errors' persistence"
+        )
+        notes.append(remark("no-intervals", f"Rows with {why} have no intervals.", option="block"))
+    result = pairs.labelled(result[[*front, *result.columns.drop(front)]])
+    return Scores(result[[*result.columns.drop(list(APART)), *APART]], tuple(notes))
 
 
 def rank_histogram(pairs: Pairs) -> pd.DataFrame:

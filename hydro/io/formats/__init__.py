@@ -130,4 +130,6 @@ def _finish(draft: Draft) -> Dataset:
         draft.impossible,
         others,
         draft.options,
+        frozenset(draft.stated_periods),
+        draft.guessed_bounds,
     )

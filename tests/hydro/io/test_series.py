@@ -211,7 +211,7 @@ def test_two_kinds_of_level_are_never_confused():
 
 def test_a_wide_table_has_forecasts_by_lead_and_observations():
     dataset = opened(SAMPLES["wide"])
-    table = dataset.level_forecasts().table.dropna().sort_values(["time", "lead_h"])
+    table = dataset.level_forecasts().table.dropna(subset="height_msl_m").sort_values(["time", "lead_h"])
     assert list(table.lead_h) == [12, 12, 24]
     assert list(table.height_msl_m / 0.3048) == approx([5100, 6100, 6200])
     assert list(dataset.levels().height_msl_m / 0.3048) == approx([5000, 6000])

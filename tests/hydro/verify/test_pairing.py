@@ -34,15 +34,15 @@ def test_what_is_left_out_is_counted_and_enters_no_score():
     pairs = verify.pair(said, seen)
     assert pairs.counts == {
         "observations impossible": 1,
-        "observations below sea level": 1,
         "forecast values missing": 1,
         "forecast values impossible": 1,
-        "forecasts below sea level": 1,
         "forecasts valid before their issue": 1,
-        "forecasts with no observation": 3,
-        "observed levels with no forecast": 4,
-        "pairs whose observation is only an upper bound": 1,
+        "forecasts with no observation": 2,
+        "observed levels with no forecast": 3,
+        "pairs whose observation is only an upper bound": 2,
+        "pairs whose forecast is only an upper bound": 1,
     }
+    assert pairs.table["least_error_m"].dropna().tolist() == [1100, -1000, 500]
     assert verify.scores(pairs).table.loc[0, ["n", "bias_m"]].tolist() == [1, 100]
     kept = verify.pair(said, seen, keep_below_sea_level=True)
     assert kept.table["error_m"].dropna().tolist() == [100, 1150, -1005]
@@ -143,3 +143,47 @@ def test_the_window_may_be_given_in_numpy_times():
     middle = times.median()
     later = verify.pair(example.forecasts, example.observed, start=middle.to_datetime64())
     assert len(later.table) == (times >= middle).sum() < len(times)
+
+
+def lasting(said, period_h):
+    return replace(said, table=said.table.assign(period_h=period_h))
+
+
+def test_a_period_needs_half_of_its_hours_and_a_bound_in_it_makes_a_bound():
+    heights = [*[1000, 1200, 1400, NAN, NAN, NAN], *[1000, 1000, NAN, NAN, NAN, NAN], *[1000] * 5, NAN]
+    seen = observed(range(1, 19), heights, bounds=[NAN] * 17 + [400])
+    pairs = verify.pair(lasting(forecasts([6, 12, 18], 1500), 6), seen)
+    assert pairs.table["error_m"].tolist() == pytest.approx([300, NAN], nan_ok=True)
+    assert pairs.table["least_error_m"].tolist() == pytest.approx([NAN, 600], nan_ok=True)
+    assert pairs.counts["forecasts for a period of which less than half was observed"] == 1
+    assert pairs.counts["observed levels with no forecast"] == 2
+
+
+def test_instants_give_the_mean_of_a_period_unless_they_are_hours_apart():
+    said, ramp = lasting(forecasts([6], 1300), 6), observed(range(7), 1000 + 100 * np.arange(7))
+    assert verify.pair(said, replace(ramp, instantaneous=True)).table["error_m"].tolist() == [0]
+    with pytest.raises(SnowlevelError, match="half of its hours"):
+        verify.pair(said, replace(observed([0, 6, 12], 1300), instantaneous=True))
+
+
+def test_a_forecasts_bound_proves_it_too_low_and_counts_as_snow():
+    said = forecasts(range(4), [NAN, NAN, NAN, 1000], kind="rain-snow")
+    said = replace(said, table=said.table.assign(upper_bound_msl_m=[800, 800, 1600, NAN]))
+    pairs = verify.pair(said, observed(range(4), [2000, 500, 2000, 1100], "bright-band"))
+    row = verify.scores(pairs, elevation_msl_m=1500).table.iloc[0]
+    assert row[["n", "bias_m", "bounded_n", "proven_too_low_n", "proven_too_low_m"]].tolist() == [
+        1,
+        -100,
+        3,
+        2,
+        800,
+    ]
+    assert row[["hits", "misses", "false_alarms", "correct_negatives"]].tolist() == [2, 0, 1, 0]
+
+
+def test_a_difference_is_not_taken_from_a_forecast_that_has_only_a_bound():
+    both = {"a": forecasts([0, 1], [-50, 1100]), "b": forecasts([0, 1], [1900, 1300])}
+    assert verify.scores(verify.pair(both, observed([0, 1], 1000))).table["mae_difference_m"].tolist() == [
+        0,
+        200,
+    ]

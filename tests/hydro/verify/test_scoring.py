@@ -1,10 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from hydro import verify
 from hydro.errors import SnowlevelError
-from hydro.verify import resample
+from hydro.verify import blocks, resample
 from tests.hydro.verify.builders import at, forecasts, observed
 
 NAN = np.nan
@@ -116,7 +117,8 @@ def test_sampling_a_storm_more_often_does_not_narrow_the_interval():
     for within in (np.array([0, 20, 40]), np.arange(41)):
         hours = (120 * np.arange(12)[:, None] + within).ravel()
         scored = verify.scores(
-            verify.pair(forecasts(hours, 2000 + errors.repeat(within.size)), observed(hours, 2000))
+            verify.pair(forecasts(hours, 2000 + errors.repeat(within.size)), observed(hours, 2000)),
+            block="storm",
         )
         assert (scored.table["blocks"][0], "whole storms" in scored.notes[0]) == (12, True)
         widths.append(scored.table["bias_high_m"][0] - scored.table["bias_low_m"][0])
@@ -124,9 +126,43 @@ def test_sampling_a_storm_more_often_does_not_narrow_the_interval():
     assert widths[0] == pytest.approx(2 * 2.201 * errors.std(ddof=1) / 12**0.5, rel=0.1)  # Student's t
 
 
-def test_an_unbroken_record_is_resampled_by_day():
-    block, numbers = resample.blocks(pd.Series(at([30, 0, 12, 24, 0])))
-    assert (block, list(numbers)) == ("day", [1, 0, 0, 1, 0])
+def test_days_and_storms_can_be_asked_for():
+    times = pd.Series(at([30, 0, 12, 24, 0, 60]))
+    assert list(blocks.as_asked(times, "day")) == [1, 0, 0, 1, 0, 2]
+    assert list(blocks.as_asked(times, "storm")) == [0, 0, 0, 0, 0, 1]
+
+
+def persistent_errors(rng, hours, time_h):
+    kept = np.exp(-np.diff(hours)[0] / time_h)
+    return lfilter(
+        [1],
+        [1, -kept],
+        rng.standard_normal(hours.size) * np.append(1, [(1 - kept**2) ** 0.5] * (hours.size - 1)),
+    )
+
+
+@pytest.mark.parametrize("time_h", [6, 24, 48])
+def test_intervals_hold_the_truth_in_90_days_of_persistent_errors(time_h):
+    rng, hours, held = np.random.default_rng(time_h), np.arange(0, 90 * 24, 3.0), []
+    for _ in range(500):
+        errors = persistent_errors(rng, hours, time_h)
+        block = blocks.chosen(hours, errors)
+        low, high = resample.interval(errors[None], block, np.asarray, 0)
+        assert blocks.earn_an_interval(hours, block)
+        held.append(low <= 0 <= high)
+    assert 0.9 <= np.mean(held) <= 0.98
+
+
+@pytest.mark.parametrize(
+    ("days", "time_h", "block", "given"),
+    [(90, 48, None, True), (14, 48, None, False), (14, 48, "day", True), (14, 0.1, None, True)],
+)
+def test_a_record_gets_an_interval_if_it_is_long_for_its_persistence(days, time_h, block, given):
+    hours = np.arange(24.0 * days)
+    said = forecasts(hours, 2000 + 200 * persistent_errors(np.random.default_rng(0), hours, time_h))
+    scored = verify.scores(verify.pair(said, observed(hours, 2000)), block=block)
+    assert scored.table["bias_low_m"].notna().all() == given
+    assert ("no-intervals" not in {note.code for note in scored.notes}) == given
 
 
 def test_a_paired_difference_is_found_where_the_intervals_overlap():

@@ -96,7 +96,7 @@ def test_water_temperature_is_listed_and_not_taken_for_the_airs():
 def test_a_gridpoints_uneven_periods_become_hourly_levels():
     dataset = opened(SAMPLES["gridpoint"])
     assert (dataset.levels().kind, list(dataset.levels().height_msl_m)) == ("rain-snow", [900, 900, 1200])
-    assert list(dataset.level_forecasts().table.lead_h) == [1, 2, 3]
+    assert dataset.level_forecasts().table[["lead_h", "period_h"]].to_numpy().tolist() == [[2, 2], [3, 1]]
 
 
 @pytest.fixture(params=["UTC", "Asia/Tokyo", "America/Los_Angeles"])
