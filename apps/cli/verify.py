@@ -32,7 +32,8 @@ class Pairing:
     ] = None
     lead_step: Annotated[str | None, option("Round leads up to multiples of this. [default: 1h]", "T")] = None
     keep_below_sea_level: Annotated[
-        bool, typer.Option("--keep-below-sea-level", help="Score levels below sea level too.")
+        bool,
+        typer.Option("--keep-below-sea-level", help="Score levels below sea level, not take them as bounds."),
     ] = False
     start: Annotated[str | None, option("The first valid time to take.", "TIME")] = None
     end: Annotated[str | None, option("The last valid time to take.", "TIME")] = None
@@ -51,7 +52,9 @@ class Saving:
 
 
 def command(
-    forecast: Annotated[list[Path], option("Level forecasts. Repeat it to compare several.", "FILE")],
+    forecast: Annotated[
+        list[Path], option("Level forecasts: a table, or grids. Repeat it to compare.", "FILE")
+    ],
     observed: Annotated[list[Path], option("Radar levels, or soundings. Repeatable.", "FILE")],
     pairing: Pairing,
     saving: Saving,
@@ -66,7 +69,7 @@ def command(
     ] = None,
     resample: Annotated[
         Literal["storm", "day"] | None,
-        typer.Option(help="What intervals resample. [default: storms, if ten]"),
+        typer.Option(help="What intervals resample. [default: blocks that outlast the errors]"),
     ] = None,
     seed: Annotated[int, typer.Option(help="Seed of the resampling.")] = 0,
     basin: Annotated[str | None, option("Add what the errors cost in this basin.", "NAME")] = None,
@@ -85,6 +88,7 @@ def command(
 ) -> None:
     """Score level forecasts against a radar or soundings: one row for each lead."""
     from apps.reports import verification_files as verification
+    from apps.reports.verification_words import findings
     from hydro import verify
 
     def given(name: str, text: str | None, dimension: Dimension, flag: str) -> dict[str, Any]:
@@ -114,7 +118,7 @@ def command(
     scoring = given("elevation_msl_m", elevation, "height", "--elevation")
     scoring |= given("large_m", large, "height", "--large") | {"block": resample, "seed": seed}
     scores = verify.scores(pairs, by=by, cost=cost, **scoring)
-    note(*scores.notes)
+    note(*scores.notes, *findings(pairs, cost, output.units))
 
     _write_tables(pairs, scores, cost, output, saving)
     if saving.report:
@@ -130,6 +134,7 @@ def _write_tables(
 ) -> None:
     from apps.reports import verification_tables
     from hydro import verify
+    from hydro.verify import misses
 
     tables = {saving.pairs: pairs.export()}
     if saving.ranks:
@@ -137,7 +142,10 @@ def _write_tables(
     if cost and saving.peaks:
         tables[saving.peaks] = pairs.labelled(cost.peaks)
     if sys.stdout.isatty() and not (output.out or output.format):
-        for title, section in verification_tables.sections(scores.table, output.units).items():
+        sections = verification_tables.sections(scores.table, output.units)
+        if len(worst := misses.worst(pairs, cost, count=5)):
+            sections["The worst misses"] = verification_tables.misses(worst, output.units)
+        for title, section in sections.items():
             typer.echo(f"\n{title}\n{aligned(section)}")
     else:
         output.table(scores.table)

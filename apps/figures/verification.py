@@ -23,11 +23,12 @@ def _colour(number: int) -> str:
     return style.SERIES[number % len(style.SERIES)]
 
 
-def _lead(lead_h: float) -> str:
-    return f"{lead_h:g} h" if np.isfinite(lead_h) else "No lead"
+def lead_label(lead_h: float) -> str:
+    """Name the forecasts of one lead."""
+    return f"{lead_h:g} h ahead" if np.isfinite(lead_h) else "Forecast"
 
 
-def _each_forecast(names: Sequence[str], table: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def each_forecast(names: Sequence[str], table: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Give each forecast's name (empty if it is alone), colour and rows."""
     if len(names) <= 1:
         yield "", style.FLOW, table
@@ -42,8 +43,8 @@ def _some_leads(table: pd.DataFrame) -> list[tuple[float, pd.DataFrame]]:
     return [groups[i] for i in np.unique(np.linspace(0, len(groups) - 1, _MAX_LEADS).round().astype(int))]
 
 
-def _thinned(rows: pd.DataFrame, share: int = _MAX_LEADS) -> pd.DataFrame:
-    return rows.iloc[:: 1 + len(rows) * share // _MAX_POINTS]
+def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.iloc[:: 1 + len(rows) * _MAX_LEADS // _MAX_POINTS]
 
 
 def _error_bars(rows: pd.DataFrame, column: str, scale: float) -> dict[str, object] | None:
@@ -57,13 +58,13 @@ def _error_bars(rows: pd.DataFrame, column: str, scale: float) -> dict[str, obje
 def _panels(table: pd.DataFrame, system: System, panels: Sequence[tuple[str, str, str | None]]) -> go.Figure:
     """Draw scores against lead. A panel is a title, a column, and a column of reference to draw dotted."""
     titles = [title for title, *_ in panels]
-    figure = make_subplots(cols=len(panels), horizontal_spacing=0.1, subplot_titles=titles)
+    figure = make_subplots(cols=len(panels), horizontal_spacing=0.16, subplot_titles=titles)
     names = list(table["forecast"].unique()) if "forecast" in table else []
     dimensions: dict[str, Dimension] = {"m": "height", "m3s": "flow"}
     for place, (title, column, reference) in enumerate(panels, 1):
         dimension = dimensions.get(column.rpartition("_")[2])
         scale = units.from_si(1, dimension, system) if dimension else 1
-        for name, colour, rows in _each_forecast(names, table):
+        for name, colour, rows in each_forecast(names, table):
             trace = {"x": rows["lead_h"].fillna(0), "mode": "lines+markers", "row": 1, "col": place}
             figure.add_scatter(
                 y=scale * rows[column],
@@ -81,14 +82,16 @@ def _panels(table: pd.DataFrame, system: System, panels: Sequence[tuple[str, str
                     figure.add_scatter(y=scale * rows[reference], name=label, line=line, **trace)
         unit = f" ({units.label(dimension, system)})" if dimension else " (%)"
         figure.layout.annotations[place - 1].update(text=title + unit, font_size=13)
-    figure.update_xaxes(rangemode="tozero").update_yaxes(rangemode="tozero")
-    figure.update_xaxes(title="Lead (h)", col=(len(panels) + 1) // 2)
+    figure.update_xaxes(rangemode="tozero").update_yaxes(
+        rangemode="tozero", tickformat=",", hoverformat=",.3r"
+    )
+    figure.update_xaxes(title="Lead (h)")
     return style.finish(figure, synthetic="origin" in table, height=400, showlegend=True)
 
 
 def by_lead(scores: pd.DataFrame, system: System) -> go.Figure:
-    """Draw bias, MAE and RMSE against lead, with their intervals and the MAE of persistence."""
-    panels = [("Bias", "bias_m", None), ("MAE", "mae_m", "persistence_mae_m"), ("RMSE", "rmse_m", None)]
+    """Draw MAE and bias against lead, with their intervals and the MAE of persistence."""
+    panels = [("Average miss", "mae_m", "persistence_mae_m"), ("Bias", "bias_m", None)]
     return _panels(scores, system, panels)
 
 
@@ -99,7 +102,7 @@ def spread(scores: pd.DataFrame, system: System) -> go.Figure:
 
 def cost_by_lead(scores: pd.DataFrame, system: System) -> go.Figure:
     """Draw the share of the basin in the wrong phase, and the error in peak flow."""
-    panels = [("Wrong phase", "wrong_phase_pct", None), ("Peak MAE", "peak_mae_m3s", None)]
+    panels = [("Wrong phase", "wrong_phase_pct", None), ("Miss in the peak", "peak_mae_m3s", None)]
     return _panels(scores, system, panels)
 
 
@@ -107,21 +110,23 @@ def _against(
     pairs: Pairs, table: pd.DataFrame, columns: tuple[str, str], dimension: Dimension, system: System
 ) -> go.Figure:
     """Draw forecast against observed, a panel for each forecast and a colour for each of a few leads."""
-    each = list(_each_forecast(pairs.names, table))
+    each = list(each_forecast(pairs.names, table))
     figure = make_subplots(cols=len(each), shared_yaxes=True, subplot_titles=[name for name, *_ in each])
     values = units.from_si(table[list(columns)], dimension, system)
     ends = [values.min().min(), values.max().max()]
     for place, (_, _, rows) in enumerate(each, 1):
         where = {"row": 1, "col": place, "showlegend": place == 1}
-        figure.add_scatter(x=ends, y=ends, mode="lines", name="1:1", line=style.DASHED, **where)
+        figure.add_scatter(x=ends, y=ends, mode="lines", name="Perfect", line=style.DASHED, **where)
         for number, (lead_h, some) in enumerate(_some_leads(rows) if len(rows) else []):
             some = _thinned(some)
             x, y = (values.loc[some.index, column] for column in columns)
             marker = {"color": _colour(number), "opacity": 0.65, "size": 7}
-            label, times = _lead(lead_h), some["time"].map(units.format_time)
+            label, times = lead_label(lead_h), some["time"].map(units.format_time)
             words = {"name": label, "legendgroup": label, "hovertext": times}
             figure.add_scatter(x=x, y=y, mode="markers", marker=marker, **words, **where)
-    return style.finish(figure, synthetic=pairs.synthetic, height=480)
+    numbers = {"tickformat": ",", "hoverformat": ",.3r"}
+    figure.update_xaxes(**numbers).update_yaxes(**numbers)
+    return style.finish(figure, synthetic=pairs.synthetic, height=400)
 
 
 def scatter(pairs: Pairs, system: System) -> go.Figure:
@@ -147,36 +152,13 @@ def peaks(pairs: Pairs, cost: Cost, system: System) -> go.Figure:
     return figure.update_layout(yaxis_title=f"Peak from the forecast level ({unit})")
 
 
-def through_time(pairs: Pairs, system: System) -> go.Figure:
-    """Draw the observed levels, and each forecast at its shortest lead; the legend brings in others."""
-    table, figure = pairs.table.dropna(subset="error_m"), go.Figure()
-    for name, colour, rows in _each_forecast(pairs.names, table):
-        for number, (lead_h, some) in enumerate(_some_leads(rows)):
-            some = _thinned(some)
-            figure.add_scatter(
-                x=some["time"],
-                y=units.from_si(some["forecast_msl_m"], "height", system),
-                mode="markers",
-                name=f"{name} {_lead(lead_h)}".strip(),
-                marker={"color": colour if name else _colour(number), "symbol": "circle-open", "size": 7},
-                visible="legendonly" if number else True,
-            )
-    seen = _thinned(table.drop_duplicates("observed_time").sort_values("observed_time"), 1)
-    height = units.from_si(seen["observed_msl_m"], "height", system)
-    marker = {"color": style.NEUTRAL, "symbol": "diamond", "size": 6}
-    figure.add_scatter(x=seen["observed_time"], y=height, mode="markers", name="Observed", marker=marker)
-    axis = f"{pairs.label.capitalize()} ({units.label('height', system)} MSL)"
-    titles = {"xaxis_title": style.TIME_AXIS, "yaxis_title": axis}
-    return style.finish(figure, synthetic=pairs.synthetic, height=420, **titles)
-
-
 def ranks(pairs: Pairs) -> go.Figure:
     """Draw an ensemble's rank histogram at a few leads. The dotted line is a reliable ensemble's."""
     leads = _some_leads(verify.rank_histogram(pairs))
-    titles = [_lead(lead) for lead, _ in leads]
+    titles = [lead_label(lead) for lead, _ in leads]
     figure = make_subplots(cols=len(leads), shared_yaxes=True, subplot_titles=titles)
     for place, (_, table) in enumerate(leads, 1):
-        for name, colour, rows in _each_forecast(pairs.names, table):
+        for name, colour, rows in each_forecast(pairs.names, table):
             if len(rows):
                 look = {"name": name, "marker_color": colour, "showlegend": bool(name) and place == 1}
                 figure.add_bar(x=rows["rank"], y=rows["share_pct"], row=1, col=place, **look)

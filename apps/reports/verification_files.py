@@ -73,14 +73,14 @@ def _models(dataset: Dataset, name: str) -> dict[str, LevelForecasts]:
 
 
 def read(
-    forecasts: Sequence[Source], observed: Files, forcing: Files = (), options: ReadOptions | None = None
+    forecasts: Sequence[Files], observed: Files, forcing: Files = (), options: ReadOptions | None = None
 ) -> Inputs:
     """Read forecasts, observations and precipitation.
 
     Parameters
     ----------
     forecasts : paths or uploads
-        Each is one forecast system, named after its file; a folder holds one system's issues.
+        Each is one forecast system, named after its file; a folder or a list holds one system's issues.
     observed : paths or uploads
         Levels in any time-series format, or soundings in any format.
     forcing : paths or uploads, optional
@@ -91,13 +91,13 @@ def read(
     options = options or ReadOptions()
     notes: list[Note] = []
     named: dict[str, LevelForecasts] = {}
-    stems = [PurePath(str(source)).name.removesuffix(".gz") for source in forecasts]
-    stems = [PurePath(stem).stem for stem in stems]
-    for source, stem in zip(forecasts, stems, strict=True):
+    firsts = [source if isinstance(source, Source) else source[0] for source in forecasts]
+    stems = [PurePath(PurePath(str(first)).name.removesuffix(".gz")).stem for first in firsts]
+    for source, first, stem in zip(forecasts, firsts, stems, strict=True):
         dataset = io.read(source, options)
         # Pairing scores a level that lies flat, and says so itself.
         notes += [note for note in _notes(dataset) if note.code != "level-on-ground"]
-        for name, one in _models(dataset, stem if stem and stems.count(stem) == 1 else str(source)).items():
+        for name, one in _models(dataset, stem if stem and stems.count(stem) == 1 else str(first)).items():
             if name in named:
                 raise SnowlevelError(f"the forecast {name} is given twice")
             named[name] = one

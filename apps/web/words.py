@@ -121,18 +121,3 @@ def radar(found: Detection, profiles: Profiles, system: System) -> str:
     said = f"Read {len(times):,} profiles, {period}, from a site at {site}"
     said += f", with the {found.radar.preset} preset."
     return f"{said} Damaged records left out: {found.damaged:,}." if found.damaged else said
-
-
-def errors(scores: pd.DataFrame, system: System) -> str:
-    """Say how wrong each forecast was at the shortest and the longest lead that has pairs."""
-    scored = scores.dropna(subset="mae_m").sort_values("lead_h")
-    several = "forecast" in scored and scored["forecast"].nunique() > 1
-    lines = []
-    for name, rows in scored.groupby("forecast") if several else [("", scored)]:
-        sizes = (
-            format_quantity(row["mae_m"], "height", system)
-            + f" at a lead of {row['lead_h']:g} h" * pd.notna(row["lead_h"])
-            for row in rows.iloc[[0, -1][: len(rows)]].to_dict("records")
-        )
-        lines.append(f"{name or 'The forecast'} was off by {' and '.join(sizes)}, on average.")
-    return " ".join(lines)

@@ -8,25 +8,34 @@ import streamlit as st
 
 from apps.figures import page
 from apps.figures import verification as figures
+from apps.figures import verification_series as series
+from apps.figures.tables import format_height
 from apps.reports import verification_files as verification
 from apps.reports import verification_report
 from apps.reports import verification_tables as tables
-from apps.web import cached, radars, show, storm, words
+from apps.reports.verification_words import findings
+from apps.web import cached, radars, show, storm
 from apps.web import options as o
 from apps.web.cached import Files, remembered
 from apps.web.reading import Reading, understood
-from apps.web.settings import system
+from apps.web.settings import Setting, system
 from apps.web.uploads import Slot
-from hydro import verify
+from hydro import catalogue, verify
 from hydro.core.notes import remarks_in
-from hydro.core.units import format_quantity
 from hydro.errors import SnowlevelError
-from hydro.io import ReadOptions, Upload, write
-from hydro.verify import Cost, Pairs, Scores
+from hydro.io import ReadOptions, Upload, grids, write
+from hydro.verify import Cost, Pairs, Scores, misses
 from hydro.verify.scoring import LARGE_M
 
 READING = Reading("verification")
 _PAIRING = {"tolerance_h": o.TOLERANCE, "lead_step_h": o.LEAD_STEP, "keep_below_sea_level": o.KEEP_BELOW}
+POINT = Setting(
+    "verification_point",
+    "Read grids at",
+    hint="39.08,-120.94, or a radar's code",
+    shared=False,
+    keyword="point",
+)
 
 
 def _removed() -> None:
@@ -35,7 +44,7 @@ def _removed() -> None:
 
 _slot = partial(Slot, many=True, removed=_removed)
 SLOTS = FORECASTS, OBSERVED, PRECIP = (
-    _slot("verify_forecasts", "Forecasts", "Several files are compared."),
+    _slot("verify_forecasts", "Forecasts", "Tables are compared; grids are joined."),
     _slot("verify_observed", "Observations", "Radar levels or soundings."),
     _slot("verify_precip", "Precipitation", "Optional: marks wet hours, and drives the river."),
 )
@@ -45,7 +54,9 @@ SLOTS = FORECASTS, OBSERVED, PRECIP = (
 def _inputs(files: tuple[Files, ...], options: ReadOptions) -> verification.Inputs:
     forecasts, observed, precip = files
     if forecasts:
-        return verification.read(forecasts, observed, precip, options)
+        archive = [file for file in forecasts if grids.container(file)]
+        systems = [*([archive] if archive else []), *(file for file in forecasts if file not in archive)]
+        return verification.read(systems, observed, precip, options)
     made = verify.example()
     return verification.Inputs({"The forecast": made.forecasts}, made.observed, made.precip, synthetic=True)
 
@@ -77,10 +88,16 @@ def _from_radar() -> None:
         OBSERVED.refuse(error)
 
 
+def _has_grids() -> bool:
+    return any(grids.container(file) for file in FORECASTS.files())
+
+
 def _controls() -> None:
     for slot in (FORECASTS, OBSERVED):
         slot.draw()
         slot.listing()
+    if _has_grids():
+        POINT.draw()
     if radars.FILES.files():
         st.button("Use the Radar page's levels", on_click=_from_radar)
     PRECIP.folded()
@@ -91,6 +108,23 @@ def _controls() -> None:
             setting.draw()
     if any(slot.files() for slot in SLOTS):
         READING.draw()
+
+
+def _through_time(pairs: Pairs, priced: Cost | None) -> None:
+    """Draw the record or one storm of it, and list the worst misses."""
+    worst, figure = misses.worst(pairs, priced), st.container()
+    storms = {one.label: one for one in series.storms(pairs)}
+    chosen = None
+    if len(storms) > 1:
+        chosen = storms.get(st.selectbox("Storm", ["The whole record", *storms], width=320))
+    with figure:
+        show.chart(
+            series.through_time(pairs, worst, system(), chosen), "Forecast and observed levels in time"
+        )
+    if len(worst):
+        st.subheader("The worst misses", anchor=False)
+        show.table(tables.misses(worst, system()), as_it_is=True)
+        show.small(verification_report.MISSES_KEY)
 
 
 def _cost(pairs: Pairs, cost: Cost | str, scores: Scores) -> None:
@@ -128,7 +162,8 @@ def _results() -> None:
         return
     river, elevation_m, shown = storm.river(), o.ELEVATION.get(), system()
     options = READING.options() if any(files) else ReadOptions()
-    options = options.replace(utc_offset_h=storm.basin().utc_offset_h)
+    point = catalogue.position(POINT.get()) if _has_grids() and POINT.get() else None
+    options = options.replace(utc_offset_h=storm.basin().utc_offset_h, basin=storm.basin(), point=point)
     running = {"soil": o.SOIL.get() or "midwinter", "upstream_m3s": storm.upstream(river).get()}
     pairing = {name: setting.get() for name, setting in _PAIRING.items()}
     pairs, cost, scores = _scored(files, options, pairing, o.SUBSET.get(), river, running, elevation_m)
@@ -138,16 +173,19 @@ def _results() -> None:
     with st.container():
         if pairs.synthetic:
             show.synthetic("input." if any(files) else "A made-up winter of forecasts. Upload your own.")
-        show.answer(words.errors(scores.table, shown))
+        show.answer(*findings(pairs, priced, shown))
     show.warnings(notes)
-    show.table(tables.readable(scores.table, tables.ERRORS, shown), as_it_is=True)
-    show.small(
-        f"Forecast less observed {pairs.label}. Brackets and bars are 95% intervals. "
-        f"Too low or too high: by more than {format_quantity(LARGE_M, 'height', shown)}."
-    )
-    with st.grid(2, min_column_width=420):
-        show.chart(figures.by_lead(scores.table, shown), "Errors by lead")
-        show.chart(figures.scatter(pairs, shown), "Forecast against observed level")
+    if _has_grids():
+        where = "at the point" if options.point else f"as means over the {storm.basin().name}"
+        show.small(f"The grids are read as one archive, {where}.")
+    _through_time(pairs, priced)
+    st.subheader("Error by lead", anchor=False)
+    show.table(tables.errors(scores.table, shown), as_it_is=True)
+    show.small(f"{tables.KEY} Too low or too high: by more than {format_height(LARGE_M, shown)}.")
+    if scores.table["n"].any():
+        with st.grid(2, min_column_width=420):
+            show.chart(figures.by_lead(scores.table, shown), "Errors by lead")
+            show.chart(figures.scatter(pairs, shown), "Forecast against observed level")
     _cost(pairs, cost, scores)
     _downloads(pairs, priced, scores)
     with st.expander("Every score", expanded=elevation_m is not None):

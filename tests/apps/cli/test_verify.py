@@ -55,6 +55,9 @@ def test_the_report_and_the_exports(snowlevel, winter, monkeypatch):
     page = (winter / "r.html").read_text().rpartition("</head>")[2]
     for words in (
         "Synthetic data",
+        "the average miss was",
+        "The worst misses",
+        "Storm by storm",
         "High levels",
         "Wet hours",
         "Snow down to 7,000 ft",

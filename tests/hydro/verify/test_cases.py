@@ -1,10 +1,12 @@
 """Made-up files that each once made a forecast look better or worse than it was."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from apps.reports import verification_report
 from hydro import basin, io, verify
 from hydro.levels import LevelSeries
 from hydro.verify import misses
@@ -46,3 +48,18 @@ def test_snow_at_the_radar_proves_an_error_and_has_a_cost():
     assert row["peak_bias_m3s"] == same.peaks["peak_error_m3s"][0] > 50
     (miss,) = misses.worst(pairs, cost).itertuples()
     assert (miss.miss_m, np.isnan(miss.error_m), miss.peak_error_m3s) == (1400, True, row["peak_bias_m3s"])
+
+
+@pytest.mark.parametrize(
+    ("hours", "finding"),
+    [
+        (slice(None), "had no error in 13 pairs, but in 11 more pairs it was at least 1,400 m too high."),
+        (slice(7, 18), "on both sides, but in 11 pairs it was at least 1,400 m too high."),
+    ],
+)
+def test_the_report_opens_with_what_the_bounds_prove(hours, finding):
+    said = io.read(CASES / "forecast_warm.csv").level_forecasts()
+    seen = io.read(CASES / "radar_snow_to_ground.csv").levels()
+    pairs = verify.pair(replace(said, table=said.table[hours]), seen)
+    parts = verification_report.parts(pairs, "si", cost=verify.cost(pairs, basin.load("american")))
+    assert parts[0].text.endswith(finding)
