@@ -14,6 +14,8 @@ from hydro.errors import SnowlevelError
 
 #: A beam at least this steep is vertical. [degrees]
 VERTICAL_DEG = 88.0
+#: A lower beam sees more of the wind than of the fall. [degrees]
+LOWEST_BEAM_DEG = 45.0
 _BLOCK_GATES = 100_000
 _BY_GATE = ("height_agl_m", "velocity_down_ms", "reflectivity_db", "noise_db")
 _BY_PROFILE = ("site_elevation_m", "beam_elevation_deg", "beam_azimuth_deg", "nyquist_ms", "coherent_samples")
@@ -60,6 +62,8 @@ class Profiles(Shown):
         Records that could not be read.
     notes : tuple of Note
     synthetic : bool
+    slanted : bool
+        Whether these are of a beam fixed off the vertical, corrected to stand in for a vertical one.
     """
 
     time: pd.DatetimeIndex
@@ -77,6 +81,7 @@ class Profiles(Shown):
     damaged: int = 0
     notes: tuple[Note, ...] = ()
     synthetic: bool = False
+    slanted: bool = False
 
     def __post_init__(self) -> None:
         time = pd.DatetimeIndex(self.time)
@@ -199,10 +204,12 @@ def stack(rows: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def join(parts: Sequence[Profiles]) -> Profiles:
-    """Make one set of profiles from several, in the order given."""
+    """Make one set of profiles from several, in the order given. Slanted ones count only if all are."""
     if len({part.scale for part in parts}) > 1:
         remedy = "Read one radar at a time."
         raise SnowlevelError("some files hold dBZ and others signal-to-noise ratios", remedy=remedy)
+    if any(part.slanted for part in parts):
+        parts = [part for part in parts if not part.slanted] or parts
     if len(parts) == 1:
         return parts[0]
     arrays: dict[str, Any] = {name: stack([getattr(part, name) for part in parts]) for name in _BY_GATE}

@@ -103,6 +103,9 @@ class Radar(_White2002, _Tracked):
     velocity_variable: str | None = Field(None, description="netCDF variable of Doppler velocity")
     range_variable: str | None = Field(None, description="netCDF variable of distance from the radar")
     time_variable: str | None = Field(None, description="netCDF variable of time")
+    heights: Literal["agl", "msl"] | None = Field(
+        None, description="Overrides what the files' heights count from: the radar, or sea level"
+    )
 
     @field_validator("preset")
     @classmethod

@@ -48,6 +48,10 @@ class RadarOptions:
     velocity_variable: Annotated[str | None, _variable("Doppler velocity")] = None
     range_variable: Annotated[str | None, _variable("distance from the radar")] = None
     time_variable: Annotated[str | None, _variable("time")] = None
+    heights: Annotated[
+        Literal["agl", "msl"] | None,
+        option("Whether the file's heights are above the radar or sea level, where that is in doubt."),
+    ] = None
 
     def settings(self, output: Output) -> "Radar":
         """Load the radar's settings, with these options laid over them."""

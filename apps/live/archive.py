@@ -28,6 +28,8 @@ _TYPES = {
 }
 _COLUMNS = [Column(name, kind="text") if kind == "str" else Column(name) for name, kind in _TYPES.items()]
 _VERSION = Column("format_version", required=True)
+#: The format version that last changed an archive. It is the one written, so old rows stay as they are.
+_LAYOUT = 1
 #: The reading options that bear on a table of profiles.
 _READING = {"timezone", "columns", "date_order", "decimal", "sheet", "duplicates"}
 _REMEDY = "Mend it, move it away, or choose another `out`. It has not been changed."
@@ -113,4 +115,4 @@ def every_hour(archive: pd.DataFrame) -> pd.DataFrame:
 
 def dumps(archive: pd.DataFrame) -> str:
     """Give the text of the file, which is always in metres."""
-    return write.dumps(every_hour(archive).assign(format_version=stored.FORMAT_VERSION), units="si")
+    return write.dumps(every_hour(archive).assign(format_version=_LAYOUT), units="si")

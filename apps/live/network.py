@@ -133,6 +133,8 @@ def _why(error: Exception, own: Path) -> str:
         return f"{type(error).__name__}: {error}"
     if error.option == "site_elevation":
         error.remedy = f"Put a line such as site_elevation_m = 640 in {own}."
+    elif error.option == "heights":
+        error.remedy = f'Put heights = "msl" (above sea level) or heights = "agl" (above the radar) in {own}.'
     return str(error)
 
 

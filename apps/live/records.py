@@ -4,7 +4,7 @@ import os
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
@@ -14,8 +14,8 @@ from apps.live import copies
 from apps.live.ledger import Entry, Ledger, stamp
 from bbh import Profiles, Radar
 from bbh.detectors.outcomes import HOUR_MS, hour_ending
-from bbh.readers import read_one
-from bbh.readers.records import no_site_elevation
+from bbh.readers import TO_ASK, read_one
+from bbh.readers.records import no_site_elevation, unset_clock
 from hydro.core.files import expand
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions
@@ -80,7 +80,7 @@ class Records:
         try:
             profiles = self._read(path)
         except SnowlevelError as error:
-            if error.option == "site_elevation" and not (self.entries or self.ledger.rows):
+            if error.option in TO_ASK and not (self.entries or self.ledger.rows):
                 raise
             # A file that the radar has locked, or that we may not read yet, can open later with no change.
             new.stamp = () if isinstance(error.__cause__, OSError) and error.__cause__.errno else new.stamp
@@ -155,7 +155,12 @@ class Records:
             raise SnowlevelError(f"cannot be read ({type(error).__name__}: {error})") from None
         if not (placed := np.isfinite(profiles.site_elevation_m)).any():
             raise no_site_elevation(path)
-        return profiles if placed.all() else profiles[placed]
+        usable = placed & ~unset_clock(profiles.time.asi8)
+        return (
+            profiles
+            if usable.all()
+            else replace(profiles[usable], damaged=profiles.damaged + int((~usable).sum()))
+        )
 
     def _enter(self, name: str, entry: Entry) -> None:
         if entry.problem and entry.problem != self.ledger.files.get(name, Entry()).problem:

@@ -47,6 +47,7 @@ _SITE = {"kind": Number, "limits": POSSIBLE_SITE_M, "dimension": "height", "hint
 _VARIABLES = ("reflectivity", "velocity", "range", "time")
 _RADAR: dict[str, tuple[str, dict[str, Any]]] = {
     "site_elevation_m": ("Site elevation", _SITE),
+    "heights": ("Heights are above", _choice(agl="agl: the radar", msl="msl: sea level")),
     "preset": ("Radar preset", {**_choice(*Radar.presets()), "keyword": "radar"}),
     "velocity_positive": ("Positive velocity is", _choice("down", "up", "auto")),
     **{f"{what}_variable": (f"Variable of {what}", {}) for what in _VARIABLES},

@@ -78,6 +78,7 @@ RECORD = np.dtype(
         ("base_msl_m", "f4"),  # of the jump (white2002), or of the snow that reaches the radar (tracked)
         ("gate_m", "f4"),
         ("site_m", "f4"),
+        ("slanted", "?"),  # of a beam that only stands in for the vertical one
         ("radar", "i1"),  # which of a run's settings it was searched under
     ]
 )

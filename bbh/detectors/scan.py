@@ -11,7 +11,7 @@ from bbh.detectors.outcomes import KEYS, RECORD, Reason, hour_ending
 from bbh.profiles import Profiles
 from bbh.radar import Method, Radar
 from bbh.readers import Input, distinct, read_one, record_keys, usable
-from bbh.readers.records import no_site_elevation
+from bbh.readers.records import no_site_elevation, unset_clock, unset_clock_notes
 from hydro.core.notes import Note, remark, warning
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
@@ -70,6 +70,7 @@ def searched(profiles: Profiles, radar: Radar, method: Method) -> np.ndarray:
         records[name] = values
     records["filled_gates"] = np.minimum(profiles.filled_gates, 30_000)
     records["gate_m"], records["site_m"] = profiles.gate_m, profiles.site_elevation_m
+    records["slanted"] = profiles.slanted
     DETECTORS[method].search(profiles, radar, records)
     if (tilted := ~profiles.vertical).any():
         records["reason"][tilted], records["height_msl_m"][tilted] = Reason.TILTED, np.nan
@@ -110,6 +111,9 @@ def merge(scans: Iterable[Scan | SnowlevelError]) -> tuple[Scan, np.ndarray]:
     parts.clear()
     if not len(records):
         raise SnowlevelError("there are no profiles")
+    origin = np.concatenate(origins)
+    if not (wanted := _wanted(records, passed_over)).all():
+        records, origin = records[wanted], origin[wanted]
     # The files' order must not matter, so settings are numbered by name and repeats are chosen by content.
     by_name = sorted(radars, key=lambda radar: str(radar.preset))
     records["radar"] = np.array([by_name.index(radar) for radar in radars])[records["radar"]]
@@ -129,7 +133,19 @@ def merge(scans: Iterable[Scan | SnowlevelError]) -> tuple[Scan, np.ndarray]:
     said = (*notes, *passed_over)
     merged = Scan(records.take(rows), tuple(by_name), damaged, said, synthetic, falling, rising)
     _one_site(merged.records)
-    return merged, np.concatenate(origins)[rows]
+    return merged, origin[rows]
+
+
+def _wanted(records: np.ndarray, notes: list[Note]) -> np.ndarray:
+    """Mark all but the records from before a clock was set, and those of a slanted beam beside a better."""
+    unset = unset_clock(records["time_ms"])
+    notes += unset_clock_notes(records["time_ms"][unset])
+    slanted = records["slanted"]
+    if slanted.any() and (records["elevation_deg"][~slanted] == 90).any():
+        text = f"Profiles of a slanted beam left out, since there is a vertical one: {slanted.sum():,}."
+        notes.append(remark("slanted-left-out", text))
+        return ~unset & ~slanted
+    return ~unset
 
 
 def _repeats(records: np.ndarray, kept: np.ndarray) -> list[Note]:

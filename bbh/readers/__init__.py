@@ -9,7 +9,7 @@ import numpy as np
 from bbh.profiles import Profiles, join, range_correction_db
 from bbh.radar import POSSIBLE_SITE_M, Radar
 from bbh.readers import dataset, mrr2, netcdf, psl_moments, psl_winds, table
-from bbh.readers.records import Positive
+from bbh.readers.records import Positive, unset_clock, unset_clock_notes
 from hydro.core.files import Source, Upload, decode, expand, read_bytes
 from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError
@@ -19,6 +19,8 @@ from hydro.tables.workbook import is_workbook
 T = TypeVar("T")
 Input = Source | Profiles
 _FILES_NAMED = 5
+#: A file that lacks one of these options is not passed over, since the others may then be misplaced too.
+TO_ASK = ("site_elevation", "heights")
 #: So many leaps in velocity between gates show that a profile holds noise.
 _NOISE_GATES = 6
 
@@ -52,6 +54,9 @@ def read_profiles(
         if limit and sum(map(len, parts)) > 4 * limit:
             parts = [join(parts).thin(limit)]
     whole = join(parts)
+    if (unset := unset_clock(whole.time.asi8)).any():
+        notes += unset_clock_notes(whole.time.asi8[unset])
+        whole = whole[~unset]
     whole = whole.thin(limit) if limit else whole[distinct(record_keys(whole), -whole.filled_gates)]
     return replace(whole, notes=(*whole.notes, *notes))
 
@@ -87,14 +92,14 @@ def listed(sources: Input | Iterable[Input]) -> list[Input]:
 
 
 def usable(results: Iterable[T | SnowlevelError], notes: list[Note]) -> Iterator[T]:
-    """Pass on what was read and note what was not. Raise if nothing was, or a site elevation is lacking."""
+    """Pass on what was read and note what was not. Raise if nothing was, or the heights are in doubt."""
     failures: list[SnowlevelError] = []
     count = failed = 0
     for result in results:
         count += 1
         if not isinstance(result, SnowlevelError):
             yield result
-        elif result.option == "site_elevation":
+        elif result.option in TO_ASK:
             raise result
         else:
             failed += 1
@@ -152,10 +157,14 @@ def _parse(source: Input, radar: Radar, options: ReadOptions | None) -> tuple[Pr
         if not text or text.isspace():
             raise SnowlevelError("the file is empty")
         if mrr2.recognises(text):
-            return mrr2.read(text), "down"
-        if psl_winds.recognises(text):
-            return psl_winds.read(text), "down"
-        if psl_moments.recognises(text):
+            return mrr2.read(text, radar), "down"
+        winds = psl_winds.recognises(text)
+        if winds or psl_moments.recognises(text):
+            if radar.heights == "msl":
+                problem = "the gates of a PSL file always count from the radar"
+                raise SnowlevelError(problem, remedy="Leave out `heights`.", option="heights")
+            if winds:
+                return psl_winds.read(text), "down"
             return psl_moments.read(text, site_known=radar.site_elevation_m is not None), "down"
     return table.read(Upload(str(source), data), text, radar, options)
 

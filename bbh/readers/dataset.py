@@ -1,18 +1,24 @@
-"""Reading a netCDF variable whole, within limits."""
+"""Reading a netCDF variable whole, within limits, with its labels and units."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from hydro.core import units
 from hydro.core.netcdf import opened, recognises
-from hydro.errors import LimitError
+from hydro.errors import LimitError, SnowlevelError
 
-__all__ = ["MAX_VALUES", "opened", "recognises", "values"]
+__all__ = ["MAX_VALUES", "attribute", "labels", "metres", "opened", "recognises", "times_ms", "values"]
 
 #: Most values in one variable: a day of 2 s profiles with 900 gates.
 MAX_VALUES = 40_000_000
 _SLAB = 2_000_000
+_YEAR_2100_S = 4_102_444_800
+_SHORT_ZONE = re.compile(r"(:\d\d(?:\.\d+)?) +([-+]?)(\d):(\d\d)$")
+_LABELS = ("standard_name", "standard name", "long_name", "description", "units")
 
 
 def values(variable: Any, kind: type = np.float64) -> np.ndarray:
@@ -32,3 +38,47 @@ def values(variable: Any, kind: type = np.float64) -> np.ndarray:
     for start in range(0, len(result), rows):
         result[start : start + rows] = np.ma.filled(variable[start : start + rows].astype(kind), np.nan)
     return result
+
+
+def attribute(owner: Any, name: str) -> str:
+    """Give an attribute of a variable or a file as text; empty if there is none."""
+    return str(owner.getncattr(name)) if name in owner.ncattrs() else ""
+
+
+def labels(variable: Any) -> str:
+    """Give all that a variable says of itself, in lower case."""
+    return " ".join(attribute(variable, name) for name in _LABELS).lower()
+
+
+def metres(label: str) -> float | None:
+    """Give the metres in the unit that a label begins with, or None if that is no length.
+
+    >>> metres("km a.s.l."), metres("mMSL"), metres(""), metres("degree")
+    (1000.0, 1.0, 1.0, None)
+    """
+    word = re.sub(r"^gp|[\s_(,].*|(a?msl|a\.?[sg]\.?l\.?)$", "", label.strip().lower())
+    unit = units.find(word or "m", "height")
+    return None if unit is None else float(units.to_si(1.0, "height", unit))
+
+
+def times_ms(clock: Any) -> np.ndarray:
+    """Read milliseconds since 1970, with NaN for a time that cannot be right."""
+    import netCDF4
+
+    unit, counts = attribute(clock, "units"), values(clock)
+    if stated := re.search(r"(\w+) since (.+)", unit, re.IGNORECASE):
+        unit = f"{stated[1].lower()} since {stated[2]}"
+    else:
+        if not (counts > 6e8).any():
+            raise SnowlevelError(f"the time's units, {unit!r}, do not say since when it counts")
+        unit = "seconds since 1970-01-01"
+    # ARM writes its zone as "0:00", and the library ignores a zone without a sign and two-digit hours.
+    unit = _SHORT_ZONE.sub(lambda m: f"{m[1]} {m[2] or '+'}0{m[3]}:{m[4]}", unit)
+    try:
+        dates: Any = netCDF4.num2date(
+            [0, 1], unit, only_use_cftime_datetimes=False, only_use_python_datetimes=True
+        )
+    except (ValueError, TypeError, OverflowError):
+        raise SnowlevelError(f"the time's units, {unit!r}, are not understood") from None
+    seconds = pd.Timestamp(dates[0].isoformat()).timestamp() + counts * (dates[1] - dates[0]).total_seconds()
+    return np.where((seconds > 0) & (seconds < _YEAR_2100_S), np.round(1000 * seconds), np.nan)

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bbh.profiles import Profiles, stack
+from bbh.radar import Radar
+from bbh.readers import heights
 from bbh.readers.records import full_year, none_whole
 from hydro.core.notes import remark
 from hydro.errors import SnowlevelError
@@ -24,10 +26,11 @@ def recognises(text: str) -> bool:
     return bool(_HEADER.search(text[:200_000]))
 
 
-def read(text: str) -> Profiles:
+def read(text: str, radar: Radar) -> Profiles:
     """Read measured reflectivity (``z``) and fall speed (``W``)."""
     records, damaged = [], 0
-    for chunk in ("\n" + text).split("\nMRR"):
+    # Each record keeps the ending of its last line.
+    for chunk in ("\n" + text).replace("\nMRR", "\n\nMRR").split("\nMRR"):
         if not chunk.strip():
             continue
         # A record whose header is damaged stays joined to the one before it.
@@ -50,17 +53,22 @@ def read(text: str) -> Profiles:
         raise none_whole("MRR-2")
     time, site, height, power, speed = zip(*records, strict=True)
     unset = "The MRR's site elevation (ASL) is 0 m, as if it was never set; `site_elevation_m` overrides it."
+    placed = heights.place(
+        heights.Coordinate(stack(height), "H", "height above the radar"), np.array(site), radar
+    )
+    if 0 in site:
+        placed.notes.append(remark("site-elevation-zero", unset, option="site_elevation_m"))
     return Profiles(
         time=pd.DatetimeIndex(time),
-        height_agl_m=stack(height),
+        height_agl_m=placed.height_agl_m,
         velocity_down_ms=stack(speed),
         reflectivity_db=stack(power),
         scale="dbz",
-        site_elevation_m=site,
+        site_elevation_m=placed.site_m,
         nyquist_ms=_NYQUIST_MS,
         preset="mrr2",
         damaged=damaged,
-        notes=(remark("site-elevation-zero", unset, option="site_elevation_m"),) if 0 in site else (),
+        notes=tuple(placed.notes),
     )
 
 
@@ -76,7 +84,8 @@ def _record(chunk: str) -> tuple[datetime, float, np.ndarray, np.ndarray, np.nda
     site = float(words[words.index("ASL") + 1]) if "ASL" in words else np.nan
 
     own = "\nH  " + chunk.split("\nH  ", 2)[1]
-    height, power, speed = (_line(own, tag) for tag in "HzW")
+    height = _line(own, "H", 0)
+    power, speed = (_line(own, tag, len(height)) for tag in "zW")
     if not len(height) == len(power) == len(speed) > 1 or not np.ptp(np.diff(height)) <= 2:
         raise ValueError(header)
     if height[1] <= height[0] or (np.abs(speed) > 20).any() or (np.abs(power) > 150).any():
@@ -84,11 +93,17 @@ def _record(chunk: str) -> tuple[datetime, float, np.ndarray, np.ndarray, np.nda
     return time, site, height, power, speed
 
 
-def _line(record: str, tag: str) -> np.ndarray:
-    """Cut a line into fields by position: a blank one is missing, and numbers can touch."""
-    start = record.index(f"\n{tag:<{_TAG}}") + 1 + _TAG
-    end = record.find("\n", start)
-    line = record[start:end] if end > 0 else record[start:]
+def _line(record: str, tag: str, gates: int) -> np.ndarray:
+    """Cut a line into fields by position: a blank one is missing, and numbers can touch.
+
+    A line that has its ending may have lost its trailing blanks, and is filled up to so many gates.
+    """
+    found = re.search(rf"\n{tag}(?: {{{_TAG - 1}}}(.*)| *)(\n|\Z)", record)
+    if not found:
+        raise ValueError(tag)
+    line = found[1] or ""
+    if found[2] and not len(line.rstrip()) % _FIELD:
+        line = line.ljust(gates * _FIELD)
     line, rest = line[: len(line) - len(line) % _FIELD], line[len(line) - len(line) % _FIELD :]
     if rest.strip() or not _NUMBERS.fullmatch(line):
         raise ValueError(line)

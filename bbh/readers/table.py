@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from bbh.profiles import Profiles, range_correction_db
+from bbh.profiles import LOWEST_BEAM_DEG, Profiles, range_correction_db
 from bbh.radar import Radar
+from bbh.readers import heights
 from bbh.readers.dataset import MAX_VALUES
-from bbh.readers.records import FARTHEST_M, RADAR_YEARS, Positive, no_site_elevation, unmarked
+from bbh.readers.records import FARTHEST_M, RADAR_YEARS, Positive, check_speeds, no_site_elevation, unmarked
 from hydro.core.files import Upload
 from hydro.core.notes import remark
 from hydro.errors import LimitError, SnowlevelError
@@ -30,8 +31,6 @@ _ALIASES = {
 }
 #: A last row is compared with the rows in so many characters before it.
 _COMPARED = 200_000
-#: No profiler sees less far, or has half its velocities faster. [m], [m/s]
-_MIN_REACH_M, _FASTEST_USUAL_MS = 25.0, 30.0
 _COLUMNS = [
     Column(name, _ALIASES.get(name, ()), key=name in (*_HEIGHTS, *_BEAM))
     for name in (*_HEIGHTS, *_SPEEDS, *_POWERS, "noise_db", *_BEAM, *_CONSTANTS)
@@ -56,7 +55,8 @@ def read(
     rows = table.frame
     height, speed, power = (_one_of(rows, names, table.ignored) for names in (_HEIGHTS, _SPEEDS, _POWERS))
     rows, unusable = _gates_in_order(rows, height)
-    _check_units(rows[height], rows[speed])
+    speeds_ms = unmarked(rows[speed].to_numpy())
+    check_speeds(speeds_ms[np.isfinite(speeds_ms)])
     # Dry air can leave both empty, or a power with no velocity; a velocity always comes with a power.
     if rows[power].isna().all() and rows[speed].notna().any():
         remedy = "Each velocity needs its power."
@@ -75,24 +75,13 @@ def read(
         return spread
 
     constants = {name: heads[name].to_numpy() for name in (*_BEAM, *_CONSTANTS) if name in heads}
-    height_m = by_gate(height)
-    if height == "height_msl_m":
-        site = constants.get("site_elevation_m") if radar.site_elevation_m is None else radar.site_elevation_m
-        if site is None:
-            if power == "snr_db":  # whose range correction needs it
-                raise no_site_elevation()
-            site = rows[height].min() - np.fmin.reduce(np.diff(height_m), axis=None, initial=300)
-            notes.append(
-                remark(
-                    "site-elevation-estimated",
-                    f"The site elevation is estimated at {site:,.0f} m, one gate under the lowest height.",
-                    option="site_elevation_m",
-                )
-            )
-        constants["site_elevation_m"] = site
-        height_m -= np.reshape(site, (-1, 1))
-    elif "height_msl_m" in heads:
-        constants.setdefault("site_elevation_m", (heads["height_msl_m"] - heads[height]).round(1).to_numpy())
+    site_m = constants.get("site_elevation_m", np.nan)
+    if height == "height_agl_m" and "height_msl_m" in heads and "site_elevation_m" not in heads:
+        site_m = (heads["height_msl_m"] - heads[height]).round(1).to_numpy()
+    placed = heights.place(heights.Coordinate(by_gate(height), height), site_m, radar)
+    if placed.site_estimated and power == "snr_db":  # whose range correction needs it
+        raise no_site_elevation()
+    height_m, constants["site_elevation_m"] = placed.height_agl_m, placed.site_m
     reflectivity = unmarked(by_gate(power))
     if power == "snr_db":
         reflectivity += range_correction_db(height_m, constants["beam_elevation_deg"][:, None])
@@ -104,7 +93,7 @@ def read(
         scale="dbz" if power == "reflectivity_dbz" else "snr",
         noise_db=unmarked(by_gate("noise_db")) if "noise_db" in rows else np.nan,
         damaged=table.skipped + unusable + bool(cut),
-        notes=(*table.notes, *notes),
+        notes=(*table.notes, *notes, *placed.notes),
         synthetic=table.synthetic,
         **constants,
     ), "up" if speed == "velocity_up_ms" else "down"
@@ -114,7 +103,7 @@ def _gates_in_order(rows: pd.DataFrame, height: str) -> tuple[pd.DataFrame, int]
     """Give each usable gate once, by time, beam and height, and count the unusable rows."""
     beam = {name: rows[name].fillna(value) if name in rows else value for name, value in _BEAM.items()}
     rows = rows.assign(**beam)
-    whole = (rows[height].abs() < FARTHEST_M) & rows["beam_elevation_deg"].between(45, 90)
+    whole = (rows[height].abs() < FARTHEST_M) & rows["beam_elevation_deg"].between(LOWEST_BEAM_DEG, 90)
     whole &= rows["time"].dt.year.between(RADAR_YEARS[0], RADAR_YEARS[-1])
     if not whole.any():
         raise SnowlevelError("no row has a usable time and height, and a beam elevation of 45 to 90 degrees")
@@ -140,18 +129,6 @@ def _cut_row(text: str) -> str:
     longer = any(other != form and other.startswith(form) for other in forms)
     usual = form in forms or (form.endswith("0") and any(other and form.startswith(other) for other in forms))
     return last if longer or not usual else ""
-
-
-def _check_units(height_m: pd.Series, speed_ms: pd.Series) -> None:
-    """Refuse km under a heading of metres, and cm/s under one of m/s: both would read as no band."""
-    if height_m.nunique() > 2 and height_m.abs().max() < _MIN_REACH_M:
-        remedy = f"If the heights are in km, head them {str(height_m.name).removesuffix('m')}km."
-        raise SnowlevelError(f"the highest gate is at only {height_m.max():g} m", remedy=remedy)
-    known = speed_ms[np.isfinite(unmarked(speed_ms.to_numpy()))]
-    usual_ms = known.abs().median() if known.size else 0
-    if usual_ms > _FASTEST_USUAL_MS:
-        remedy = "Give it in m/s."
-        raise SnowlevelError(f"a usual velocity of {usual_ms:g} m/s cannot be right", remedy=remedy)
 
 
 def _one_of(rows: pd.DataFrame, names: tuple[str, ...], ignored: tuple[str, ...]) -> str:

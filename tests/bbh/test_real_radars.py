@@ -79,6 +79,31 @@ def test_x_band_snow_reaches_the_radar_once_its_sign_is_right(data):
     assert found.hourly[["status", "upper_bound_msl_m"]].to_numpy().tolist() == [["snow to the radar", 530]]
 
 
+def test_raprom_heights_are_above_sea_level(data):
+    found = bbh.detect(data / "radar/other/raprom_0308.nc")
+    assert found.hourly["bright_band_msl_m"].dropna().tolist() == pytest.approx([2020], abs=150)
+
+
+def test_an_mrr_pro_that_knows_its_elevation_adds_it_to_the_range(data):
+    file = data / "radar/other/mrrpro_20220124.nc"
+    assert bbh.read_profiles(file, site_elevation_m=103).height_agl_m[0, -1] + 103 == 3278
+    with pytest.raises(SnowlevelError, match="probably `site_elevation_m=103`"):
+        bbh.detect(file)
+
+
+def test_mira_needs_no_option(data):
+    profiles = bbh.read_profiles(data / "radar/other/raw_mira_radar.mmclx")
+    assert (profiles.site_elevation_m[0], profiles.nyquist_ms[0]) == pytest.approx((541, 10.66), abs=0.01)
+    assert pd.Series(profiles.reflectivity_db.ravel()).max() == pytest.approx(-20.5, abs=0.1)
+    assert bbh.detect(profiles).hourly["bright_band_msl_m"].isna().all()
+
+
+def test_a_tropical_band_at_94_ghz(data):
+    found = bbh.detect(data / "radar/other/bowtie.nc")
+    assert found.hourly["bright_band_msl_m"].dropna().tolist() == pytest.approx([4580], abs=100)
+    assert [note.code for note in found.notes] == ["high-frequency"]
+
+
 def test_95_ghz_is_warned_of(data):
     assert "does not hold at this frequency" in bbh.detect(data.glob("radar/negative/*basta*")).notes[0]
 

@@ -138,8 +138,12 @@ def _is_precipitation(h: np.ndarray, p: np.ndarray, gate_m: float, in_dbz: bool,
         rises_db += max(layer_db - last_db, 0)
         last_db, strongest_db = layer_db, max(strongest_db, layer_db)
     dips_db = rises_db - (strongest_db - lowest_db)
-    one_hump = dips_db <= s.snow_dips_db_per_km * (h[top] - h[0] + gate_m) / 1000
-    return one_hump and strongest_db - last_db >= _SNOW_GROWTH_DB
+    depth_m = h[top] - h[0] + gate_m
+    allowed_db = s.snow_dips_db_per_km * depth_m / 1000
+    if strongest_db - last_db >= _SNOW_GROWTH_DB:
+        return dips_db <= allowed_db
+    # The top may be out of the radar's reach. Then the echo must be deeper and smoother.
+    return depth_m >= 2 * s.snow_depth_m and dips_db <= allowed_db / 4
 
 
 @kernel

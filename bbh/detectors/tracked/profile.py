@@ -70,6 +70,8 @@ def search(profiles: Profiles, radar: Radar, records: np.ndarray) -> None:
     records["reason"], records["wet"], records["peaked"] = found["reason"], True, hit & found["peaked"]
     records["strong"] = (found["reason"] == Reason.FOUND) & (found["peak_db"] >= 2 * radar.peak_db)
     records["heavy"] = found["heavy"]
+    if profiles.slanted:  # wind along the beam can make anything fall like snow
+        records["reason"][found["reason"] == Reason.SNOW] = Reason.LIGHT
     records["height_msl_m"] = np.where(hit, found["height_m"], np.nan) + profiles.site_elevation_m
     records["base_msl_m"] = found["ground_m"] + profiles.site_elevation_m
 

@@ -16,7 +16,7 @@ from apps.live import Watch, records, watcher
 from bbh import Radar
 from hydro.errors import SnowlevelError
 from hydro.io import Upload, read
-from tests.apps.live.builders import archived, at, deliver, files, same_as_detect
+from tests.apps.live.builders import archived, at, deliver, files, hourly_files, same_as_detect
 from tests.apps.live.conftest import Station
 from tests.bbh.builders import netcdf, storm
 
@@ -273,7 +273,7 @@ def test_the_stored_example_opens_and_is_continued(station):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",2\n", ",3\n", "format_version 3 is newer than this release reads.*Upgrade"),
+        (",1\n", ",3\n", "format_version 3 is newer than this release reads.*Upgrade"),
         (",format_version", ",other", "not an archive"),
         ("T22:00", "T21:00", "line 3.*repeats an hour"),
         ("1310.5", "high", "line 2.*not been changed"),
@@ -286,6 +286,23 @@ def test_an_archive_that_cannot_be_continued_is_left_alone(station, old, new, me
     with pytest.raises(SnowlevelError, match=message):
         station.once(7)
     assert (station.out / "levels.csv").read_text() == text
+
+
+def test_a_band_that_only_the_archive_still_has_rules_out_a_bound(station, no_page):
+    calm = {"clutter": False, "turbulence_ms": 0.1, "beams": 1, "cycle_s": 300}
+    band, snow = storm([3500] * 2, **calm).profiles[:-1], storm([-500] * 7, start=at(3), **calm).profiles[:-1]
+    for hour, named in enumerate([*hourly_files(band).items(), *hourly_files(snow).items()], 3):
+        deliver(station.radar, [named])
+        station.once(hour + 0.1)
+    assert archived(station.out)["status"][3:5].tolist() == ["snow or drizzle"] * 2
+    assert archived(station.out)["upper_bound_msl_m"][5:].notna().all()
+    same_as_detect(station.out, station.radar)
+
+
+def test_a_record_from_an_unset_clock_does_not_start_the_archive(station, no_page):
+    shutil.copy(Path(__file__).parents[2] / "cases/radar/first_stamp_2000.ave", station.radar)
+    station.once(2)
+    assert archived(station.out)["time"].tolist() == ["2024-02-04T01:00:00Z"]
 
 
 def test_the_output_may_lie_inside_the_radars_folder(station):

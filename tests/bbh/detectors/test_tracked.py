@@ -81,7 +81,8 @@ LAYERED_DB = np.array([0, 4, 1, -3, 2, 2, -2, 3, -1, -4, 1, -8.0])
     ("power_db", "scale", "status"),
     [
         pytest.param(100 + LAYERED_DB, "snr", "snow or drizzle", id="layers of clear air"),
-        pytest.param(np.full(12, 100.0), "snr", "snow or drizzle", id="no growth"),
+        pytest.param(100 + np.resize([0, 0.7], 12), "snr", "snow or drizzle", id="faint layers, no growth"),
+        pytest.param(np.full(12, 100.0), "snr", "snow to the radar", id="deep and even"),
         pytest.param(-10 + LAYERED_DB, "dbz", "snow or drizzle", id="weak layers"),
         pytest.param(15 + LAYERED_DB, "dbz", "snow to the radar", id="too strong for clear air"),
         pytest.param(100 - np.arange(12.0), "snr", "snow to the radar", id="grows as it falls"),
