@@ -84,6 +84,7 @@ File = Annotated[str, Field(min_length=1)]
 Files = Annotated[tuple[File, ...], BeforeValidator(_listed)]
 #: A key that can be repeated. One file stays a plain name, and several are a tuple.
 OneOrMore = Annotated[File | tuple[File, ...] | None, BeforeValidator(_lone)]
+Threshold = Annotated[float, Field(gt=0), _between(0, 1e6, "flow")]
 Hours = Annotated[float, Field(ge=0, le=8784)]
 
 
@@ -152,6 +153,8 @@ class Scenario(Measured):
     attachments: dict[str, str | InstanceOf[Upload]] = Field(
         {}, repr=False, exclude_if=lambda files: not files
     )
+    monitor_flow_m3s: Threshold | None = None
+    flood_flow_m3s: Threshold | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -26,6 +26,8 @@ MIN_STEPS = 160
 RISE_M = 20 * STEP_M
 #: How closely a critical level is found. [m]
 CRITICAL_WITHIN_M = 0.05
+#: The notes that hold only for the flow at the highest level.
+_OF_THE_TOP = ("still-rising", "correction-decides")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,13 +108,13 @@ def _prepared(scenario: Scenario) -> Case:
     return case
 
 
-def _notes(case: Case, flow_m3s: np.ndarray) -> tuple[Note, ...]:
-    """Give a case's notes, less those on a level that the sweep replaces."""
+def _notes(case: Case, flow_m3s: np.ndarray, level_msl_m: float) -> tuple[Note, ...]:
+    """Give a case's notes for the flow at one level, less those on a level that the sweep replaces."""
     replaced = () if case.forcing.past_h else OF_THE_LEVEL
     of_one_level = "at the highest level swept, {}".format
     notes = [
-        note.replaced(text=of_one_level(note.text)) if note.code == "still-rising" else note
-        for note in case.notes(flow_m3s)
+        note.replaced(text=of_one_level(note.text)) if note.code in _OF_THE_TOP else note
+        for note in case.notes(flow_m3s, case.forcing.at_melting_level(level_msl_m))
         if note.code not in replaced and not (note.option == "level_msl_m" and note.code == "account")
     ]
     if case.forcing.temp_measured.any():
@@ -200,7 +202,7 @@ def sweep_case(case: Case, scenario: Scenario | None = None) -> Sweep:
         rise_peaks_m3s=(math.nan, math.nan)
         if best is None
         else (float(peaks[best]), float(peaks[best + span])),
-        notes=_notes(case, flows[shown][-1:]),
+        notes=_notes(case, flows[shown][-1:], levels[shown][-1]),
         scenario=scenario,
     )
 

@@ -22,6 +22,7 @@ def command(
     storm: what_if.Storm,
     level: what_if.Level,
     conditions: what_if.Conditions,
+    thresholds: what_if.Thresholds,
     basin: what_if.BasinName = None,
     scenario: Annotated[
         list[Path] | None,
@@ -56,7 +57,7 @@ def command(
     from hydro import state, whatif
     from hydro.forcing.prepare import prepare
 
-    keys = storm.keys(output) | level.keys(output) | conditions.keys(output)
+    keys = storm.keys(output) | level.keys(output) | conditions.keys(output) | thresholds.keys(output)
     files: list[Path | None] = [*scenario] if scenario else [None]
     chosen = [what_if.scenario(basin, file, reading, keys) for file in files]
     cases = [prepare(one) for one in chosen]

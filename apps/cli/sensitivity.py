@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 def command(
     storm: what_if.Storm,
     conditions: what_if.Conditions,
+    thresholds: what_if.Thresholds,
     basins: Annotated[
         list[str] | None,
         typer.Argument(metavar="[BASIN]...", help="By default the paper's four.", show_default=False),
@@ -58,8 +59,10 @@ def command(
         raise SnowlevelError("--summary and --map are two different tables", remedy="Give one of them.")
     if reading.level_kind and not (scenario or conditions.keys(output)):
         raise SnowlevelError("a sweep is always over the melting level", remedy="Leave out --level-kind.")
-    keys = storm.keys(output) | conditions.keys(output)
+    keys = storm.keys(output) | conditions.keys(output) | thresholds.keys(output)
     names: list[str | None] = [None] if scenario and not basins else [*(basins or PAPER)]
+    if len(names) > 1 and (thresholds.monitor_flow or thresholds.flood_flow):
+        raise SnowlevelError("--monitor-flow and --flood-flow are of one river", remedy="Name one basin.")
     scenarios = [what_if.scenario(name, scenario, reading, keys) for name in names]
     spare_inputs([scenario, *(path for one in scenarios for path in paths(one))], [output.out, plot])
     sweeps = [sensitivity.sweep(one) for one in scenarios]

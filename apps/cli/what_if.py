@@ -142,7 +142,9 @@ class Conditions:
     level_fade: Annotated[str | None, option("Fade-out of the forecast's error. [default: 12h]", "HOURS")] = (
         None
     )
-    flow_fade: Annotated[str | None, option("Fade-out of the flow's error. [default: 24h]", "HOURS")] = None
+    flow_fade: Annotated[
+        str | None, option("Fade-out of the gauge's correction on new runoff. [default: 24h]", "HOURS")
+    ] = None
     fill_precip: Annotated[bool, option("Count missing precipitation as none.", None, "--fill-precip")] = (
         False
     )
@@ -192,6 +194,22 @@ class Level:
                 )
                 note(f"--level {self.level} is taken as {'; '.join(heights)}.")
         return _given(keys)
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """Flows to judge the river by, in place of the basin's own."""
+
+    monitor_flow: Annotated[str | None, option("Monitor flow, in place of the basin's.", "FLOW")] = None
+    flood_flow: Annotated[str | None, option("Flood flow, in place of the basin's.", "FLOW")] = None
+
+    def keys(self, output: Output) -> dict[str, Any]:
+        """Give the scenario's keys for the options that were given."""
+        return {
+            f"{name}_flow_m3s": output.value(text, "flow", f"--{name}-flow")
+            for name, text in (("monitor", self.monitor_flow), ("flood", self.flood_flow))
+            if text is not None
+        }
 
 
 def scenario(basin: str | None, file: Path | None, reading: Reading, keys: dict[str, Any]) -> "Scenario":

@@ -32,6 +32,7 @@ SHOWN_H = 48
 KEYS = {"name", "basin", "bands", "reading", "forcing", "forecast", "observed", "upstream", "upstream_m3s"}
 KEYS |= {"state", "soil", "snowpack", "precip_factor", "fill_precip", "temperature_elevation_m"}
 KEYS |= {"offset_m", "bridge_h", "level_fade_h", "flow_fade_h", "instant_levels", "whole_river"}
+KEYS |= {"monitor_flow_m3s", "flood_flow_m3s"}
 #: A model that is out by more than this factor at the gauge's last reading gets a warning. Assumed.
 _FAR_OUT = 1.5
 #: Remedies that name only the options of a watch.
@@ -178,7 +179,8 @@ def _against_gauge(run: Run, read_at: pd.Timestamp, fade_h: float) -> list[Note]
     if max(corrected, model) <= _FAR_OUT * min(corrected, model):
         return []
     text = (
-        f"the model alone gives {format_both(model, 'flow')}, far from the gauge. The correction fades in "
-        f"{fade_h:g} h, so later flows may be too {'low' if model < corrected else 'high'}."
+        f"the model alone gives {format_both(model, 'flow')}, far from the gauge. On new runoff the "
+        f"correction fades in {fade_h:g} h, so later flows may be "
+        f"too {'low' if model < corrected else 'high'}."
     )
     return [warning("far-from-gauge", text)]

@@ -24,7 +24,7 @@ def of_flow(basin: Basin, forcing: Forcing, flow_m3s: np.ndarray) -> Iterator[No
     yield from of_upstream(basin, forcing)
     yield from _of_the_end(basin, forcing, flow_m3s)
     yield from _of_the_past(basin, forcing, np.median(flow_m3s, axis=0))
-    yield from beyond_record(basin, flow_m3s.max())
+    yield from beyond_record(basin, float(np.median(flow_m3s.max(axis=1))))
 
 
 def of_upstream(basin: Basin, forcing: Forcing) -> Iterator[Note]:
@@ -56,6 +56,20 @@ def beyond_record(basin: Basin, peak_m3s: float) -> Iterator[Note]:
         record = format_both(record_m3s, "flow")
         text = f"flow passes the gauge's record of {record}, where the model is untested."
         yield warning("beyond-record", text)
+
+
+def of_correction(basin: Basin, peak_m3s: float, uncorrected_m3s: float) -> Iterator[Note]:
+    """Warn where going on from the gauge decides whether a threshold is passed."""
+    low_m3s, high_m3s = sorted((peak_m3s, uncorrected_m3s))
+    between = [name for name, flow in basin.gauge.thresholds_m3s.items() if low_m3s < flow <= high_m3s]
+    if between:
+        doubt = "late from one that is low" if peak_m3s < uncorrected_m3s else "early from one that is high"
+        text = (
+            f"the peak is {format_both(peak_m3s, 'flow')} going on from the gauge, but "
+            f"{format_both(uncorrected_m3s, 'flow')} uncorrected: they differ on whether "
+            f"{' and '.join(between)} flow is passed. A reading cannot tell a river that is {doubt}."
+        )
+        yield warning("correction-decides", text, option="from_observed")
 
 
 def all_snow(basin: Basin, forcing: Forcing) -> Iterator[Note]:

@@ -1,4 +1,4 @@
-"""Simulated flow beside observed flow: skill, and starting from what the gauge reads."""
+"""Simulated flow beside observed flow: daily means, and their skill."""
 
 from datetime import date
 
@@ -73,22 +73,3 @@ def skill(pairs: pd.DataFrame) -> dict[str, float]:
         "kge": kge(simulated, observed) if len(pairs) else np.nan,
         "bias_pct": bias,
     }
-
-
-def correction(
-    flow_m3s: np.ndarray, edges: pd.DatetimeIndex, readings: TimeSeries, fade_h: float
-) -> np.ndarray:
-    """Give what to add to hydrographs (members, times) so that they follow the readings and go on from them.
-
-    The error is straight between readings, and after the last it shrinks in a straight line to nothing over
-    ``fade_h``. A reading from before the run is compared with the flow at its start.
-    """
-    hours, starts, ends = (
-        hours_since(times, edges[0]) for times in (edges, readings.starts, readings.values.index)
-    )
-    knots = np.append(ends, ends[-1] + fade_h)
-    added = np.empty_like(flow_m3s)
-    for member, flow in enumerate(flow_m3s):
-        errors = readings.values.to_numpy() - period_means(hours, flow, starts.clip(0), ends.clip(0))
-        added[member] = np.interp(hours, knots, np.append(errors, 0), left=0)
-    return np.maximum(added, -flow_m3s)

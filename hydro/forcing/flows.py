@@ -141,12 +141,12 @@ def readings(line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> Time
     usable = usable[(usable == usable[-1]) | ((times[usable] >= edges[0]) & (observed.period_h == 0))]
     time, value = times[usable[-1]], format_both(observed.values.iloc[usable[-1]], "flow")
     if until - time > fade_h * HOUR:
-        text = f"the last observed flow, of {format_time(time)}, is too old to correct the outlook."
+        text = f"the last observed flow, of {format_time(time)}, is too old to correct much of the outlook."
         notes.append(warning("old-reading", text, file=line.given.observed.name))
     else:
         text = (
-            f"Flow goes on from the {value} observed at {format_time(time)}; "
-            f"the model's error then fades out over {fade_h:g} h."
+            f"Flow goes on from the {value} observed at {format_time(time)}. The ratio to the model stays on "
+            f"the water then in the basin, and fades over {fade_h:g} h on later rain and melt."
         )
         notes.append(remark("from-observed", text, option="flow_fade_h"))
     return TimeSeries(observed.values.iloc[usable], observed.starts[usable])

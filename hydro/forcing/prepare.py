@@ -6,12 +6,13 @@ import numpy as np
 
 from hydro import io
 from hydro import state as states
-from hydro.basin import Soil
+from hydro.basin import Basin, Soil
 from hydro.core.hours import HOUR
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
 from hydro.engine.case import Case
 from hydro.engine.grid import Forcing, PrecipSource
+from hydro.errors import SnowlevelError
 from hydro.forcing import account, flows, inputs, shares, timeline, weather
 from hydro.forcing.inputs import Reader, series_of
 from hydro.forcing.timeline import Purpose, Timeline
@@ -46,12 +47,13 @@ def case_of(line: Timeline) -> Case:
             "rise with the level in steps. A refit (snowlevel calibrate) makes them smooth."
         )
         notes.append(remark("coarse-basin", text))
+    basin = _with_thresholds(line.basin, scenario, notes)
     known = _known_part(line, forcing, notes) if line.keeps_known else None
     table, said = account.draw_up(line, uses, edges[-1], readings.values.index[-1] if readings else None)
     all_notes = tuple(dict.fromkeys([*line.given.notes, *said, *line.notes, *notes, *forcing.notes]))
     forecast = next(iter(line.roles.predicted or line.roles.observed), None)
     return Case(
-        basin=line.basin,
+        basin=basin,
         forcing=replace(forcing, notes=all_notes).scaled(scenario.qpf_factor).shifted(scenario.shift_m),
         state=state,
         now=line.now,
@@ -62,6 +64,28 @@ def case_of(line: Timeline) -> Case:
         readings=readings,
         flow_fade_h=scenario.flow_fade_h,
         known=known,
+    )
+
+
+def _with_thresholds(basin: Basin, scenario: Scenario, notes: list[Note]) -> Basin:
+    """Put a scenario's monitor and flood flow in place of the basin's."""
+    asked = {"monitor": scenario.monitor_flow_m3s, "flood": scenario.flood_flow_m3s}
+    given = {name: flow for name, flow in asked.items() if flow is not None}
+    if not given:
+        return basin
+    both = basin.gauge.thresholds_m3s | given
+    if both.get("monitor", 0) >= both.get("flood", np.inf):
+        flood, monitor = (format_both(both[name], "flow") for name in ("flood", "monitor"))
+        raise SnowlevelError(
+            f"a flood flow of {flood} is not above the monitor flow of {monitor}",
+            remedy="Give both `monitor_flow_m3s` and `flood_flow_m3s`, and check their unit.",
+            option="flood_flow_m3s" if "flood" in given else "monitor_flow_m3s",
+        )
+    listed = " and ".join(f"a {name} flow of {format_both(flow, 'flow')}" for name, flow in given.items())
+    rating = " Stage is still estimated from the basin's own rating." if basin.gauge.rating_flow_m3s else ""
+    notes.append(remark("thresholds-given", f"The river is judged by {listed}, as given.{rating}"))
+    return basin.replace(
+        gauge=basin.gauge.replace(**{f"{name}_flow_m3s": flow for name, flow in given.items()})
     )
 
 

@@ -179,18 +179,6 @@ def test_stage_is_given_only_within_the_rating():
     assert basin.load("klamath").category(1e5) == "unknown"
 
 
-def test_flow_goes_on_from_the_gauge_and_returns_to_the_model():
-    base = scenario(
-        level_msl_m=2000, start=hour(0), observed=table(6, first_h=0, flow_m3s=[90, 95, 400]), now=hour(6)
-    )
-    plain, updated = (
-        whatif.run(base).flow_m3s,
-        whatif.run(base.replace(from_observed=True, flow_fade_h=12)).flow_m3s,
-    )
-    error = 95 - plain[hour(6)]
-    assert_allclose((updated - plain)[:5], [90 - plain.iloc[0], error, error / 2, 0, 0], atol=1e-9)
-
-
 def test_a_stale_observation_is_not_started_from():
     stale = table(first_h=-100, flow_m3s=[90, 95])
     with pytest.raises(SnowlevelError, match="no flow was observed"):
