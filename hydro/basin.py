@@ -15,6 +15,7 @@ from hydro.core import stored, toml_text
 from hydro.core.display import Shown
 from hydro.core.files import Source, Upload, write_whole
 from hydro.core.measured import Measured
+from hydro.core.model_error import ModelError
 from hydro.core.places import Outline, Place
 from hydro.core.terrain import Terrain
 from hydro.errors import unknown
@@ -152,6 +153,7 @@ class WholeRiver(Models):
     upstream: Upstream | None = Field(None, description="What is still to be given, such as a dam's release")
     corrections: dict[str, Corrections] = {}
     areas: dict[Name, Area] = Field(min_length=1, max_length=MAX_AREAS)
+    model_error: ModelError | None = None
 
     @model_validator(mode="after")
     def _reaches_the_basin(self) -> Self:
@@ -195,6 +197,7 @@ class Basin(Shown, Measured):
     outline: Outline | None = None
     bands: int = Field(BANDS, ge=1, le=MAX_BANDS, description="Elevation bands, unless a run asks for others")
     whole_river: WholeRiver | None = None
+    model_error: ModelError | None = None
 
     @model_validator(mode="after")
     def _areas_differ(self) -> Self:

@@ -16,7 +16,7 @@ __all__ = ["whole"]
 
 _MODELS = tuple(Models.model_fields)
 #: What a fit of the whole river changes, beside the models. The local area's own do not hold for it.
-_OF_THE_WHOLE = ("corrections",)
+_OF_THE_WHOLE = ("corrections", "model_error")
 
 
 class River(Basin):

@@ -16,6 +16,7 @@ def command(
     storm: what_if.Storm,
     level: what_if.Level,
     conditions: what_if.Conditions,
+    thresholds: what_if.Thresholds,
     basin: what_if.BasinName = None,
     scenario: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A saved scenario, which other options change.")
@@ -32,8 +33,15 @@ def command(
         str | None, typer.Option(metavar="HOURS", help="How long a level error persists. [default: 12h]")
     ] = None,
     precip_error: Annotated[
-        float, typer.Option(metavar="SHARE", help="Standard deviation of the storm total: 0.3 for 30 %.")
-    ] = 0,
+        float | None,
+        typer.Option(
+            metavar="SHARE", help="Standard deviation of the storm total. [default: 0.3 if members are drawn]"
+        ),
+    ] = None,
+    model_error: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="The model's own error: 0.2 for 20 %. [default: the basin's]"),
+    ] = None,
     summary: Annotated[
         bool, typer.Option("--summary", help="Give one row about the peak, not one for each time.")
     ] = False,
@@ -44,7 +52,8 @@ def command(
 ) -> None:
     """Flow percentiles, and the chance of passing each threshold.
 
-    The members are those in the input files. If there are none, level errors are drawn.
+    The members are those in the input files. If there are none, errors of level and precipitation are drawn.
+    Each member also gets an error of the model's own.
     """
     import pandas as pd
 
@@ -56,9 +65,8 @@ def command(
         raise SnowlevelError(
             "--errors and --level-error both give the level's error", remedy="Give one of them."
         )
-    chosen = what_if.scenario(
-        basin, scenario, reading, storm.keys(output) | level.keys(output) | conditions.keys(output)
-    )
+    keys = storm.keys(output) | level.keys(output) | conditions.keys(output) | thresholds.keys(output)
+    chosen = what_if.scenario(basin, scenario, reading, keys)
     spare_inputs([*paths(chosen), scenario, errors], [output.out, plot])
     spread = ensemble.read_errors(errors, chosen.reading) if errors else None
     if level_error:
@@ -68,7 +76,14 @@ def command(
     if correlation:
         hours = output.value(correlation, "duration", "--correlation")
         spread = (spread or ensemble.LevelErrors()).replace(correlation_h=hours)
-    result = ensemble.run(chosen, members=members, seed=seed, level_errors=spread, precip_error=precip_error)
+    result = ensemble.run(
+        chosen,
+        members=members,
+        seed=seed,
+        level_errors=spread,
+        precip_error=precip_error,
+        model_error=model_error,
+    )
 
     place = result.case.basin
     output.table(

@@ -62,7 +62,7 @@ class _River:
 
     def add_ensemble(self, ensemble: Ensemble) -> None:
         """Shade the spread of the members."""
-        table = ensemble.table.set_index("time")
+        table = (ensemble.table if ensemble.steps.empty else ensemble.steps).set_index("time")
         band = {"line": {"width": 0, "color": style.FLOW}, "legendrank": 1001}
         for low, high, opacity in ((5, 95, 0.14), (25, 75, 0.24)):
             fill = {"fill": "tonexty", "fillcolor": style.faint(style.FLOW, opacity)}
@@ -115,12 +115,8 @@ class _River:
         if not self.stage:
             return {"yaxis": flow}
         self.sketch.trace(x=[], y=[], yaxis="y4", showlegend=False)  # Plotly draws no axis without a trace.
-        stage = {
-            "title": {
-                "text": f"{'Stage, at least' if local else 'Stage'} ({label('height', self.system)}, estimated)",
-                **title,
-            }
-        }
+        heading = "Stage, at least" if local else "Stage"
+        stage = {"title": {"text": f"{heading} ({label('height', self.system)}, estimated)", **title}}
         beside = {"overlaying": "y", "matches": "y", "side": "right", "showgrid": False, "automargin": True}
         return {
             "yaxis": flow | stage | self._stage_ticks(top),

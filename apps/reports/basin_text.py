@@ -44,6 +44,9 @@ def _parameters(basin: Basin) -> dict[str, str | None]:
     return {
         "unit_hydrograph": f"{_values(dict(curve))}; the 6 h ordinates peak at {curve.response_time_h} h",
         **{table: _values(dict(getattr(basin, table))) for table in ("climate", "snow17", "sacsma")},
+        "model_error": _values(dict(basin.model_error))
+        if basin.model_error
+        else "none fitted: an ensemble assumes one",
         **{f"soil.{name}": _values(dict(stores)) for name, stores in basin.soil},
         **{f"{name} data": _values(dict(factors)) for name, factors in basin.corrections.items()},
     }

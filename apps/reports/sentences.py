@@ -12,6 +12,8 @@ from hydro.sensitivity import RISE_M, Sweep, if_saturated
 #: A chance is given to this many per cent, and a critical level to this many feet or metres.
 CHANCE_STEP_PCT = 5
 LEVEL_STEP = {"us": 100, "si": 50}
+#: With this share of an ensemble's variance, the level is worth watching. Assumed.
+LEVEL_MATTERS = 0.25
 
 
 def against_thresholds(basin: Basin, flow_m3s: float, system: System, *, lower_bound: bool = False) -> str:
@@ -158,6 +160,20 @@ def chances(result: Ensemble, system: System) -> list[str]:
     ]
 
 
+def spread(result: Ensemble) -> list[str]:
+    """Say what the spread of the peak is due to, and so whether the radar can narrow it."""
+    if math.isnan(result.level_share):
+        return []
+    shares = {
+        "the level": result.level_share,
+        "precipitation": result.precip_share,
+        "the model": result.model_share,
+    }
+    *others, last = (f"{chance(share)} from {source}" for source, share in shares.items())
+    helps = "will narrow it" if result.level_share >= LEVEL_MATTERS else "will not narrow it much"
+    return [f"The peak's variance is {', '.join(others)} and {last}, so watching the radar {helps}."]
+
+
 def ensemble(result: Ensemble, system: System) -> list[str]:
     """Give the range of the peak, the chance of each threshold, and what the spread is due to."""
     low, middle, high = (
@@ -169,8 +185,4 @@ def ensemble(result: Ensemble, system: System) -> list[str]:
     lines += chances(result, system) or [
         "No monitor or flood flow is known here, so there is no chance to give."
     ]
-    if not math.isnan(share := result.level_share):
-        lines.append(
-            f"The peak's variance is {share:.0%} from the level and {1 - share:.0%} from precipitation."
-        )
-    return lines
+    return lines + spread(result)

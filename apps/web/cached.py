@@ -75,7 +75,7 @@ def run(scenario: Scenario, *, mean_of_members: bool = False) -> tuple[Case, Run
 
 
 @remembered(4, "Running the ensemble…")
-def ensemble(scenario: Scenario, count: int | None, precip_error: float) -> Ensemble:
+def ensemble(scenario: Scenario, count: int | None, precip_error: float | None) -> Ensemble:
     """Run an ensemble."""
     return ensembles.run(scenario, members=count, precip_error=precip_error)
 

@@ -106,7 +106,9 @@ MORE: dict[str, Setting] = {
 }
 ENSEMBLE = Switch("ensemble", "Ensemble", True, help="Many runs, each with a likely error in the level.")
 DRAWN = Count("members", "Members", MEMBERS, limits=(10, 1000), step=50)
-PRECIP_ERROR = Number("precip_error", "Error in the storm total (%)", 0, limits=(0, 200), step=10)
+PRECIP_ERROR = Number(
+    "precip_error", "Error in the storm total (%)", limits=(0, 200), step=10, hint="30 if members are drawn"
+)
 
 
 class WhatIf(NamedTuple):

@@ -60,7 +60,9 @@ def _neutral(name: str) -> Basin:
     dry = {"uztwc": 0.05 * p.uztwm, "lztwc": 0.3 * p.lztwm, "lzfpc": 0.2 * p.lzfpm, "adimc": 0.3 * p.lztwm}
     unfitted = ("site", "terrain", "gauge", "upstream", "inflows", "pet")
     kept = {key: text for key, text in basin.provenance.items() if key in unfitted}
-    return basin.replace(soil=dict.fromkeys(Soils.model_fields, dry), corrections={}, provenance=kept)
+    return basin.replace(
+        soil=dict.fromkeys(Soils.model_fields, dry), corrections={}, provenance=kept, model_error=None
+    )
 
 
 def _on_land(basin: Basin, name: str, title: str, parts: Iterable[str]) -> Basin:

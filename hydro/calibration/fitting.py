@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from hydro.basin import Basin, Corrections
-from hydro.calibration import account, record, scoring, soils
+from hydro.calibration import account, model_error, record, scoring, soils
 from hydro.calibration.plan import OWN_DATA, Plan
 from hydro.calibration.problem import Problem
 from hydro.calibration.record import Record, say
@@ -134,7 +134,7 @@ def calibrate(
     if whole.forcing.synthetic and not basin.name.endswith(_SYNTHETIC):
         basin = basin.replace(name=basin.name + _SYNTHETIC)
     labelled = [record.within(days, years).assign(period=period) for period, years in plan.periods.items()]
-    return Fit(
+    fit = Fit(
         basin=basin,
         corrections=name,
         scores=scores.assign(origin="synthetic") if whole.forcing.synthetic else scores,
@@ -144,3 +144,4 @@ def calibrate(
         synthetic=whole.forcing.synthetic,
         notes=(*notes, account.how_to_run(scenario, whole, name, corrections)),
     )
+    return model_error.added(fit, whole_river=scenario.whole_river)

@@ -1,20 +1,17 @@
 """Many runs of one scenario: flow percentiles, and the chance of passing each threshold."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from hydro.core.display import Shown
-from hydro.core.hours import hours_since
-from hydro.core.notes import Note, remark
+from hydro.core.notes import Note, warning
 from hydro.core.units import format_time
-from hydro.engine.bands import members_at_once
 from hydro.engine.case import Case
-from hydro.engine.grid import Forcing, Source
 from hydro.ensemble import members as real_members
+from hydro.ensemble.draws import PRECIP_ERROR, Draws
 from hydro.ensemble.uncertainty import LevelErrors, read_errors
 from hydro.errors import LimitError, SnowlevelError
 from hydro.scenario import Scenario
@@ -39,9 +36,11 @@ class Ensemble(Shown):
         of being above the threshold at that time, where it is known.
     peaks_m3s : pandas.Series
         Each member's highest flow from now on.
-    level_share : float
-        The peak's variance with only the level (and temperature) varied, as a share of that plus the
-        variance with only precipitation varied.
+    level_share, precip_share, model_share : float
+        The peak's variance with only the level (and temperature), only precipitation or only the model's
+        error varied, each as a share of the three together.
+    steps : pandas.DataFrame
+        As ``table``, for each step of the model.
     """
 
     case: Case
@@ -49,6 +48,9 @@ class Ensemble(Shown):
     peaks_m3s: pd.Series
     level_share: float
     notes: tuple[Note, ...]
+    precip_share: float = math.nan
+    model_share: float = math.nan
+    steps: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def lower_bound(self) -> bool:
@@ -76,6 +78,8 @@ class Ensemble(Shown):
             "spread_from_level_pct": 100 * self.level_share,
             **({"origin": "synthetic"} if self.case.forcing.synthetic else {}),
             "lower_bound": self.lower_bound,
+            "spread_from_precip_pct": 100 * self.precip_share,
+            "spread_from_model_pct": 100 * self.model_share,
         }
 
     def _facts(self) -> dict[str, object]:
@@ -89,6 +93,7 @@ class Ensemble(Shown):
             "chance_flood_pct",
         )
         known = {name: row[name] for name in (*shown, "origin") if not pd.isna(row.get(name))}
+        known["lower_bound"] = self.lower_bound or None
         return {"basin": self.case.basin.name, "now": self.case.now, **known}
 
 
@@ -98,61 +103,76 @@ def _share_reaching(flow_m3s: np.ndarray, threshold_m3s: float, lower_bound: boo
     return np.where(share > 0, share, np.nan) if lower_bound else share
 
 
-def _level_shifts_m(
-    centre: Forcing, errors: LevelErrors, lead_h: np.ndarray, noise: np.ndarray
-) -> np.ndarray:
-    """Draw what to add to the level. Bias that an observation has taken out is not taken twice."""
-    bias_m = np.interp(lead_h, errors.lead_h, errors.bias_m or np.zeros(len(errors.lead_h)))
-    last_observed = np.maximum.accumulate(np.where(centre.anchored == 1, np.arange(lead_h.size), 0))
-    taken_out_m = bias_m[last_observed] * centre.anchored * (lead_h > 0)
-    return np.where(centre.source == Source.RADAR, 0, errors.shifts_m(lead_h, noise) + taken_out_m)
-
-
-def _batches(
-    case: Case,
-    given: Forcing | None,
-    issued: pd.Timestamp,
-    count: int,
-    seed: int,
-    errors: LevelErrors,
-    precip_error: float,
-) -> Iterator[Forcing]:
-    """Give the members a few at a time, so that memory does not grow with their number."""
-    centre = case.forcing
-    lead_h = (np.arange(centre.source.size) + 0.5) * centre.grid_hours - hours_since(
-        pd.Index([issued]), centre.start
-    )
-    level_random, precip_random = np.random.default_rng(seed).spawn(2)
-    sigma = math.sqrt(math.log1p(precip_error**2))
-    size = members_at_once(centre, case.state)
-    for first in range(0, count, size):
-        these = min(size, count - first)
-        if given:
-            batch = replace(
-                centre, **{key: getattr(given, key)[first : first + size] for key in real_members.VARYING}
-            )
-        else:
-            noise = level_random.standard_normal((these, lead_h.size))
-            batch = centre.shifted(_level_shifts_m(centre, errors, lead_h, noise))
-        if precip_error:
-            batch = batch.scaled(precip_random.lognormal(-(sigma**2) / 2, sigma, (these, 1)))
-        yield batch
-
-
-def _check(count: int, steps: int, seed: int, precip_error: float) -> None:
-    if count < 2 or seed < 0:
+def _check(draws: Draws) -> None:
+    count, steps = draws.count, len(draws.case.forcing.rows) + 1
+    if count < 2 or draws.seed < 0:
         raise SnowlevelError(
-            f"an ensemble needs at least 2 members and a seed of 0 or more, not {count} and {seed}"
+            f"an ensemble needs at least 2 members and a seed of 0 or more, not {count} and {draws.seed}"
         )
     if count > MAX_MEMBERS or count * steps > MAX_MEMBER_STEPS:
         most = min(MAX_MEMBERS, MAX_MEMBER_STEPS // steps)
         raise LimitError(
             f"{count:,} members are too many for {steps:,} steps", remedy=f"Use at most {most:,}."
         )
-    if not 0 <= precip_error <= 2:
-        raise SnowlevelError(
-            f"a precipitation error of {precip_error:g} is not from 0 to 2", remedy="For 30 %, give 0.3."
-        )
+    for name, error in (("precipitation", draws.precip_error), ("model", draws.model_share or 0)):
+        if not 0 <= error <= 2:
+            raise SnowlevelError(
+                f"a {name} error of {error:g} is not from 0 to 2", remedy="For 30 %, give 0.3."
+            )
+
+
+def _all_past(draws: Draws) -> list[Note]:
+    """Warn of a run with nothing to come, or refuse it if then nothing would differ."""
+    end = draws.case.forcing.edges[-1]
+    if draws.case.now is None or draws.case.now < end:
+        return []
+    problem = f"the run ends at {format_time(end)}, and all of it has been observed"
+    if not draws.model_error.share:
+        raise SnowlevelError(problem, remedy="Set `now` to an earlier time.")
+    text = (
+        f"{problem}, so the chances are of the past. For an outlook give a `forecast`, or an earlier `now`."
+    )
+    return [warning("all-past", text, option="now")]
+
+
+def _shares_of_spread(draws: Draws, weather_peaks_m3s: np.ndarray) -> list[float]:
+    """Divide the peak's variance among level, precipitation and model, by varying each alone."""
+    case, centre = draws.case, draws.case.forcing
+    some = draws if draws.given else replace(draws, count=min(draws.count, MEMBERS))
+    by_level: list[float] = []
+    by_precip: list[float] = []
+    if draws.level_varies and draws.precip_varies:
+        for _, batch in some.weather():
+            level_only = replace(batch, precip_mm=centre.precip_mm, area_shares=centre.area_shares)
+            precip_only = replace(centre, precip_mm=batch.precip_mm, area_shares=batch.area_shares)
+            by_level.extend(case.peaks(case.flows(level_only)))
+            by_precip.extend(case.peaks(case.flows(precip_only)))
+    else:
+        (by_level if draws.level_varies else by_precip).extend(weather_peaks_m3s)
+    central = case.flows()
+    by_model = [peak for _, factors in some.model_factors() for peak in case.peaks(central * factors)]
+    variances = np.array([np.var(peaks or [0]) for peaks in (by_level, by_precip, by_model)])
+    variances[variances < 1e-12] = 0
+    return (variances / variances.sum()).tolist() if variances.any() else [math.nan] * 3
+
+
+def _by_step(case: Case, flows_m3s: np.ndarray) -> pd.DataFrame:
+    """Give the percentiles and chances at the start and at each step's end. It reorders the flows."""
+    forcing = case.forcing
+    chances = {
+        f"chance_{name}_pct": 100 * _share_reaching(flows_m3s, flow, forcing.lower_bound)
+        for name, flow in case.basin.gauge.thresholds_m3s.items()
+    }
+    spread = np.percentile(flows_m3s, PERCENTILES, axis=0, overwrite_input=True)
+    return pd.DataFrame(
+        {
+            "time": forcing.edges,
+            **{f"flow_p{p:02}_m3s": row for p, row in zip(PERCENTILES, spread, strict=True)},
+            **chances,
+            **({"origin": "synthetic"} if forcing.synthetic else {}),
+            "lower_bound": forcing.lower_bound,
+        }
+    )
 
 
 def run(
@@ -161,9 +181,10 @@ def run(
     members: int | None = None,
     seed: int = 0,
     level_errors: LevelErrors | None = None,
-    precip_error: float = 0,
+    precip_error: float | None = None,
+    model_error: float | None = None,
 ) -> Ensemble:
-    """Run the members in a scenario's files, or else draw members with errors in the level.
+    """Run the members in a scenario's files, or else draw members; and add the model's own error to each.
 
     Parameters
     ----------
@@ -172,68 +193,42 @@ def run(
     seed : int
     level_errors : LevelErrors, optional
         By default the assumed ones.
-    precip_error : float
+    precip_error : float, optional
         Standard deviation of a lognormal factor, with mean 1, on all the precipitation still to come.
+        By default an assumed 0.3 for drawn members, and none for those in files.
+    model_error : float, optional
+        Standard deviation of the logarithm of a factor on the flow. By default the basin's, or else assumed.
     """
     case, given = real_members.read(scenario)
     if given and (members is not None or level_errors):
         raise SnowlevelError(
             "the files hold members, so none are drawn", remedy="Pick one with `member` to draw around it."
         )
-    basin, centre, errors = case.basin, case.forcing, level_errors or LevelErrors()
-    edges = centre.edges
-    count = len(given.precip_mm) if given else MEMBERS if members is None else members
-    _check(count, len(centre.rows) + 1, seed, precip_error)
-    now = case.now or edges[0]
-    if now >= edges[-1]:
-        raise SnowlevelError(
-            f"the run ends at {format_time(edges[-1])}, and all of it has been observed",
-            remedy="Set `now` to an earlier time.",
-        )
+    if precip_error is None:
+        precip_error = 0 if given else PRECIP_ERROR
+    if members is None:
+        members = len(given.precip_mm) if given else MEMBERS
+    draws = Draws(case, given, members, seed, level_errors or LevelErrors(), precip_error, model_error)
+    _check(draws)
+    all_past = _all_past(draws)
 
-    issued = min(case.issued or now, now)
-    precip_varies = bool(precip_error or (given and np.ptp(given.precip_mm, axis=0).any()))
-    flows, done = np.empty((count, len(edges))), 0
-    by_level: list[float] = []
-    by_precip: list[float] = []
-    for batch in _batches(case, given, issued, count, seed, errors, precip_error):
-        flow = case.flows(batch)
-        flows[done : done + len(flow)] = flow
-        done += len(flow)
-        if precip_varies:
-            by_level += case.peaks(case.flows(replace(batch, precip_mm=centre.precip_mm))).tolist()
-            by_precip += case.peaks(case.flows(replace(centre, precip_mm=batch.precip_mm))).tolist()
-    peaks = case.peaks(flows)
-    variances = np.array([np.var(by_level), np.var(by_precip)] if precip_varies else [np.var(peaks), 0])
-
-    left_out = "" if precip_varies else "precipitation, "
-    left_out += "the model and its parameters, the starting soil and snow, and upstream inflow"
-    said = [f"{errors.describe()} Leads count from {format_time(issued)}."]
-    if given:
-        said = [f"The {count} members are those in the files."]
-    if precip_error:
-        said.append(f"Precipitation has an assumed error of {precip_error:.0%} in its total.")
-    said.append(f"Left out, so that the true spread is wider: errors in {left_out}.")
-    notes = (*case.notes(flows), *(remark("ensemble", text) for text in said))
-    chances = {
-        f"chance_{name}_pct": 100 * _share_reaching(flows, flow, case.forcing.lower_bound)
-        for name, flow in basin.gauge.thresholds_m3s.items()
-    }
-    spread = np.percentile(flows, PERCENTILES, axis=0, overwrite_input=True)
-    table = pd.DataFrame(
-        {
-            "time": edges,
-            **{f"flow_p{p:02}_m3s": row for p, row in zip(PERCENTILES, spread, strict=True)},
-            **chances,
-        }
-    )
-    table = table.iloc[centre.rows].reset_index(drop=True)
-    if centre.synthetic:
-        table["origin"] = "synthetic"
+    flows = np.empty((members, len(case.forcing.edges)))
+    for these, weather in draws.weather():
+        flows[these] = case.flows(weather)
+    # The cautions look at the shape of the flow, in which the model's error would be noise.
+    notes = (*case.notes(flows[:MEMBERS]), *all_past, *draws.notes())
+    level_share, precip_share, model_share = _shares_of_spread(draws, case.peaks(flows))
+    for these, factors in draws.model_factors():
+        flows[these] *= factors
+    peaks = pd.Series(case.peaks(flows), name="peak_flow_m3s")
+    steps = _by_step(case, flows)
     return Ensemble(
         case=case,
-        table=table.assign(lower_bound=case.forcing.lower_bound),
-        peaks_m3s=pd.Series(peaks, name="peak_flow_m3s"),
-        level_share=float(variances[0] / variances.sum()) if variances.sum() > 1e-12 else math.nan,
+        table=steps.iloc[case.forcing.rows].reset_index(drop=True),
+        peaks_m3s=peaks,
+        level_share=level_share,
         notes=notes,
+        precip_share=precip_share,
+        model_share=model_share,
+        steps=steps.iloc[1:].reset_index(drop=True),
     )

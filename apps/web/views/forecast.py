@@ -129,7 +129,8 @@ def _ensemble(scenario: Scenario, case: Case, of_members: bool) -> tuple[Ensembl
         ]
     try:
         count = None if of_members else o.DRAWN.get()
-        result = cached.ensemble(scenario, count, o.PRECIP_ERROR.get() / 100)
+        percent = o.PRECIP_ERROR.get()
+        result = cached.ensemble(scenario, count, None if percent is None else percent / 100)
     except SnowlevelError as error:
         return None, [f"No ensemble: {error}"]
     return result, words.chances(result, system())

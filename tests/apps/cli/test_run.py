@@ -169,3 +169,28 @@ def test_bad_input_gets_one_message_and_status_2(snowlevel, line, message):
     done = snowlevel(*line.split())
     assert (done.status, done.out, done.err.count("Error:")) == (2, "", 1)
     assert message in done.err
+
+
+def test_thresholds_can_be_given_and_are_saved_with_the_scenario(snowlevel, tmp_path):
+    storm, own = "klamath --qpf 1,1 --upstream 0".split(), "--monitor-flow 10cfs --flood-flow 1e7cfs".split()
+    saved = tmp_path / "own.toml"
+    snowlevel("run", *storm, *own, "--level", "8000ft", "--save-scenario", saved)
+    assert snowlevel("run", "--scenario", saved, "--summary").table["category"][0] == "monitor"
+    row = snowlevel("ensemble", *storm, *own, "--level", "8000ft", "--members", 5, "--summary").table.iloc[0]
+    assert (row["chance_monitor_pct"], row["chance_flood_pct"]) == (100, 0)
+    row = snowlevel("sensitivity", *storm, *own, "--summary").table.iloc[0]
+    assert (row["monitor_status"], row["flood_status"]) == ("always", "never")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run smith --level 8000ft --flood-flow 70000cfs", "Give both --monitor-flow and --flood-flow"),
+        ("run smith --level 8000ft --flood-flow 0", "greater than 0"),
+        ("sensitivity --flood-flow 100000cfs", "Name one basin"),
+    ],
+)
+def test_thresholds_that_cannot_be_meant_are_refused(snowlevel, line, message):
+    done = snowlevel(*line.split())
+    assert done.status == 2
+    assert message in done.err

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from apps.reports import sentences
 from hydro import ensemble, whatif
 from hydro.ensemble import LevelErrors
 from hydro.errors import SnowlevelError
@@ -14,6 +15,7 @@ from hydro.sensitivity import sweep
 from tests.hydro.files import hour, scenario, table
 
 STORM = Scenario(basin="truckee", level_msl_ft=8000, soil="saturated")
+LEVEL_ONLY = {"precip_error": 0, "model_error": 0}
 
 
 def steady(sd_m):
@@ -38,23 +40,35 @@ def test_the_seed_decides_the_members():
 
 def test_a_level_one_deviation_under_the_critical_one_floods_one_time_in_six():
     critical = sweep(STORM).critical_msl_m["flood"]
-    result = ensemble.run(STORM.replace(level_msl_m=critical - 100), members=2000, level_errors=steady(100))
+    result = ensemble.run(
+        STORM.replace(level_msl_m=critical - 100), members=2000, level_errors=steady(100), **LEVEL_ONLY
+    )
     assert result.chance["flood"] == pytest.approx(0.159, abs=0.025)
     assert result.chance["monitor"] > result.chance["flood"] >= result.table["chance_flood_pct"].max() / 100
 
 
 def test_without_errors_every_member_is_the_plain_run():
-    result = ensemble.run(STORM, members=3, level_errors=steady(0))
+    result = ensemble.run(STORM, members=3, level_errors=steady(0), **LEVEL_ONLY)
     assert_allclose(result.table["flow_p05_m3s"], whatif.run(STORM).table["flow_m3s"])
 
 
-def test_the_spread_is_laid_to_what_causes_it():
-    shares = [
-        ensemble.run(STORM, members=60, level_errors=steady(sd_m), precip_error=error).level_share
-        for sd_m, error in ((300, 0), (300, 0.05), (30, 0.4), (0, 0.4))
-    ]
-    assert shares[0] == 1 > shares[1] > 0.8
-    assert 0.1 > shares[2] > shares[3] == pytest.approx(0)
+@pytest.mark.parametrize(
+    ("sd_m", "precip_error", "model_error", "largest", "radar"),
+    [(300, 0.02, 0.02, 0, "will narrow"), (10, 0.4, 0.02, 1, "will not"), (10, 0.01, 0.4, 2, "will not")],
+)
+def test_the_spread_is_laid_to_what_causes_it(sd_m, precip_error, model_error, largest, radar):
+    result = ensemble.run(
+        STORM, members=40, level_errors=steady(sd_m), precip_error=precip_error, model_error=model_error
+    )
+    shares = [result.summary()[f"spread_from_{name}_pct"] for name in ("level", "precip", "model")]
+    assert shares[largest] > 80
+    assert sum(shares) == pytest.approx(100)
+    assert radar in sentences.spread(result)[0]
+
+
+def test_one_source_alone_has_all_the_spread():
+    result = ensemble.run(STORM, members=10, **LEVEL_ONLY)
+    assert (result.level_share, result.precip_share, result.model_share) == (1, 0, 0)
 
 
 def test_observed_hours_have_no_spread():
@@ -63,7 +77,7 @@ def test_observed_hours_have_no_spread():
         levels=table(bright_band_msl_m=np.linspace(700, 900, 24)),
         forecast=table(rain_snow_msl_m=np.linspace(700, 1100, 48)),
     )
-    rows = ensemble.run(base, members=20, precip_error=0.3).table.set_index("time")
+    rows = ensemble.run(base, members=20, model_error=0).table.set_index("time")
     width = rows["flow_p95_m3s"] - rows["flow_p05_m3s"]
     assert width[: hour(24)].max() == 0 < width[hour(26)]
 
@@ -74,7 +88,7 @@ def test_real_members_are_each_their_own_run():
         table(6, melting_level_msl_m=[z] * 4).assign(member=name) for name, z in levels.items()
     )
     base = scenario("truckee", forecast=members)
-    result = ensemble.run(base)
+    result = ensemble.run(base, model_error=0)
     singles = [whatif.run(base.replace(reading={"member": name})).flow_m3s.max() for name in levels]
     assert_allclose(result.peaks_m3s, singles)
     assert singles == sorted(set(singles))
@@ -92,7 +106,12 @@ def test_scores_replace_the_assumed_errors_and_their_bias_is_taken_out():
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"members": 0}, "at least 2"), ({"members": 10**7}, "too many"), ({"precip_error": 30}, "give 0.3")],
+    [
+        ({"members": 0}, "at least 2"),
+        ({"members": 10**7}, "too many"),
+        ({"precip_error": 30}, "give 0.3"),
+        ({"model_error": np.nan}, "give 0.3"),
+    ],
 )
 def test_bad_options_are_refused(options, message):
     with pytest.raises(SnowlevelError, match=message):

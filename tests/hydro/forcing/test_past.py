@@ -59,7 +59,9 @@ def test_a_past_flood_is_no_chance_of_a_future_one():
 
 def test_a_gauge_in_flood_between_steps_is_a_flood():
     gauge = pd.DataFrame({"time": [hour(24), hour(24.25)], "flow_cfs": [10_900, 11_000]})
-    base = scenario("truckee", level_msl_m=1900, start=hour(0), observed=gauge, from_observed=True)
+    base = scenario(
+        "truckee", qpf_mm=[0] * 5, level_msl_m=1900, start=hour(0), observed=gauge, from_observed=True
+    )
     result = whatif.run(base)
     assert result.flow_m3s[hour(24)] == pytest.approx(10_900 * CFS)
     assert (result.summary()["category"], result.summary()["peak_time"]) == ("flood", hour(24.25))
@@ -86,7 +88,13 @@ def test_an_old_forecast_has_the_errors_of_its_lead():
         forecast = table(6, melting_level_msl_m=[2300] * 4).assign(issued=hour(issued_h))
         growing = ensemble.LevelErrors(lead_h=[48, 100], sd_m=[0, 300])
         return np.ptp(
-            ensemble.run(scenario("truckee", forecast=forecast), members=20, level_errors=growing).peaks_m3s
+            ensemble.run(
+                scenario("truckee", forecast=forecast),
+                members=20,
+                level_errors=growing,
+                precip_error=0,
+                model_error=0,
+            ).peaks_m3s
         )
 
     assert spread(-144) > 50 > 1 > spread(0)
