@@ -5,6 +5,8 @@ from pathlib import Path
 from hydro import catalogue
 from hydro.basin import Area, Basin, Models, Upstream, WholeRiver
 from hydro.calibration import shapes, sources
+from hydro.calibration.record import load
+from hydro.river import parts
 from hydro.routing import LagK
 from hydro.scenario import Scenario
 
@@ -57,6 +59,19 @@ def record(basin: Basin, folder: Path) -> Scenario:
     """Give the record of the Trinity below its dam: MOPEX's weather and flow, and the dam's release."""
     release = {"lewiston": folder / "calibration" / "lewiston_daily.csv.gz"}
     return sources.mopex(folder, basin).replace(whole_river=True, upstream=release)
+
+
+def held(scenario: Scenario) -> dict[str, float | None]:
+    """Give what the fit holds: the factor that brings the fitting years to the areas' mean precipitation.
+
+    Flow cannot tell less precipitation from more evaporation. A free factor ends at 0.8, and the model
+    would then make too much of a forecast, which takes no factor.
+    """
+    weather = load(scenario, YEARS[:1], 0)
+    layout, own, forcing = weather.basin.stored().whole_river, parts(weather.basin)[0], weather.forcing
+    assert layout
+    yearly_mm = forcing.precip_mm.mean() * 8766 / forcing.grid_hours
+    return {"precip_factor": round(float(layout.mean_precip_mm / own.wetness / yearly_mm), 3)}
 
 
 def klamath(local: Basin, trinity: Basin) -> Basin:
