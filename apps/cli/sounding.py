@@ -23,10 +23,12 @@ def command(
     ] = None,
     pairs: Annotated[Path | None, option("With --radar-levels, save the pairs to this file.", "FILE")] = None,
     plot: Plot = None,
+    time: Annotated[str | None, option("The time of a sounding whose file gives none.", "TIME")] = None,
 ) -> None:
     """The melting level of each sounding, or how far a radar's bright band lies below it.
 
-    Reads IGRA2, Wyoming text and CSV, Iowa Mesonet JSON, SPC text, ARM netCDF and plain tables.
+    Reads IGRA2, Wyoming text and CSV, Iowa Mesonet JSON, SPC, GSD and Vaisala text, BUFKIT,
+    netCDF and plain tables.
     """
     from bbh import soundings
     from hydro import io
@@ -36,7 +38,7 @@ def command(
         raise SnowlevelError("--pairs needs --radar-levels")
     spare_inputs((*paths, radar_levels), (output.out, pairs, plot))
     options = reading.options()
-    found = soundings.read(paths, options)
+    found = soundings.read(paths, options, time=time)
     note(*found.notes)
     compared = None
     if radar_levels:

@@ -6,10 +6,10 @@ from plotly.subplots import make_subplots
 
 from apps.figures import style
 from bbh.soundings import SiteOffset, Soundings
-from bbh.soundings.profile import usable_levels
 from hydro.core import units
 from hydro.core.units import System
 from hydro.levels import POSSIBLE_MSL_M
+from hydro.upper_air.profile import usable_levels
 
 #: More soundings than this are drawn as a series of levels, not as profiles.
 _MAX_PROFILES = 6

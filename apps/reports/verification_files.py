@@ -50,6 +50,9 @@ def _observed(sources: Files, options: ReadOptions, notes: list[Note]) -> LevelS
     if any(soundings.recognises(file, options) for file in first):
         found = soundings.read(sources, options)
         notes += found.notes
+        if "issued" in found.table:
+            text = "these soundings are a model's forecasts, but are taken as the observations."
+            notes.append(warning("forecasts-as-observed", text))
         return found.levels()
     dataset = io.read(sources, options.replace(issued=None, member=None, keep_flat_levels=True))
     notes += _notes(dataset)

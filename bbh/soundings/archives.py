@@ -1,23 +1,27 @@
-"""Soundings as the University of Wyoming, the Iowa Environmental Mesonet, the SPC and ARM serve them."""
+"""Soundings as the University of Wyoming, the Iowa Environmental Mesonet, the SPC and NOAA GSD serve them."""
 
 import json
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
 
-from bbh.readers import dataset
-from bbh.soundings.profile import Sounding
-from hydro.core import units
 from hydro.core.times import full_year
 from hydro.errors import SnowlevelError
+from hydro.upper_air.profile import Sounding
 
 WYOMING_COLUMNS = re.compile(r"^ +PRES +HGHT +TEMP\b.*$", re.MULTILINE)
-_WYOMING_TITLE = re.compile(
-    r"^(?:<\w+>)?(\d+) +([A-Z]{3,4}\b)?.*Observations at (\d\d)Z (\d\d) (\w{3}) (\d{4})"
+_WYOMING_DAY = r"(?P<hour>\d\d)(?:Z| UTC) (?P<day>\d\d?) (?P<month>\w{3}) (?P<year>\d{4})"
+_WYOMING_TITLES = (
+    re.compile(rf"^(?:<\w+>)?(?P<number>\d+) +(?P<code>[A-Z]{{3,4}}\b)?.*Observations at {_WYOMING_DAY}"),
+    re.compile(rf"Observations for Station (?P<number>\w+)(?P<code>) at {_WYOMING_DAY}"),
 )
+GSD_STATION = re.compile(r"^ +1 +\d+ +(\d+) .*\n +2 .*\n +3 +([A-Z]\w*)?.*\b(?:kt|ms) *$", re.MULTILINE)
+_GSD_HEAD = re.compile(r"^ *\S+ +(\d\d?) +(\d\d?) +([A-Za-z]{3}) +(\d{4}) *$", re.MULTILINE)
+_GSD_MISSING = (99999, 32767)
+_GSD_SURFACE = 9
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 _WYOMING_ROW = re.compile(r"[ \d]{4}\d\.\d([-\d ]{7})([-\d ]{4}\d\.\d| {7})(?: |$)")
 
@@ -32,16 +36,20 @@ def _station(code: object) -> str:
     return re.sub(r"^K(?=[A-Z]{3}$)", "", str(code or "").strip().upper())
 
 
+def _hour(hour: str, day: str, month: str, year: str) -> datetime | None:
+    try:
+        return datetime(int(year), _MONTHS.index(month.title()) + 1, int(day), int(hour), tzinfo=UTC)
+    except ValueError:
+        return None
+
+
 def _wyoming_title(before: str) -> dict[str, Any]:
     """Find the station and time in the last title before a table."""
     for line in reversed(before.split("\n")):
-        if title := _WYOMING_TITLE.match(line.strip()[:200]):
-            number, code, hour, day, month, year = title.groups()
-            try:
-                time = datetime(int(year), _MONTHS.index(month) + 1, int(day), int(hour), tzinfo=UTC)
-            except ValueError:
-                break
-            return {"station": _station(code or number), "time": time}
+        for form in _WYOMING_TITLES:
+            if title := form.search(line.strip()[:200]):
+                time = _hour(*title.group("hour", "day", "month", "year"))
+                return {"station": _station(title["code"] or title["number"]), "time": time} if time else {}
     return {}
 
 
@@ -107,22 +115,34 @@ def iowa(text: str) -> Iterator[Sounding]:
         raise SnowlevelError(f"not Iowa Mesonet sounding JSON ({type(error).__name__}: {error})") from None
 
 
-def arm(data: bytes) -> Iterator[Sounding]:
-    """Read an ARM radiosonde netCDF file, up to the balloon's highest point."""
-    with dataset.opened(data) as file:
-        names = ("alt", "tdry", "base_time", "time_offset")
-        if lacking := [name for name in names if name not in file.variables]:
-            problem = f"not an ARM sounding: it has no variable {', '.join(lacking)}"
-            raise SnowlevelError(problem, remedy="A radar's file goes through snowlevel detect.")
-        height, temp, base_s, offset_s = (dataset.values(file[name]) for name in names)
-        named = {name: str(getattr(file[name], "units", "")) for name in ("alt", "tdry")}
-        height_unit = units.find(named["alt"].partition(" ")[0], "height")
-        temp_unit = units.find(named["tdry"], "temperature")
-        if not height_unit or not temp_unit or height.ndim != 1 or height.shape != temp.shape:
-            raise SnowlevelError(f"alt and tdry are not one profile in known units ({named})")
-        seconds = float(base_s + offset_s[0])
-        launch = datetime.fromtimestamp(seconds, UTC) if 0 < seconds < 2**32 else None
-        station = f"{getattr(file, 'site_id', '')}{str(getattr(file, 'facility_id', '')).partition(':')[0]}"
-    top = int(np.argmax(np.nan_to_num(height, nan=-np.inf))) + 1
-    height_m, temp_c = units.to_si(height, "height", height_unit), units.to_si(temp, "temperature", temp_unit)
-    yield Sounding(height_m[:top], temp_c[:top], launch, launch, station)
+def gsd(text: str) -> Iterator[Sounding]:
+    """Read NOAA's GSD (or FSL) text. A level is its type, pressure, height and tenths of a degree."""
+    heads = list(_GSD_HEAD.finditer(text))
+    edges = [*(head.start() for head in heads), len(text)]
+    for head, end in zip(heads, edges[1:], strict=True):
+        station = GSD_STATION.search(text, head.end(), end)
+        if not station:
+            yield Sounding(np.empty(0), np.empty(0), damaged=text.count("\n", head.start(), end))
+            continue
+        # The line after the last ending is empty, or else cut short.
+        *lines, rest = text[station.end() : end].split("\n")
+        rows, damaged, ground_m = [], 0, -np.inf
+        for line in filter(re.compile(r" +\d").match, lines):
+            try:
+                kind, _, height, tenths, _, _, _ = map(int, line.split()[:7])
+            except ValueError:
+                damaged += 1
+                continue
+            if height not in _GSD_MISSING and tenths not in _GSD_MISSING:
+                rows.append((height, tenths / 10))
+                ground_m = height if kind == _GSD_SURFACE else ground_m
+        time = _hour(*head.groups())
+        lead = re.search(r"(\d{1,3}) h forecast[^\n]*\s*\Z", text[max(head.start() - 200, 0) : head.start()])
+        yield _sounding(
+            [row for row in rows if row[0] >= ground_m],  # standard levels are given under the ground too
+            time=time,
+            issued=time - timedelta(hours=int(lead[1])) if time and lead else None,
+            station=_station(station[2] or station[1]),
+            cut=bool(rest.strip()),
+            damaged=damaged,
+        )

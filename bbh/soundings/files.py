@@ -5,24 +5,32 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
 
 from bbh.readers import dataset
-from bbh.soundings import archives, igra, tables
-from bbh.soundings.profile import Sounding
+from bbh.soundings import archives, igra, netcdf, tables, vaisala
 from bbh.soundings.series import Soundings, analyse
 from hydro.core.files import MAX_BYTES, Source, Upload, decode, expand, read_bytes
 from hydro.core.notes import Note, warning
+from hydro.core.times import utc_time
 from hydro.errors import LimitError, SnowlevelError
 from hydro.tables.options import ReadOptions
+from hydro.upper_air import bufkit
+from hydro.upper_air.profile import Sounding
 
 _FORMATS = (
-    "IGRA2, Wyoming text or CSV, Iowa Mesonet JSON, SPC text, ARM netCDF, or a table of height_msl_m,temp_c"
+    "IGRA2, Wyoming text or CSV, Iowa Mesonet JSON, SPC, GSD or Vaisala text, BUFKIT, ARM or CF netCDF, "
+    "or a table of height_msl_m,temp_c"
 )
 _TEXT_READERS = (
     (igra.HEADER, igra.read),
     (re.compile(r'\A\s*\{.*"profiles"\s*:', re.DOTALL), archives.iowa),
     (re.compile(r"^\s*%RAW%", re.MULTILINE), archives.spc),
     (archives.WYOMING_COLUMNS, archives.wyoming),
+    (archives.GSD_STATION, archives.gsd),
+    (bufkit.MARK, bufkit.soundings),
+    (vaisala.HEADINGS, vaisala.read),
 )
 
 
@@ -43,7 +51,7 @@ def _open(source: Source) -> Upload:
 
 def _archive_reader(data: bytes) -> Callable[[bytes], Iterator[Sounding]] | None:
     if dataset.recognises(data):
-        return archives.arm
+        return netcdf.read
     head = decode(data[:50_000])
     for mark, reader in _TEXT_READERS:
         if mark.search(head):
@@ -72,16 +80,32 @@ def _read_one(source: Source, options: ReadOptions, notes: list[Note]) -> list[S
     return found
 
 
-def read(sources: Source | Iterable[Source], options: ReadOptions | None = None) -> Soundings:
+def _with_time(soundings: list[Sounding], time: datetime | None) -> list[Sounding]:
+    untimed = [one for one in soundings if one.time is None and one.temp_c.size]
+    if len(untimed) != 1:
+        problem = f"`time` is for one sounding that has none, and {len(untimed):,} have none"
+        remedy = "Give them one at a time." if untimed else "Leave it out."
+        raise SnowlevelError(problem, remedy=remedy, option="time")
+    return [replace(one, time=time) if one is untimed[0] else one for one in soundings]
+
+
+def read(
+    sources: Source | Iterable[Source],
+    options: ReadOptions | None = None,
+    *,
+    time: datetime | str | None = None,
+) -> Soundings:
     """Read soundings, and find the melting level of each.
 
     Parameters
     ----------
     sources : paths, folders or uploads
-        IGRA2, Wyoming text or CSV, Iowa Mesonet JSON, SPC text, ARM netCDF or plain tables, in any mix.
+        IGRA2, Wyoming, Iowa Mesonet, SPC, GSD, Vaisala, BUFKIT, netCDF or plain tables, in any mix.
         Among several files, one that cannot be read is left out with a warning.
     options : ReadOptions, optional
         For tables; ``location`` chooses stations in any format.
+    time : datetime or str, optional
+        The time of the one sounding whose file gives none. With no zone, it is in that of the options.
     """
     options = options or ReadOptions()
     soundings: list[Sounding] = []
@@ -97,4 +121,7 @@ def read(sources: Source | Iterable[Source], options: ReadOptions | None = None)
     if failures:
         text = f"files left out: {len(failures):,}. The first is {failures[0]}"
         notes.append(warning("files-left-out", text))
+    if time is not None:
+        when = utc_time(time, "`time`", zone=options.timezone, utc_offset_h=options.utc_offset_h)
+        soundings = _with_time(soundings, when)
     return analyse(soundings, stations=options.location, notes=notes)

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from bbh.soundings.profile import POSSIBLE_TEMP_C, Sounding
+from hydro.upper_air.profile import POSSIBLE_TEMP_C, Sounding
 
 HEADER = re.compile(r"^#(\w{11}) (\d{4}) (\d\d) (\d\d) (\d\d) ([ \d]{2})([ \d]{2}) ( *\d+) ", re.MULTILINE)
 _LEVEL = re.compile(r"[123][012] [-\d ]{5} ([-\d ]{5}\d)[ AB]([-\d ]{4}\d)[ AB]([-\d ]{4}\d)[ AB]")

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bbh.soundings.profile import POSSIBLE_HEIGHT_M, POSSIBLE_TEMP_C, Sounding
 from hydro.core.files import Upload, decode
 from hydro.core.notes import Note
 from hydro.errors import SnowlevelError
 from hydro.tables.options import ReadOptions
 from hydro.tables.table import Column, read_table
+from hydro.upper_air.profile import POSSIBLE_HEIGHT_M, POSSIBLE_TEMP_C, Sounding, one_way
 
 _COLUMNS = (
     Column("height_msl_m", aliases=("geopotential height", "altitude", "alt", "hght", "gph"), required=True),
@@ -79,13 +79,9 @@ def _ascents(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
     restarts = (stamps["size"] > 1) & (stamps["min"] < (stamps["min"] + stamps["max"]).shift() / 2)
     ascent = (restarts | (stamps.index.to_series().diff() > _PAUSE)).cumsum()
     for _, part in rows.groupby(rows["time"].map(ascent)):
-        highest = part["time"].iloc[int(np.argmax(part["height_msl_m"].fillna(-np.inf)))]
-        # The way up; or the way down, where that is nearly all there is, as from a dropsonde.
-        up, down = (part[rows] for rows in (part["time"] <= highest, part["time"] >= highest))
-        up_m, down_m = (
-            rows["height_msl_m"].where(lambda h: h >= POSSIBLE_HEIGHT_M[0]) for rows in (up, down)
-        )
-        yield down if up_m.max() - up_m.min() < (down_m.max() - down_m.min()) / 10 else up
+        in_order = part.sort_values("time", kind="stable")
+        times = in_order["time"].iloc[one_way(in_order["height_msl_m"].to_numpy())]
+        yield part[part["time"].between(times.iloc[0], times.iloc[-1])]
 
 
 def read(file: Upload, options: ReadOptions, notes: list[Note]) -> Iterator[Sounding]:

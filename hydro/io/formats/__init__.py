@@ -28,6 +28,7 @@ _SIGNS = {
     "pixml": r"\A\s*<",
     "documents": r"\A\s*(\{|\[\s*[{\]])",
     "shef": r"(?i)^[ \t]*\.[ABE]R? +\w+ +\d{4}",
+    "bufkit": r"^SNPARM *=",
     "datacard": r"^DATACARD |\A\$.*IDENTIFIER",
     "rdb": r'^"?agency_cd"?\t.*\n(\d+[sdn]\t?)+',
     "cdec": r"(?i)^(?=.*\bSTATION.ID\b)(?=.*\bSENSOR.NUMBER\b)|\A\s*Title: .*\n\d+,P[SD]T,",

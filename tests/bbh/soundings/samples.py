@@ -67,5 +67,62 @@ def arm():
     return bytes(file.close())
 
 
+def wyoming_new():
+    title = "<H1>Observations for Station 99999 at 00 UTC 04 Feb 2024</H1>\n<H3>NOWHERE</H3>\n"
+    return title + wyoming().partition("\n")[2]
+
+
+def gsd(title="RAOB sounding valid at:"):
+    head = [title, "   RAOB      0      4    FEB   2024", "      1  99999  99999 40.00N120.00W    100   2310"]
+    head += [
+        "      2  99999  99999  99999  99999  99999  99999",
+        "      3           XYZ                99999     kt",
+    ]
+    levels = [(4, 1010.0, 20, 5.0), (9, *LEVELS[0]), *((5, *level) for level in LEVELS[1:])]
+    rows = [f"{kind:7d}{10 * p:7.0f}{z:7d}{10 * t:7.0f}  99999  99999  99999" for kind, p, z, t in levels]
+    return "\n".join([*head, *rows, ""])
+
+
+def vaisala():
+    head = [
+        "Balloon release date and time\t2024-02-04T00:00:00",
+        "Release point height from sea level\t100 m",
+        "",
+    ]
+    head += ["   n Elapsed time HeightGnd  Temp      P", "                s         m     K    hPa"]
+    rows = [f"{n:4d}{n:13d}{z - 100:10d} {t + 273.15:.2f}{p:7.1f}" for n, (p, z, t) in enumerate(LEVELS)]
+    return "\n".join([*head, *rows, "   7            7      7500 /////  380.0", ""])
+
+
+def bufkit(warming_c=(0,), precip_mm=2.0):
+    """Write a run from 00Z, with a sounding each hour that is so much warmer."""
+    lines = ["", "SNPARM = PRES;TMPC;DWPC;HGHT", "STNPRM = SHOW", ""]
+    for hour, warmer in enumerate(warming_c):
+        lines += [f"STID = XYZ STNM = 999990 TIME = 240204/{hour:02}00", "SELV = 90", f"STIM = {hour}", ""]
+        lines += ["SHOW = 1.00", "", "PRES TMPC DWPC", "HGHT"]
+        lines += [f"{p:.2f} {t + warmer:.2f} -9999.00\n{z:.2f}" for p, z, t in LEVELS]
+    lines += ["STN YYMMDD/HHMM PMSL", "P01M T2MS"]
+    for hour in range(len(warming_c)):
+        lines += [f"999990 240204/{hour:02}00 1014.50", f"{precip_mm if hour else -9999:.2f} 1.00"]
+    return "\n".join([*lines, ""])
+
+
+def cf(hours=(0,)):
+    """Write a row for each launch; the second is a dropsonde's."""
+    file = netCDF4.Dataset("sonde", "w", format="NETCDF3_CLASSIC", memory=1)
+    file.createDimension("sounding", len(hours))
+    file.createDimension("level", len(LEVELS))
+    launch = file.createVariable("launch_time", "f8", "sounding")
+    launch.units, launch[:] = "hours since 2024-02-04", hours
+    for name, unit, values in (
+        ("geopotential_height", "m", [z for _, z, _ in LEVELS]),
+        ("air_temperature", "K", [t + 273.15 for _, _, t in LEVELS]),
+    ):
+        variable = file.createVariable(name[:3], "f8", ("sounding", "level"))
+        variable.standard_name, variable.units, variable[:] = name, unit, [values, values[::-1]][: len(hours)]
+    return bytes(file.close())
+
+
 TEXTS = {writer.__name__: writer() for writer in (igra, wyoming, wyoming_csv, spc, iowa, plain)}
-FILES = {name: text.encode() for name, text in TEXTS.items()} | {"arm": arm()}
+TEXTS |= {writer.__name__: writer() for writer in (wyoming_new, gsd, vaisala, bufkit)}
+FILES = {name: text.encode() for name, text in TEXTS.items()} | {"arm": arm(), "cf": cf()}

@@ -32,7 +32,7 @@ def test_every_format_is_recognised_and_gives_the_same_level(name):
         (1600, 350, 2)
     )
     assert row.time == utc("2024-02-03 23:10" if name in ("arm", "wyoming_csv") else "2024-02-04")
-    assert len(found.notes) == 1
+    assert len(found.notes) == (2 if name == "bufkit" else 1)
     assert soundings.recognises(Upload("nameless", FILES[name]))
 
 

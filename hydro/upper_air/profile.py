@@ -1,4 +1,4 @@
-"""One balloon ascent, and where its temperature crosses 0 °C."""
+"""One balloon ascent or model column, and where its temperature crosses 0 °C."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -44,6 +44,8 @@ class Sounding:
     damaged : int
         Lines of the record that could not be read.
     synthetic : bool
+    issued : datetime, optional
+        The start of the model's run, if this is a forecast.
     """
 
     height_msl_m: NDArray[np.float64]
@@ -54,6 +56,7 @@ class Sounding:
     cut: bool = False
     damaged: int = 0
     synthetic: bool = False
+    issued: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,11 @@ class MeltingLevel:
     top_c: float = np.nan
     spikes: int = 0
 
+    @property
+    def upper_bound_msl_m(self) -> float:
+        """The ground, if the level is at or below it. [m]"""
+        return self.ground_msl_m if self.status == "at or below the ground" else np.nan
+
 
 def usable_levels(
     height_msl_m: ArrayLike, temp_c: ArrayLike
@@ -101,6 +109,20 @@ def usable_levels(
     usable &= (temp >= POSSIBLE_TEMP_C[0]) & (temp <= POSSIBLE_TEMP_C[1])
     height, place = np.unique(height[usable], return_inverse=True)
     return height, np.bincount(place, temp[usable]) / np.bincount(place)
+
+
+def one_way(height_m: NDArray[np.float64]) -> slice:
+    """Select a flight's way up; or its way down, where that is nearly all there is, as from a dropsonde.
+
+    >>> one_way(np.array([0.0, 900, 2000, 1500])), one_way(np.array([1990.0, 2000, 900, 0]))
+    (slice(None, 3, None), slice(1, None, None))
+    """
+    known_m = np.where(height_m >= POSSIBLE_HEIGHT_M[0], height_m, np.nan)
+    if np.isnan(known_m).all():
+        return slice(None)
+    top = int(np.nanargmax(known_m))
+    up_m, down_m = (known_m[top] - np.nanmin(part) for part in (known_m[: top + 1], known_m[top:]))
+    return slice(top, None) if up_m < down_m / 10 else slice(top + 1)
 
 
 def _spikes(height_m: NDArray[np.float64], temp_c: NDArray[np.float64]) -> NDArray[np.bool_]:
