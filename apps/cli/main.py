@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import io
 import logging
 import sys
 from typing import Annotated
@@ -64,6 +65,8 @@ def main() -> None:
         log = logging.getLogger(name)
         log.handlers = [_Notes()]
         log.setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A pipe gets UTF-8, and a console what it can show.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
         cli(prog_name="snowlevel")
     except SnowlevelError as error:

@@ -45,7 +45,7 @@ class Reading:
         Literal["melting", "bright-band", "rain-snow"] | None,
         option("Kind of level in a file that has several, or names none."),
     ] = None
-    date_order: Annotated[Literal["mdy", "dmy"] | None, option("How to read 01/02/2024.")] = None
+    date_order: Annotated[Literal["mdy", "dmy", "ymd"] | None, option("How to read 01/02/03.")] = None
     decimal: Annotated[Literal["point", "comma"] | None, option("The decimal mark in 1,234.")] = None
     sheet: Annotated[str | None, option("Sheet of a workbook.", "NAME")] = None
     duplicates: Annotated[

@@ -34,7 +34,10 @@ _TABLES: dict[str, tuple[str, dict[str, Any]]] = {
     "issued": ("Issue time", {"hint": "a time, latest or observed"}),
     "member": ("Ensemble member", {}),
     "level_kind": ("Kind of level", {"kind": Choice, "options": KINDS}),
-    "date_order": ("Date order", _choice(mdy="mdy: month first", dmy="dmy: day first")),
+    "date_order": (
+        "Date order",
+        _choice(mdy="mdy: month first", dmy="dmy: day first", ymd="ymd: year first"),
+    ),
     "decimal": ("Decimal mark", _choice("point", "comma")),
     "sheet": ("Sheet", {}),
     "duplicates": ("Row to keep", _choice("first", "last")),

@@ -1,5 +1,6 @@
 """Checked settings, and the versioned TOML files that hold them."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any, Self, TypeVar
@@ -72,6 +73,8 @@ def read_toml(source: Source, model: type[Settings] = Settings) -> dict[str, Any
         values = tomllib.loads(decode(data))
     except (ValueError, RecursionError) as error:
         remedy = "Use plain spaces and straight quotes, and single quotes round a Windows path."
+        if re.search(r"(?m)^[^#\"'\n]*= *\d+/\d+/\d+", decode(data)):
+            remedy = "Write a date year first, like 2026-02-14, and a time like 2026-02-14T12:00:00Z."
         raise SnowlevelError(f"not valid TOML: {error}", file=source, remedy=remedy) from None
     version = values.pop("format_version", 1)
     check_version(version, source)

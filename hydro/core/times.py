@@ -32,7 +32,9 @@ def parse(value: object, name: str = "time") -> date:
             continue
         if isinstance(read, date) and read.year in YEARS:
             return read
-    raise SnowlevelError(f"{name} {value!r} is not a time", remedy="Write it like 2026-02-14T12:00Z.")
+    raise SnowlevelError(
+        f"{name} {value!r} is not a time", remedy="Write it like 2026-02-14T12:00Z, or 2026-02-14 for a day."
+    )
 
 
 def day_edge(day: date, edge: Edge, *, utc_offset_h: float) -> datetime:

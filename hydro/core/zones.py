@@ -1,7 +1,7 @@
 """Time zones by the names that people give them."""
 
 import re
-from datetime import timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 #: Hours east of Greenwich. A name that several countries use has its North American meaning.
@@ -38,3 +38,23 @@ def find_zone(name: str) -> tzinfo | None:
         except (KeyError, ValueError, OSError):
             continue
     return None
+
+
+def standard_offset_h(zone: tzinfo) -> float:
+    """Give a zone's hours east of Greenwich, without daylight saving.
+
+    >>> standard_offset_h(find_zone("Australia/Sydney")), standard_offset_h(find_zone("PDT"))
+    (10.0, -7.0)
+    """
+    offsets = (datetime(2020, month, 1, tzinfo=zone).utcoffset() or timedelta() for month in (1, 7))
+    return min(offsets) / timedelta(hours=1)
+
+
+def offset_name(offset_h: float) -> str:
+    """Name a fixed offset as `find_zone` takes it.
+
+    >>> offset_name(-3.5)
+    'UTC-03:30'
+    """
+    hours, minutes = divmod(round(abs(offset_h) * 60), 60)
+    return f"UTC{'-' if offset_h < 0 else '+'}{hours:02}:{minutes:02}"

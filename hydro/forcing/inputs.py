@@ -25,6 +25,8 @@ LEVEL_QUANTITIES = frozenset({"melting_level", "bright_band", "rain_snow", "uppe
 FLOW_QUANTITIES = frozenset({"flow", "flow_depth"})
 #: From this step up it matters whether a level belongs to an instant or to a period. [h]
 COARSE_LEVELS_H = 3
+#: Formats whose temperature is that of one spot.
+POINT_FORECASTS = ("gridpoint", "open-meteo", "nbm")
 Reader = Callable[[Source, ReadOptions], Dataset]
 
 
@@ -99,7 +101,7 @@ def series_of(inputs: Iterable[Input], quantity: str) -> list[TimeSeries]:
 
 def without_spot_temperature(dataset: Dataset) -> Dataset:
     """Drop a point forecast's temperature beside its level: it belongs to an elevation of its own."""
-    if dataset.format != "gridpoint" or not dataset.quantities & LEVEL_QUANTITIES:
+    if dataset.format not in POINT_FORECASTS or not dataset.quantities & LEVEL_QUANTITIES:
         return dataset
     said = remark("spot-temperature", "its temperature is that of one spot, so its level is used instead.")
     records = dataset.records[dataset.records["quantity"] != "temp"]

@@ -76,6 +76,9 @@ def _doubt(value: pd.Series, quantity: str, draft: Draft) -> None:
         doubt = ", which is very high; check its unit"
     if draft.units[quantity] == "°C" and value.median() > (38 if quantity == "tmax" else 30):
         doubt = "; check that it is not in °F"
+    if quantity == "precip" and value.max() < 0.1 and (value.between(0, 0.001, "neither")).sum() >= 3:
+        typical = f"precipitation is at most {value.max():.2g} mm"
+        doubt = "; check that it is not in metres, or a rate such as mm/s"
     if doubt:
         draft.note("doubtful-unit", typical + doubt, option="columns", severity="warning")
     if quantity == "flow" and (value < 0).any():

@@ -41,7 +41,7 @@ class Dataset:
     skipped : int
         Rows or messages that could not be read.
     impossible : int
-        Values that cannot be right, and were made missing.
+        Values that cannot be right, or that their source marks bad, and were made missing.
     others : pandas.DataFrame
         Values of quantities that have no use here, unconverted, with their ``unit``.
     options : ReadOptions

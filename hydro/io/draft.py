@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from hydro.errors import SnowlevelError
-from hydro.io.quantities import NWS_TYPES, QUANTITIES
-from hydro.tables.headings import Pick, given_name, understand
+from hydro.io.quantities import AMOUNTS, NWS_TYPES, QUANTITIES
+from hydro.tables.headings import Pick, given_name, is_rate, understand
 from hydro.tables.notebook import Notebook
 from hydro.tables.options import ReadOptions
 
@@ -38,6 +38,10 @@ class Draft(Notebook):
     stated_periods: set[str] = field(default_factory=set)
     #: Whether levels that lie flat were taken for bounds.
     guessed_bounds: bool = False
+    #: Values that were made missing because their source marks them bad.
+    marked_bad: int = 0
+    #: Whether nothing but the user says that the precipitation is not a running total.
+    may_be_totals: bool = False
 
     def add(
         self,
@@ -54,6 +58,7 @@ class Draft(Notebook):
         code: Any = "",
         running_total: Any = False,
         stamped_at_start: bool = False,
+        revised: Any = False,
     ) -> None:
         """Take values of one quantity. Each keyword but ``unit`` is one value, or one for each time.
 
@@ -62,16 +67,19 @@ class Draft(Notebook):
         quantity : str
             A key of ``QUANTITIES``, or the file's own name for something that is only to be listed.
         unit : str
-            What the file had; the values are SI already.
+            What the file had; the values are SI already, and a rate's are in mm/h.
         period_h : float
             Length of the period that each time ends: 0 for an instant, or ``STEP``.
         code : str
             Tells apart two series of one quantity at one location.
+        revised : bool
+            Whether the value replaces others of its time.
         """
         columns = {"time": time, "location": location, "value": value, "period_h": period_h, "issued": issued}
         columns |= {"member": member, "line": line, "code": code, "running_total": running_total}
+        columns["revised"] = revised
         frame = pd.DataFrame({name: getattr(values, "array", values) for name, values in columns.items()})
-        frame["stamped_at_start"] = stamped_at_start
+        frame["stamped_at_start"], frame["rate"] = stamped_at_start, quantity in AMOUNTS and is_rate(unit)
         for name in ("time", "issued"):
             frame[name] = pd.to_datetime(frame[name], utc=True).dt.as_unit("us")
         if quantity not in QUANTITIES:

@@ -1,5 +1,7 @@
 """Precipitation from a gauge's running total, which jitters, drops out, spikes and is emptied."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
@@ -16,6 +18,7 @@ GLITCH_H = 72.0
 LONGEST_SPREAD_H = 24.0
 #: A gauge's jitter and evaporation lower its reading by less than this at a time. [mm]
 JITTER_MM = 1.3
+_SERIES_LOOKED_AT = 50
 
 
 def are_amounts(time: pd.Series, reading_mm: pd.Series, series: pd.Series) -> bool:
@@ -73,20 +76,61 @@ def _without_glitches(hours: np.ndarray, total_mm: np.ndarray) -> tuple[np.ndarr
     return keep, emptied
 
 
+def _recurring_resets(hours: np.ndarray, total_mm: np.ndarray) -> np.ndarray | None:
+    """Mark the first reading after each reset, if the total starts afresh at one time of the day or hour."""
+    before = np.concatenate([[np.nan], total_mm[:-1]])
+    fell = total_mm < 0.75 * before
+    steps_h = np.diff(hours, prepend=np.nan)
+    if fell.sum() < 2:
+        return None
+    step_h = np.median(steps_h[1:])
+    for cycle_h in (cycle_h for cycle_h in (24, 1) if step_h <= cycle_h / 2):
+        phase_h = np.round(hours % cycle_h, 3)
+        usual_h = pd.Series(phase_h[fell]).mode().iloc[0]
+        cycle = np.floor(np.round((hours - usual_h) / cycle_h, 4))
+        due = np.diff(cycle, prepend=cycle[0]) > 0
+        off_h = np.abs((phase_h - usual_h + cycle_h / 2) % cycle_h - cycle_h / 2)
+        resets = fell & (due | ((off_h <= 1) & (cycle_h == 24)))  # Clocks change by an hour.
+        others = ~resets & (fell | (total_mm < before - JITTER_MM))
+        if resets.sum() < 2 or others.sum() > resets.sum() / 4:
+            continue
+        # If it falls nearly every time, it starts afresh even when the new total is the greater.
+        always = (resets <= due).all() and fell[due & (before > 0)].mean() >= 0.75
+        return due if always else resets
+    return None
+
+
+def _cycle_total(hours: np.ndarray, total_mm: np.ndarray, resets: np.ndarray) -> np.ndarray:
+    """Give each reading's amount. The first after a reset is all new, unless a whole cycle may be missing."""
+    highest = pd.Series(total_mm).groupby(np.cumsum(resets)).cummax()
+    amount_mm = np.where(resets, total_mm, highest.diff().clip(lower=0))
+    steps_h = np.diff(hours, prepend=np.nan)
+    return np.where(resets & (steps_h > 1.5 * np.median(steps_h[1:]) + 1), np.nan, amount_mm)
+
+
+def _hours(rows: pd.DataFrame) -> np.ndarray:
+    return ((rows["time"] - rows["time"].iloc[0]) / pd.Timedelta(hours=1)).to_numpy()
+
+
 def increments(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     """Turn running totals into amounts: only a rise above the highest reading since emptying counts.
 
     The amount after a short gap in the readings covers the gap. The first reading gives no amount.
     """
     done = [frame[~frame["running_total"]]]
-    glitches = resets = spread = 0
+    glitches = resets = recurring = spread = 0
     lost_mm = 0.0
     for _, rows in frame[frame["running_total"] & frame["value"].notna()].groupby("series"):
-        hours = ((rows["time"] - rows["time"].iloc[0]) / pd.Timedelta(hours=1)).to_numpy()
-        keep, emptied = _without_glitches(hours, rows["value"].to_numpy())
-        rows = rows[keep]
-        highest = rows["value"].groupby(np.cumsum(emptied[keep])).cummax()
-        amount_mm, period_h = highest.diff().clip(lower=0), np.diff(hours[keep], prepend=np.nan)
+        hours, total_mm = _hours(rows), rows["value"].to_numpy()
+        if (afresh := _recurring_resets(hours, total_mm)) is not None:
+            keep, emptied = np.ones(len(rows), bool), np.zeros(len(rows), bool)
+            amount_mm = pd.Series(_cycle_total(hours, total_mm, afresh), rows.index)
+            recurring += int(afresh.sum())
+        else:
+            keep, emptied = _without_glitches(hours, total_mm)
+            rows = rows[keep]
+            amount_mm = rows["value"].groupby(np.cumsum(emptied[keep])).cummax().diff().clip(lower=0)
+        period_h = np.diff(hours[keep], prepend=np.nan)
         step_h = np.median(period_h[1:]) if len(rows) > 1 else 0
         gap = (period_h > 1.5 * step_h) & (amount_mm > 0)
         unplaced = gap & (period_h > LONGEST_SPREAD_H)
@@ -95,6 +139,7 @@ def increments(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         spread, lost_mm = spread + int((gap & ~unplaced).sum()), lost_mm + amount_mm[unplaced].sum()
     counts = {
         "resets, each counted as dry": resets,
+        "regular resets, after each of which the whole reading counts": recurring,
         "stray readings left out, which loses rain if the gauge was emptied there": glitches,
         "gaps spread evenly": spread,
     }
@@ -104,12 +149,28 @@ def increments(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     return pd.concat(done).sort_index().reset_index(drop=True)
 
 
-def suspect_running_total(frame: pd.DataFrame, draft: Draft) -> None:
-    """Warn of amounts that hardly ever fall."""
-    change = frame.dropna(subset="value").groupby("series")["value"].diff().dropna()
-    rises = int((change > 0).sum())
-    if draft.format == "table" and rises >= 3 and (change < 0).sum() <= rises / 10:
-        text = "precipitation hardly ever decreases; if it is a running total, give `cumulative`"
+def _doubt(rows: pd.DataFrame) -> tuple[str, Severity] | None:
+    """Say how one series of amounts looks like a running total, if it does."""
+    hours, mm = _hours(rows), rows["value"].to_numpy()
+    change = np.diff(mm)
+    rises, falls, held = (change > 0).sum(), (change < 0).sum(), ((change == 0) & (mm[1:] > 0)).sum()
+    if rises + held >= 2.5 * falls and _recurring_resets(hours, mm) is not None:
+        return "climbs, and starts afresh at regular times", "warning"
+    too_heavy = len(mm) > 3 and mm.min() > HEAVY_HOUR_MM * np.sqrt(np.median(np.diff(hours)))
+    if too_heavy and np.median(np.abs(change)) < 0.05 * np.median(mm):
+        return "is large and hardly changes", "warning"
+    if rises >= 3 and falls <= rises / 10:
         # A storm that is still building at the end of a forecast rises a few times too.
-        severity: Severity = "warning" if rises >= 8 else "info"
-        draft.note("maybe-running-total", text, option="cumulative", severity=severity)
+        return "hardly ever decreases", "warning" if rises >= 8 or held >= 24 else "info"
+    return None
+
+
+def suspect_running_total(frame: pd.DataFrame, draft: Draft) -> None:
+    """Warn of amounts that look like a running total."""
+    series = frame.loc[frame["value"].notna() & ~frame["rate"], ["series", "time", "value"]].groupby("series")
+    doubts = [_doubt(rows) for _, rows in islice(series, _SERIES_LOOKED_AT)]
+    found = sorted(filter(None, doubts), key=lambda doubt: doubt[1] != "warning")
+    # Among many forecasts or members, some will happen to rise all the way.
+    if found and 2 * len(found) >= len(doubts):
+        text = f"precipitation {found[0][0]}; if it is a running total, give `cumulative`"
+        draft.note("maybe-running-total", text, option="cumulative", severity=found[0][1])

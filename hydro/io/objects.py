@@ -116,10 +116,10 @@ def head(frame: Frame) -> Grid:
     """Give a frame's headings and first rows, from which the reader of plain tables chooses its columns."""
     if frame.table.empty:
         raise SnowlevelError("there are no rows, or no columns", file=frame)
-    return _cells(frame, _SAMPLE_ROWS)
+    return cells(frame, _SAMPLE_ROWS)
 
 
-def _cells(frame: Frame, rows: int | None = None) -> Grid:
+def cells(frame: Frame, rows: int | None = None) -> Grid:
     """Write the first rows, or all, as a grid of text. A frame's rows have no line numbers."""
     table = frame.table.iloc[:rows]
     if not table.columns.is_unique:
@@ -143,7 +143,7 @@ def take(
     if times:
         values["time"] = _in_utc(times[0], options) if len(times) == 1 else None
     if any(column is None for column in values.values()):
-        table = tabulate(_cells(frame), parts, picks, options, **how)
+        table = tabulate(cells(frame), parts, picks, options, **how)
     else:
         rows = pd.DataFrame({"line": 0, **values})
         synthetic = "origin" in rows and any("synthetic" in text.lower() for text in rows["origin"].unique())

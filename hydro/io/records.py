@@ -28,9 +28,11 @@ def tidy(draft: Draft) -> pd.DataFrame:
         if frame["period_h"].notna().all():
             draft.stated_periods.add(quantity)
         frame = _with_periods(frame, quantity, draft, alone=set(frames) <= {quantity, "upper_bound"})
+        if frame["rate"].any():
+            frame["value"] = frame["value"].mask(frame["rate"], frame["value"] * frame["period_h"])
         if frame["running_total"].any():
             frame = gauges.increments(frame, draft)
-        elif quantity == "precip":
+        elif quantity == "precip" and draft.may_be_totals:
             gauges.suspect_running_total(frame, draft)
         frame = checks.possible(frame, quantity, draft)
         if quantity in LEVELS.values() and not states_bounds:
@@ -48,7 +50,9 @@ def tidy(draft: Draft) -> pd.DataFrame:
 def is_at(location: str, wanted: str) -> bool:
     """Tell whether a location, perhaps with a series' code after a slash, is the one asked for."""
     wanted = wanted.casefold().removeprefix("usgs-")
-    return wanted in (location.casefold(), location.rpartition("/")[0].casefold())
+    name, _, number = location.casefold().removesuffix(")").rpartition(" (")
+    parts = (name, number) if name else ()  # Bear Lake (322)
+    return wanted in (location.casefold(), location.rpartition("/")[0].casefold(), *parts)
 
 
 def _tell_apart(frame: pd.DataFrame) -> pd.DataFrame:
@@ -86,6 +90,8 @@ def _sorted(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     frame = frame.take(np.lexsort([frame["time"].array.asi8, frame["series"]]))
     if (frame["time"].diff().eq(pd.Timedelta(0)) & frame["series"].diff().eq(0)).any():
         keys = ["series", "time"]
+        replaced = frame.groupby(keys)["revised"].transform("any") & ~frame["revised"]
+        frame = frame[~replaced & ~(frame["revised"] & frame.duplicated([*keys, "revised"], keep="last"))]
         frame = frame[~frame.assign(value=frame["value"].round(9)).duplicated([*keys, "value"])]
         frame = frame[frame["value"].notna() | frame.groupby(keys)["value"].transform("count").eq(0)]
         frame = settle_duplicates(frame, keys, draft.options, draft)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hydro.core.times import full_year
-from hydro.core.zones import find_zone
-from hydro.tables import dates
+from hydro.core.zones import find_zone, standard_offset_h
+from hydro.tables import dates, stated
 from hydro.tables.grid import Cells, Grid
 from hydro.tables.headings import given_name, words
 from hydro.tables.options import ReadOptions
@@ -20,20 +20,29 @@ _ROLES = {
     " periodend periodending ending timeend observationtime launchtime",
     "date": "date validdate obsdate enddate",
     "year": "year yr yyyy yy",
-    "month": "month mon mo",
+    "month": "month mon mo mnth",
     "day": "day dd dy",
+    "yday": "yday doy dayofyear julianday jday",
     "hour": "hour hr hh hhmm timeofday hourending",
     "minute": "minute min mi mn",
     "second": "second sec ss",
     "zone": "zone tz tzcd timezone",
 }
 _ROLE_OF = {word: role for role, spellings in _ROLES.items() for word in spellings.split()}
-_ZONE = re.compile(r"(?:UTC|GMT) ?[-+−]\d[\d:]*|[A-Z]+/[A-Z_]{3,}|[A-Z]+", re.IGNORECASE)
 _LOCAL = {"local", "lst", "ldt", "lt"}
 _PATTERN = re.compile(r"(?:y+|m+|d+|h+|s+|t){2,}|iso|8601|standard|daylight|time|\d+")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")
-_MARK_BEFORE = {"month": "-", "day": "-", "hour": " ", "minute": ":", "second": ":", "zone": " "}
-_UNNAMED = "UTC, since the file names none"
+_MARK_BEFORE = {
+    "month": "-",
+    "day": "-",
+    "yday": "-d",
+    "hour": " ",
+    "minute": ":",
+    "second": ":",
+    "zone": " ",
+}
+#: What is said of the zone when nothing gives one.
+UNNAMED = "UTC, since the file names none"
 ZONE_CHOICES = ("America/Los_Angeles", "PST", "UTC")
 
 
@@ -44,15 +53,6 @@ class Clock(NamedTuple):
     dated: bool  #: Whether they are bare dates, stamped at the end of the local day.
     zone: str  #: How the zone was known, for people.
     cells: Cells
-
-
-def _zone_in(text: str) -> tzinfo | None:
-    for word in _ZONE.findall(text[:200]):
-        for part in (word, *word.split("/")):
-            if zone := find_zone(part):
-                fixed = re.search(r"standard", text, re.IGNORECASE) and part.isalpha() and len(part) > 4
-                return find_zone(f"{part[0]}st") if fixed else zone
-    return None
 
 
 def without_zone(heading: str) -> str:
@@ -76,16 +76,20 @@ def _by_heading(grid: Grid, options: ReadOptions) -> dict[str, int]:
     for place, heading in enumerate(grid.headings):
         name = given_name(heading, options)
         if part := role(name or heading):
-            in_utc = _zone_in(heading) == UTC
+            in_utc = stated.in_label(heading) == UTC
             offers.setdefault(part, []).append((not name, heading.lower() != part, not in_utc, place))
     return {part: min(places)[-1] for part, places in offers.items()}
 
 
 def _by_content(grid: Grid, found: dict[str, int]) -> dict[str, int]:
     """Correct the roles by what the columns hold: a "day" may be a date, and a "time" only an hour."""
-    if "day" in found and not found.keys() & {"date", "month"} and _are_dates(grid.columns[found["day"]]):
+    if "day" in found and not found.keys() & {"date", "month"} and holds_dates(grid.columns[found["day"]]):
         found["date"] = found["day"]
-    if "time" in found and not _are_dates(grid.columns[found["time"]]) and found.keys() & {"date", "day"}:
+    if (
+        "time" in found
+        and not holds_dates(grid.columns[found["time"]])
+        and found.keys() & {"date", "day", "yday"}
+    ):
         found["hour"] = found.pop("time")
     if "date" in found and "hour" in found:
         texts = grid.columns[found["date"]].texts
@@ -101,22 +105,24 @@ def find(grid: Grid, options: ReadOptions) -> dict[str, int]:
         ({"time"}, ("time", "zone")),
         ({"date"}, ("date", "hour", "minute", "second", "zone")),
         ({"year", "month", "day"}, ("year", "month", "day", "hour", "minute", "second", "zone")),
+        ({"year", "yday"}, ("year", "yday", "hour", "minute", "second", "zone")),
     ):
         if needed <= found.keys():
             return {part: found[part] for part in parts if part in found}
     # A time needs no heading: pandas writes none over its index.
     nameless = (place for place, name in enumerate(grid.headings) if not name or grid.header_line is None)
-    return next(({"time": place} for place in nameless if _are_dates(grid.columns[place])), {})
+    return next(({"time": place} for place in nameless if holds_dates(grid.columns[place])), {})
 
 
 def is_date(text: str) -> bool:
     """Tell whether a text is a date, in either order."""
-    return _are_dates(Cells.of([text]))
+    return bool(dates.are_dates([text])[0])
 
 
-def _are_dates(cells: Cells) -> bool:
-    wall = dates.parse(cells.texts[:20], "mdy").wall
-    return bool(2 * (~np.isnat(wall)).sum() >= max(len(wall), 1))
+def holds_dates(cells: Cells) -> bool:
+    """Tell whether a column holds mostly dates."""
+    found = dates.are_dates(cells.texts[:20])
+    return bool(2 * found.sum() >= max(len(found), 1))
 
 
 def _spelt(texts: Iterable[str], part: str, parts: dict[str, int]) -> list[str]:
@@ -164,23 +170,43 @@ def _from_serial(text: str) -> str:
     return f"{time:%Y-%m-%d}" if text.isdigit() else str(time)
 
 
+def _labels(grid: Grid, parts: dict[str, int]) -> str:
+    return " ".join(f"{grid.headings[place]} {grid.units[place]}" for place in parts.values())
+
+
 def _zone(grid: Grid, parts: dict[str, int], options: ReadOptions) -> tuple[tzinfo, str]:
     """Give the zone of times that name none, and how it is known."""
-    labels = " ".join(f"{grid.headings[place]} {grid.units[place]}" for place in parts.values())
-    if zone := _zone_in(labels):
+    labels, titled = _labels(grid, parts), stated.above(grid.above)
+    if zone := stated.in_label(labels):
         return zone, f"{zone}, from the heading"
     if options.timezone and (zone := find_zone(options.timezone)):
+        if titled and standard_offset_h(titled) != standard_offset_h(zone):
+            text = f"times are read as {options.timezone}, as given, but a title line says {titled}"
+            grid.note("zone-overruled", text, option="timezone", severity="warning")
         return zone, f"{options.timezone}, as given"
-    for title in grid.titles:
-        said = re.search(r"(?:\btimes\b|\btime ?zone\b|\ball data\b)\D*", title, re.IGNORECASE)
-        if said and (zone := _zone_in(title[said.start() :])):
-            grid.note("zone-from-title", f"times are read as {zone}, as a title line says", option="timezone")
-            return zone, f"{zone}, from the title"
-    if _LOCAL & set(words(labels)):
+    if titled:
+        grid.note("zone-from-title", f"times are read as {titled}, as a title line says", option="timezone")
+        return titled, f"{titled}, from the title"
+    if _LOCAL & set(words(labels)) or stated.said_to_be_local(grid.above):
         problem = "the times are local, in a zone that the file does not name"
         remedy = "Give `timezone`, such as America/Los_Angeles, or PST for standard time all year."
         raise grid.error(problem, grid.header_line, remedy, "timezone", ZONE_CHOICES)
-    return UTC, _UNNAMED
+    return UTC, UNNAMED
+
+
+def _calendar_days(wall: np.ndarray, cells: Cells, zone: tzinfo | None, options: ReadOptions) -> Clock:
+    """Stamp dates at the end of their day: in the zone that the file states, else in local standard time."""
+    offset_h = standard_offset_h(zone) if zone else options.utc_offset_h
+    ends = dates.to_utc(wall + np.timedelta64(1, "D"), offset_h * 60)
+    return Clock(ends[cells.codes], True, f"calendar days at UTC{offset_h:+g}", cells)
+
+
+def _warn_of_midnights(grid: Grid, heading: str) -> None:
+    text = (
+        f"every time under {heading!r} is 00:00, and is taken as the end of its 24 h. If the rows are "
+        f"calendar days, give `columns={ {heading: 'date'} }`"
+    )
+    grid.note("midnights", text, option="columns", severity="warning")
 
 
 def localize(wall: np.ndarray, zone: tzinfo, grid: Grid, keys: Sequence[Cells] = ()) -> pd.DatetimeIndex:
@@ -206,6 +232,10 @@ def localize(wall: np.ndarray, zone: tzinfo, grid: Grid, keys: Sequence[Cells] =
     return summer.where(~second, winter).tz_convert("UTC").as_unit("us")
 
 
+def _at_midnight(wall: np.ndarray) -> bool:
+    return bool((wall == wall.astype("datetime64[D]")).all())
+
+
 def read(
     grid: Grid, parts: dict[str, int], options: ReadOptions, keys: Sequence[Cells] = (), *, days: bool = True
 ) -> Clock:
@@ -218,16 +248,19 @@ def read(
         grid.note("date-reading", note, option="date_order")
     valid = ~np.isnat(wall)
     zoneless = valid & np.isnan(offset_min)
-    midnights = (zoneless == valid).all() and (wall[valid] == wall[valid].astype("datetime64[D]")).all()
-    as_dates = list(parts) == ["date"] and valid.sum() > 1  # Programs write a date as its midnight.
-    if days and valid.any() and midnights and (as_dates or not has_clock[valid].any()):
-        ends = dates.to_utc(wall + np.timedelta64(1, "D"), options.utc_offset_h * 60)
-        return Clock(ends[cells.codes], True, f"calendar days at UTC{options.utc_offset_h:+g}", cells)
+    midnights = days and valid.any() and (zoneless == valid).all() and _at_midnight(wall[valid])
+    # Programs write a date as its midnight, but so are soundings stamped: only the user can tell.
+    heading = grid.headings[parts["date"]] if list(parts) == ["date"] else ""
+    if midnights and (not has_clock[valid].any() or given_name(heading, options) == "date"):
+        own_zone = stated.in_label(_labels(grid, parts)) or stated.above(grid.above)
+        return _calendar_days(wall, cells, own_zone, options)
+    if midnights and heading and valid.sum() > 1 and stated.in_label(heading) != UTC:
+        _warn_of_midnights(grid, heading)
     utc = dates.to_utc(wall, offset_min)[cells.codes]
     if not zoneless.any():
         return Clock(utc, False, "as the times state", cells)
     zone, how = _zone(grid, parts, options)
-    if how == _UNNAMED and (np.nan_to_num(offset_min[valid]) != 0).any():
+    if how == UNNAMED and (np.nan_to_num(offset_min[valid]) != 0).any():
         row = int(zoneless[cells.codes].argmax())
         problem = f"{cells.at(row)!r} names no zone, while other times do"
         remedy = "Add its zone, or give `timezone`."

@@ -4,7 +4,6 @@ Texts are grouped by their shape, with every digit made a 9. One match of a patt
 texts of that shape, whose digits are read together by position.
 """
 
-import calendar
 import functools
 import re
 from collections.abc import Callable, Sequence
@@ -30,6 +29,7 @@ _DATES = (
     r"(?P<day>99?)(?:st|nd|rd|th)?[-/. ]*(?P<name>[a-z]{3,9})[-/., ]*(?P<year>9999|99)(?!9)",
     r"(?P<name>[a-z]{3,9})[-/. ]*(?P<day>99?)(?:st|nd|rd|th)?[-/, ]+(?P<year>9999|99)(?!9)",
     r"(?P<year>9999)[-/. ]*(?P<name>[a-z]{3,9})[-/. ]*(?P<day>99?)",
+    r"(?P<year>9999)(?P<ordinal>-d)(?P<day>99?9?)(?!9)",
 )
 _CLOCK = (
     r"(?P<hour>99?)(?:[:.h]?(?P<minute>99)(?::?(?P<seconds>99)(?:[.,](?P<fraction>9{1,6})9*)?)?)?"
@@ -38,6 +38,8 @@ _CLOCK = (
 _ZONE = (
     rf" *\(?(?P<zone>{'|'.join(OFFSETS_H)})? *(?:(?P<sign>[-+])(?P<east>99?)(?::?(?P<east_minute>99))?)?\)?"
 )
+_ORDERS = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
+_DAY = np.timedelta64(1, "D")
 _DIGITS = ("year", "month", "day", "first", "second", "hour", "minute", "seconds", "east", "east_minute")
 
 
@@ -70,7 +72,7 @@ def _match(shape: str) -> re.Match[str] | None:
 def _fields(texts: Sequence[str] | np.ndarray) -> dict[str, np.ndarray]:
     """Read the numbers in each text. One that fits no pattern has year 0."""
     texts = np.asarray(texts, dtype=object)
-    names = (*_DIGITS, "micro", "has_clock", "dotted", "short")
+    names = (*_DIGITS, "micro", "has_clock", "unordered", "dotted", "short", "two_digits", "ordinal")
     fields = {name: np.zeros(len(texts), np.int32) for name in names}
     fields["offset"] = np.full(len(texts), np.nan)
     codes, shapes = pd.factorize(np.fromiter((text.translate(_NINES) for text in texts), object, len(texts)))
@@ -99,42 +101,83 @@ def _fields(texts: Sequence[str] | np.ndarray) -> dict[str, np.ndarray]:
             found["offset"] = east if said["sign"] else OFFSETS_H[said["zone"]] * 60
         if said.get("name"):
             found["month"] = MONTHS[said["name"]]
-        found["has_clock"], found["dotted"] = bool(said["hour"]), said.get("mark") == "."
+        if said.get("ordinal"):
+            found["month"], found["ordinal"] = 1, True
+        if said.get("first"):
+            found["unordered"], found["dotted"] = True, said["mark"] == "."
+            found["two_digits"] = len(said["first"]) == len(said["second"]) == len(said["year"]) == 2
+        found["has_clock"] = bool(said["hour"])
         for name, values in found.items():
             fields[name][rows] = values
     return fields
 
 
 def _compose(fields: dict[str, np.ndarray], order: str) -> np.ndarray:
-    first, second = fields["first"], fields["second"]
-    month = fields["month"] + (first if order == "mdy" else second)
-    day = fields["day"] + (second if order == "mdy" else first)
-    year, hour, minute, seconds = np.array([fields[n] for n in ("year", "hour", "minute", "seconds")], int)
+    year, month, day, hour = (fields[name].astype(int) for name in ("year", "month", "day", "hour"))
+    first, second, unordered = fields["first"], fields["second"], fields["unordered"] > 0
+    if order == "ymd":
+        month, day = month + second, np.where(unordered, year % 100, day)
+        year = np.where(unordered, np.where(fields["two_digits"], full_year(first), 0), year)
+    else:
+        month, day = (month + first, day + second) if order == "mdy" else (month + second, day + first)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    minute, seconds = fields["minute"], fields["seconds"]
     clock = (hour * 60 + minute) * 60 + seconds
-    valid = (YEARS[0] <= year) & (year <= YEARS[-1]) & (month >= 1) & (month <= 12)
-    valid &= (days.astype("datetime64[M]") == months) & (clock <= 86400) & (minute < 60) & (seconds <= 60)
-    valid &= ~(np.abs(fields["offset"]) > 14 * 60)
+    valid = (YEARS[0] <= year) & (year <= YEARS[-1]) & (month >= 1) & (month <= 12) & (day >= 1)
+    valid &= (clock <= 86400) & (minute < 60) & (seconds <= 60) & ~(np.abs(fields["offset"]) > 14 * 60)
+    late = np.flatnonzero(day > 28)
+    following = months[late] + np.where(fields["ordinal"][late], 12, 1).astype("timedelta64[M]")
+    valid[late] &= days[late] < following.astype("datetime64[D]")
     return np.where(valid, days + (clock * 10**6 + fields["micro"]).astype("timedelta64[us]"), NAT)
 
 
-def _date_order(fields: dict[str, np.ndarray]) -> str | None:
-    """Give the order of day and month, if the dates leave only one."""
-    first, second = fields["first"], fields["second"]
-    day_first, month_first = int((first > 12).sum()), int((second > 12).sum())
-    if day_first or month_first:
-        return "dmy" if day_first > month_first else "mdy"
-    if (first == second).all() or fields["dotted"][first > 0].all():
-        return "dmy"
-    # Hours that run on through midnight into the next day settle it too.
-    for order in ("mdy", "dmy"):
-        wall = _compose(fields, order)
-        wall = np.unique(wall[~np.isnat(wall)])
-        crosses = len(wall) > 2 and wall[0].astype("datetime64[D]") != wall[-1].astype("datetime64[D]")
-        if crosses and np.diff(wall).max() < np.timedelta64(24, "h"):
-            return order
-    return None
+def _possible(fields: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Give the times in each order that makes dates of the most texts."""
+    readings = {
+        order: _compose(fields, order) for order in (_ORDERS if fields["unordered"].any() else ["mdy"])
+    }
+    counts = {order: int((~np.isnat(wall)).sum()) for order, wall in readings.items()}
+    return {order: wall for order, wall in readings.items() if counts[order] == max(counts.values())}
+
+
+def _distinct(wall: np.ndarray) -> np.ndarray:
+    return np.unique(wall[~np.isnat(wall)])
+
+
+def _is_even(wall: np.ndarray) -> bool:
+    """Tell whether times keep to one step, but for some gaps. Two times always do, as do months' firsts."""
+    times = _distinct(wall)
+    days = _distinct(times.astype("datetime64[D]"))
+    if len(times) < 3 or (len(days) == len(times) and (days == days.astype("datetime64[M]")).all()):
+        return True
+    steps = np.diff(times)
+    if steps.max() < _DAY:
+        return True
+    lengths, counts = np.unique(steps, return_counts=True)
+    usual = lengths[counts.argmax()]
+    kept_to = 2 * counts.max() > len(steps) and 2 * len(steps) * usual >= times[-1] - times[0]
+    return bool(kept_to and usual < 28 * _DAY)
+
+
+def _likely(readings: dict[str, np.ndarray], fields: dict[str, np.ndarray]) -> list[str]:
+    """Narrow the possible orders down, leaving more than one only if they give different dates."""
+    orders = list(readings)
+    if "dmy" in orders and fields["dotted"][fields["unordered"] > 0].all():
+        orders = [order for order in orders if order != "mdy"]
+    if "dmy" in orders and (fields["first"] == fields["second"]).all():
+        orders = [order for order in orders if order != "mdy"]
+    if len(orders) == 1 or np.isnat(readings[orders[0]]).all():
+        return orders[:1]
+    even = [order for order in orders if _is_even(readings[order])]
+    spans = {order: np.ptp(_distinct(readings[order])) for order in orders}
+    # Few people put a short year first, so without an even step that order needs the closest dates.
+    return even or [order for order in orders if order != "ymd" or spans[order] == min(spans.values())]
+
+
+def are_dates(texts: Sequence[str] | np.ndarray) -> np.ndarray:
+    """Mark the texts that are dates in some order."""
+    return ~np.isnat(next(iter(_possible(_fields(texts)).values())))
 
 
 def parse(
@@ -147,8 +190,8 @@ def parse(
 
     Parameters
     ----------
-    order : {"mdy", "dmy", None}
-        For dates whose own numbers do not settle it.
+    order : {"mdy", "dmy", "ymd", None}
+        For dates that can be read in more than one order. Without it, an even step decides.
     line_of : callable
         Gives the line of a text from its place, for a message.
 
@@ -159,24 +202,24 @@ def parse(
     (['2024-02-05T00', '2024-02-13T12'], [-480.0, 0.0])
     """
     fields = _fields(texts)
-    settled = max(fields["first"].max(initial=0), fields["second"].max(initial=0)) > 12
-    chosen = order if order and not settled else _date_order(fields)
-    differing = np.flatnonzero(fields["first"] != fields["second"])
-    if chosen is None:
-        place = int(differing[0])
-        names = (calendar.month_name[fields[name][place]] for name in ("first", "second"))
+    readings = _possible(fields)
+    orders = [order] if order in readings else _likely(readings, fields)
+    wall = readings[orders[0]]
+    if len(orders) > 1:
+        place = int(((wall != readings[orders[1]]) & ~np.isnat(wall)).argmax())
+        days = (str(readings[one][place].astype("datetime64[D]")) for one in orders)
         raise SnowlevelError(
-            f"the date {texts[place]!r} is ambiguous: it could be in {' or in '.join(names)}",
+            f"the date {texts[place]!r} is ambiguous: it could be {' or '.join(days)}",
             file=file,
             line=line_of(place) if line_of else None,
-            remedy="Give `date_order='mdy'` (month first) or `date_order='dmy'` (day first).",
+            remedy=f"Give {' or '.join(f'`date_order={one!r}` ({_ORDERS[one]})' for one in orders)}.",
             option="date_order",
-            choices=("mdy", "dmy"),
+            choices=orders,
         )
-    wall = _compose(fields, chosen)
     note = ""
-    surprising = differing.size and chosen != order and (chosen == "dmy" or order or not settled)
-    if surprising or fields["short"].any():
+    differing = np.flatnonzero(fields["first"] != fields["second"])
+    expected = orders[0] == order or (list(readings) == ["mdy"] and not order)
+    if (differing.size and not expected) or fields["short"].any():
         place = int(differing[0] if differing.size else fields["short"].argmax())
         note = f"the date {texts[place]!r} is read as {wall[place].astype('datetime64[D]')}"
     return Stamps(wall, fields["offset"], fields["has_clock"].astype(bool), note)

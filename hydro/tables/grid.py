@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,10 @@ from hydro.tables.notebook import Notebook
 
 #: How many of a row's cells are headings that the caller knows.
 Score = Callable[[Sequence[str]], int]
+Row = TypeVar("Row", str, list[str])
 
 _HEAD_ROWS = 200
+_MOST_COMMENTS = 2000
 _BLOCK_CELLS = 100_000
 _SEPARATORS = ",\t;| "
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -66,7 +68,7 @@ class Grid(Notebook):
     """The cells under a row of headings. Without such a row, the headings are the columns' numbers."""
 
     separator: str  #: Empty for a workbook.
-    titles: list[str]
+    above: list[list[str]]  #: The rows over the headings.
     headings: list[str]
     header_line: int | None
     units: list[str]  #: The row under the headings, where it holds no data.
@@ -80,6 +82,11 @@ class Grid(Notebook):
         cells, width = [Cells.of(texts) for texts in columns.values()], len(columns)
         widths = np.full(len(lines), width)
         return cls(name, ",", [], list(columns), 0, [""] * width, cells, np.asarray(lines), widths)
+
+    @property
+    def titles(self) -> list[str]:
+        """The rows over the headings, each as one text."""
+        return [" ".join(filter(None, row)) for row in self.above]
 
     def keep(self, rows: np.ndarray) -> None:
         """Drop the rows where the mask is false."""
@@ -99,7 +106,7 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
         return _from_workbook(data, name, score, sheet)
     line_ends = max(data.count(b"\n"), data.count(b"\r"))
     limits.within(line_ends, limits.MAX_ROWS, "rows", name)
-    head = list(islice(text_lines(data, name), _HEAD_ROWS))
+    head = _head(text_lines(data, name))
     if sum(line.count("\0") for line in head[:3]) > 3:
         raise SnowlevelError("not a text file or a workbook", file=name, remedy="Save it as CSV or .xlsx.")
 
@@ -118,6 +125,25 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
     quoted = data.count(b'"') > 1
     rows = _split(text_lines(data, name), separator, name, quoted)
     return _assemble(rows, name, separator, score, line_ends)
+
+
+def _head(rows: Iterator[Row]) -> list[Row]:
+    """Take the first lines or rows, among which the headings must be. Comments hardly count."""
+    head = list(islice(rows, _HEAD_ROWS))
+    while 0 < len(head) < _MOST_COMMENTS and any(row and row[0][:1] == "#" for row in head[-30:]):
+        if not (more := list(islice(rows, _HEAD_ROWS))):
+            break
+        head += more
+    return head
+
+
+def all_rows(data: bytes, name: str, separator: str) -> Iterator[list[str]]:
+    """Give every row of a text, or of a workbook's sheets, for a file that holds several tables."""
+    if separator:
+        rows = _split(text_lines(data, name), separator, name)
+    else:
+        rows = chain.from_iterable(rows for _, rows in workbook.sheets(data, name))
+    return ([cell.strip(_INVISIBLE) for cell in row] for row in rows)
 
 
 def text_lines(data: bytes, name: str) -> Iterator[str]:
@@ -148,7 +174,7 @@ def _from_workbook(data: bytes, name: str, score: Score, wanted: str | None) -> 
     asked: list[str] = []
     kept: dict[str, Iterator[list[str]]] = {}
     for title, rows in workbook.sheets(data, name):
-        head = list(islice(rows, _HEAD_ROWS))
+        head = _head(rows)
         known[title] = _find_header(head, score)[0]
         if wanted and title.casefold() == wanted.casefold():
             asked.append(title)
@@ -186,7 +212,7 @@ def _find_header(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, int]
 
 
 def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score, row_count: int) -> Grid:
-    raw = list(islice(rows, _HEAD_ROWS))
+    raw = _head(rows)
     limits.within(max(map(len, raw), default=0), limits.MAX_COLUMNS, "columns", name)
     head = [[" ".join(cell.strip(_INVISIBLE).split()) for cell in row] for row in raw]
     if not any(map(any, head)):
@@ -195,14 +221,14 @@ def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score
     headings, units, start = _under_headings(head, place) if place >= 0 else _without_headings(head)
     width = len(headings)
     limits.within(row_count * width, limits.MAX_CELLS, "cells", name)
-    titles = [" ".join(filter(None, row)) for row in head[: place if place >= 0 else start] if any(row)]
+    above = [row for row in head[: place if place >= 0 else start] if any(row)]
 
     def line_after(count: int) -> int:
         return count + 1 + sum(cell.count("\n") for row in raw[:count] for cell in row if separator)
 
     columns, lines, widths = _cut(chain(raw[start:], rows), width, line_after(start), name, separator)
     header_line = line_after(place) if place >= 0 else None
-    grid = Grid(name, separator, titles, headings, header_line, units, columns, lines, widths)
+    grid = Grid(name, separator, above, headings, header_line, units, columns, lines, widths)
     _drop_other_rows(grid)
     return grid
 

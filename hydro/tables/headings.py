@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from hydro.core import units
 from hydro.core.units import Unit
+from hydro.core.zones import find_zone
 from hydro.errors import SnowlevelError
 from hydro.tables.grid import Grid
 from hydro.tables.options import ReadOptions
@@ -22,6 +23,10 @@ _OTHER_UNITS = {
     "pct": {"pct percent": 1.0},
     "hpa": {"hpa mb mbar": 1.0, "pa": 0.01, "kpa": 10.0},
 }
+# Depths that only tables have. A kilogram on a square metre is a millimetre.
+_DEPTHS = {**dict.fromkeys(["m", "meters", "metres"], Unit("m", 1000)), "kgm2": Unit("mm", 1)}
+_RATE = re.compile(r"(.+?) (?:per )?(s|sec|second|min|minute|h|hr|hour|d|day)(?: ?1)?|(mm|in)(h|hr|d|day)1?")
+_RATES = ("mm_per_h", "in_per_h", "mm_per_s", "mm_per_day", "in_per_day")
 DIMENSIONS = {units.shown(dimension, "si"): dimension for dimension in units.UNITS}
 _DATUMS = {"msl": "msl", "asl": "msl", "amsl": "msl", "agl": "agl"}
 # Words that say nothing about which quantity a column holds.
@@ -47,6 +52,10 @@ class Column:
     key : bool
         Whether it tells apart rows of one time.
     kind : {"number", "text", "time"}
+    amount : bool
+        Whether it adds up over time, and so may be given as a rate. A rate is converted to mm/h.
+    lesser : str
+        A pattern for the headings that are taken only if there is no other.
     """
 
     name: str
@@ -54,6 +63,8 @@ class Column:
     required: bool = False
     key: bool = False
     kind: Literal["number", "text", "time"] = "number"
+    amount: bool = False
+    lesser: str = ""
 
     @property
     def ending(self) -> str:
@@ -63,6 +74,9 @@ class Column:
     def unit(self, text: str) -> Unit | None:
         """Give the unit that the text spells, if it is one of this column's dimension."""
         word = "".join(words(text))
+        if self.ending == "mm":
+            rate = _rate(" ".join(words(text))) if self.amount else None
+            return _depth(word) or rate
         if dimension := DIMENSIONS.get(self.ending):
             found = units.find(word, dimension)
             return units.UNITS[dimension][found] if found else None
@@ -73,9 +87,40 @@ class Column:
 
     def spellings(self) -> list[str]:
         """List its name in each unit."""
-        if dimension := DIMENSIONS.get(self.ending):
-            return [self.name.removesuffix(self.ending) + unit for unit in units.UNITS[dimension]]
-        return [self.name]
+        if self.ending not in DIMENSIONS:
+            return [self.name]
+        endings = [*units.UNITS[DIMENSIONS[self.ending]], *(["m"] if self.ending == "mm" else [])]
+        return [self.name.removesuffix(self.ending) + ending for ending in endings]
+
+    def rate_spellings(self) -> list[str]:
+        """List its name in the usual units of a rate, if it can be one."""
+        return [self.name.removesuffix(self.ending) + rate for rate in _RATES if self.amount]
+
+
+def _depth(word: str) -> Unit | None:
+    found = units.find(word, "depth")
+    return units.UNITS["depth"][found] if found else _DEPTHS.get(word)
+
+
+def _rate(text: str) -> Unit | None:
+    """Read a depth per time, into mm/h.
+
+    >>> _rate("kg m 2 s 1"), _rate("in per hr")
+    (Unit(label='mm/s', factor=3600.0, offset=0.0), Unit(label='in/h', factor=25.4, offset=0.0))
+    """
+    match = _RATE.fullmatch(text)
+    depth = match and _depth((match[1] or match[3]).replace(" ", ""))
+    if not match or not depth:
+        return None
+    label, per_hour = {"s": ("s", 3600), "m": ("min", 60), "h": ("h", 1), "d": ("day", 1 / 24)}[
+        (match[2] or match[4])[0]
+    ]
+    return Unit(f"{depth.label}/{label}", float(depth.factor * per_hour))
+
+
+def is_rate(label: str) -> bool:
+    """Tell whether a unit is a depth per time."""
+    return "/" in label and _rate(" ".join(words(label))) is not None
 
 
 class Pick(NamedTuple):
@@ -116,10 +161,12 @@ def _stems(column: Column) -> tuple[str, set[str], str | None]:
 def understand(heading: str, column: Column) -> Pick | None:
     """Match a heading to a column. A heading that names the quantity but no usable unit has unit None."""
     own, stems, datum = _stems(column)
+    if column.kind == "time":  # Its zone is the clock's concern.
+        heading = " ".join(word for word in words(heading.partition("(")[0]) if not find_zone(word))
     parts = [word for word in words(heading) if word not in _DATUMS]
     stated = next((_DATUMS[word] for word in words(heading) if word in _DATUMS), None)
     found = None
-    for cut in range(len(parts), max(len(parts) - 4, -1), -1):
+    for cut in range(len(parts), max(len(parts) - 7, -1), -1):
         stem = "".join(parts[:cut])
         pared = "".join(word for word in parts[:cut] if not _FILLER.fullmatch(word))
         if stem not in stems and pared not in stems:
@@ -129,7 +176,7 @@ def understand(heading: str, column: Column) -> Pick | None:
             return Pick(0, column, None, -1)
         if unit:
             return Pick(0, column, unit, int(stem == own and stated == datum))
-        if cut == len(parts) or column.unit(parts[cut]):  # No unit, or a rate such as mm/h.
+        if cut == len(parts) or (cut > len(parts) - 4 and column.unit(parts[cut])):  # None, or an odd one.
             found = Pick(0, column, None)
     if column.ending == "m3s" and (unit := column.unit(heading)):
         return Pick(0, column, unit)  # "cfs" alone can only be flow.
@@ -148,8 +195,8 @@ def _in_short(names: Sequence[str]) -> str:
     """List names, with each quantity's units after it: ``flow_m3s|cfs``."""
     endings: dict[str, list[str]] = {}
     for name in names:
-        stem, joint, ending = name.rpartition("_")
-        endings.setdefault(stem + joint, []).append(ending)
+        ending = next((rate for rate in _RATES if name.endswith(rate)), name.rpartition("_")[2])
+        endings.setdefault(name.removesuffix(ending), []).append(ending)
     listing = ", ".join(stem + ("|" if stem else ", ").join(units) for stem, units in endings.items())
     return f"NAME is one of {listing}." if len(names) > 1 else "That leaves it out."
 
@@ -165,9 +212,11 @@ def _with_unit_below(grid: Grid, pick: Pick, place: int) -> Pick:
     """Heed the unit and datum in the row under a heading."""
     heading, below, column = grid.headings[place], grid.units[place], pick.column
     stated = column.unit(" ".join(word for word in words(below) if word not in _DATUMS))
-    if stated and pick.unit and stated[1:] != pick.unit[1:]:
+    if stated and pick.unit and not is_rate(stated.label) and stated[1:] != pick.unit[1:]:
         problem = f"column {heading!r} has {below!r} under it, which is another unit"
         raise ask_name(grid, heading, problem, column.spellings())
+    if stated and is_rate(stated.label):
+        return pick._replace(unit=stated)
     if not pick.unit or {"agl", "msl"} & set(words(below)):
         return understand(f"{heading} {below}", column) or pick
     return pick
@@ -186,11 +235,11 @@ def _candidates(grid: Grid, place: int, columns: Sequence[Column], options: Read
     return [pick for pick in picks if pick.rank == best]
 
 
-def choose(
-    grid: Grid, columns: Sequence[Column], options: ReadOptions, taken: Sequence[int] = ()
-) -> list[Pick]:
-    """Find each wanted column among the headings that are not taken. Nothing is guessed."""
-    offers: dict[str, list[Pick]] = {}
+def _offers(
+    grid: Grid, columns: Sequence[Column], options: ReadOptions, taken: Sequence[int]
+) -> dict[Column, list[Pick]]:
+    """Give the headings that could be each column, in the file's order."""
+    offers: dict[Column, list[Pick]] = {}
     for place, heading in enumerate(grid.headings):
         picks = [] if place in taken else _candidates(grid, place, columns, options)
         if len(picks) > 1 and not any(pick.unit for pick in picks):
@@ -199,11 +248,47 @@ def choose(
             names = [name for pick in picks for name in pick.column.spellings()]
             raise ask_name(grid, heading, f"column {heading!r} could be more than one thing", names)
         for pick in picks:
-            offers.setdefault(pick.column.name, []).append(pick)
-    chosen = []
-    for picks in offers.values():
-        picks.sort(key=lambda pick: (pick.unit is None, -pick.rank))
-        best, heading = picks[0], grid.headings[picks[0].place]
+            offers.setdefault(pick.column, []).append(pick)
+    return offers
+
+
+def _standing(grid: Grid, pick: Pick) -> tuple[bool, int, bool, bool]:
+    """Order the headings that could be one column, the best first."""
+    lesser = pick.column.lesser and re.search(pick.column.lesser, " ".join(words(grid.headings[pick.place])))
+    return pick.unit is None, -pick.rank, bool(pick.unit and is_rate(pick.unit.label)), bool(lesser)
+
+
+def names_for(heading: str, column: Column) -> list[str]:
+    """List the names that a heading could have as a column: only those of rates, if it speaks of one."""
+    is_a_rate = re.search(r"rate\b|intensity|/ ?(s|h|hr|min|day)\b", heading.replace("_", " "), re.IGNORECASE)
+    if is_a_rate and column.amount:
+        return column.rate_spellings()
+    return [*column.spellings(), *column.rate_spellings()]
+
+
+def _ask_unit(grid: Grid, unitless: Sequence[Pick]) -> SnowlevelError:
+    heading, *others = (grid.headings[pick.place] for pick in unitless)
+    problem = f"column {heading!r} has no unit that can be used"
+    problem += f", nor has {' or '.join(map(repr, others))}" if others else ""
+    return ask_name(grid, heading, problem, [*names_for(heading, unitless[0].column), "ignore"])
+
+
+def choose(
+    grid: Grid,
+    columns: Sequence[Column],
+    options: ReadOptions,
+    taken: Sequence[int] = (),
+    *,
+    optional: Sequence[Column] = (),
+) -> list[Pick]:
+    """Find each wanted column among the headings that are not taken. Nothing is guessed.
+
+    A heading with no unit is asked about, unless its column is ``optional`` and there is another.
+    """
+    chosen, unitless = [], []
+    for picks in _offers(grid, columns, options, taken).values():
+        best, *others = sorted(picks, key=lambda pick: _standing(grid, pick))
+        heading = grid.headings[best.place]
         if best.unit is None and not re.search(r"\d", "".join(grid.columns[best.place].texts[:50])):
             continue
         if best.rank < 0:
@@ -211,13 +296,25 @@ def choose(
             remedy = f"Convert it, or leave it out with `columns={{{heading!r}: 'ignore'}}`."
             raise grid.error(problem, grid.header_line, remedy)
         if best.unit is None:
-            problem = f"column {heading!r} has no unit that can be used"
-            raise ask_name(grid, heading, problem, [*best.column.spellings(), "ignore"])
-        if len(picks) > 1 and picks[1].unit and picks[1].rank == best.rank:
-            other = grid.headings[picks[1].place]
+            unitless.append(best)
+            continue
+        if others and _standing(grid, others[0]) == _standing(grid, best):
+            other = grid.headings[others[0].place]
             problem = f"columns {heading!r} and {other!r} both hold {best.column.name}"
             if other == heading:
                 raise grid.error(problem, grid.header_line, "Rename one.")
-            raise ask_name(grid, other, problem, ["ignore"])
+            remedy = f"Leave one out, as with `columns={{{other!r}: 'ignore'}}`."
+            raise grid.error(
+                problem, grid.header_line, remedy, "columns", [f"{other}=ignore", f"{heading}=ignore"]
+            )
         chosen.append(best)
+    needed = [pick for pick in unitless if pick.column not in optional]
+    if needed or (unitless and not chosen):
+        raise _ask_unit(grid, sorted(needed or unitless, key=lambda pick: columns.index(pick.column)))
     return chosen
+
+
+def resemblance(heading: str, column: Column) -> int:
+    """Give the length of the longest of a column's names that a heading holds, to suggest it by."""
+    joined = "".join(words(heading))
+    return max((len(stem) for stem in _stems(column)[1] if len(stem) > 2 and stem in joined), default=0)

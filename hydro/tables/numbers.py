@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from hydro.core.units import Unit
 from hydro.tables.grid import Grid
-from hydro.tables.headings import Pick
+from hydro.tables.headings import Pick, is_rate
 from hydro.tables.options import ReadOptions
 
 MISSING_WORDS = frozenset(
@@ -23,6 +24,8 @@ MISSING_NUMBERS = (
 )
 TRACE_WORDS = frozenset(["t", "tr", "trace"])
 
+# Such as #DIV/0!, #NAME? and #N/A, in any language, or LibreOffice's Err:502.
+_SHEET_ERROR = re.compile(r"#\S{2,15}[!?]|#n/?[abdv]|err:\d{3}", re.IGNORECASE)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _STYLES = {
     "point": re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.\d))(?:\.\d*)?(?:e[-+]?\d+)?"),
@@ -36,8 +39,8 @@ def _tidy(text: str) -> str:
 
 
 def is_missing(text: str) -> bool:
-    """Tell whether a cell is empty or holds a word or dashes for missing."""
-    return text.lower() in MISSING_WORDS or not text.strip("-")
+    """Tell whether a cell is empty, or holds a word or dashes for missing, or a spreadsheet's error."""
+    return text.lower() in MISSING_WORDS or not text.strip("-") or bool(_SHEET_ERROR.fullmatch(text))
 
 
 def decimal_marks(texts: Iterable[str]) -> dict[str, int]:
@@ -74,7 +77,7 @@ def parse(texts: np.ndarray, pick: Pick, mark: str = "point") -> tuple[np.ndarra
         elif not is_missing(text):
             number = _STYLES[mark].match(text)
             rest = text[number.end() :].strip() if number else ""
-            own_unit = pick.column.unit(rest) if re.fullmatch(r"°? ?[a-z%\"'].*", rest) else None
+            own_unit = _unit_in_cell(rest, pick)
             if not number or (rest and not own_unit):
                 bad[index] = True
                 continue
@@ -84,6 +87,14 @@ def parse(texts: np.ndarray, pick: Pick, mark: str = "point") -> tuple[np.ndarra
     bad |= np.abs(values) > 1e300
     values[bad | np.isin(values, MISSING_NUMBERS)] = np.nan
     return (values + offset) * factor, bad
+
+
+def _unit_in_cell(text: str, pick: Pick) -> Unit | None:
+    """Read the unit typed after a number. Beside a depth, an M is more likely a flag than metres."""
+    unit = pick.column.unit(text) if re.fullmatch(r"°? ?[a-z%\"'].*", text) else None
+    if not unit or not pick.unit or (text == "m" and pick.column.ending == "mm"):
+        return None
+    return unit if is_rate(unit.label) == is_rate(pick.unit.label) else None
 
 
 def choose_marks(grid: Grid, picks: Sequence[Pick], options: ReadOptions) -> dict[int, str]:

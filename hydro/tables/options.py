@@ -27,8 +27,8 @@ class ReadOptions(Settings):
         The ensemble member to take.
     level_kind : {"melting", "bright-band", "rain-snow"}, optional
         The kind of level to take from a file that has several, or that names none.
-    date_order : {"mdy", "dmy"}, optional
-        How to read 01/02/2024.
+    date_order : {"mdy", "dmy", "ymd"}, optional
+        How to read 01/02/2024 or 01/02/03.
     decimal : {"point", "comma"}, optional
         How to read 1,234 and 1.234.
     sheet : str, optional
@@ -57,7 +57,7 @@ class ReadOptions(Settings):
     issued: str | None = None
     member: str | None = None
     level_kind: Literal["melting", "bright-band", "rain-snow"] | None = None
-    date_order: Literal["mdy", "dmy"] | None = None
+    date_order: Literal["mdy", "dmy", "ymd"] | None = None
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
     duplicates: Literal["first", "last"] | None = None

@@ -1,5 +1,6 @@
 """The one reader of tables as people save them: CSV, TSV or a workbook, into SI columns and UTC times."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -14,7 +15,16 @@ from hydro.core.notes import Note
 from hydro.errors import SnowlevelError
 from hydro.tables import clock, numbers
 from hydro.tables.grid import Grid, load
-from hydro.tables.headings import Column, Pick, ask_name, choose, given_name, understand
+from hydro.tables.headings import (
+    Column,
+    Pick,
+    ask_name,
+    choose,
+    given_name,
+    names_for,
+    resemblance,
+    understand,
+)
 from hydro.tables.notebook import Notebook
 from hydro.tables.options import ReadOptions
 
@@ -22,6 +32,9 @@ __all__ = ["Column", "Table", "read_table"]
 
 ORIGIN = Column("origin", kind="text")
 _FOOTER_ROWS = 30
+_NO_MEASUREMENT = (
+    r"(?i)^$|\b(id|no|number|record|index|lat\w*|lon\w*|elev\w*|station|site|batt\w*|flag|code)\b"
+)
 _ROW_REMEDY = (
     "Give each row one field for each heading, and put quotes round a value that holds the separator."
 )
@@ -99,15 +112,24 @@ def read_table(
     picks = choose(grid, [*columns, *[ORIGIN] * (ORIGIN not in columns)], options, list(parts.values()))
     for column in columns:
         if column.required and column not in (pick.column for pick in picks):
-            raise lacking(grid, parts, picks, f"no column holds {column.name}", column.spellings())
+            raise lacking(grid, parts, picks, f"no column holds {column.name}", [column])
     return tabulate(grid, parts, picks, options, drop_damaged=drop_damaged)
 
 
-def open_grid(data: bytes, name: str, columns: Sequence[Column], options: ReadOptions) -> Grid:
-    """Cut a file into cells, under the row that has the most of the wanted headings."""
+def open_grid(
+    data: bytes,
+    name: str,
+    columns: Sequence[Column],
+    options: ReadOptions,
+    also: re.Pattern[str] | None = None,
+) -> Grid:
+    """Cut a file into cells, under the row that has the most of the wanted headings, or those of ``also``."""
 
+    @functools.cache
     def known(heading: str) -> bool:
-        named = given_name(heading, options) or clock.role(heading)
+        named = (
+            given_name(heading, options) or clock.role(heading) or (also and also.fullmatch(heading[:200]))
+        )
         return bool(named or any(understand(heading, column) for column in columns))
 
     return load(data, name, lambda row: sum(map(known, filter(None, row[:100]))), options.sheet)
@@ -122,7 +144,12 @@ def time_columns(grid: Grid, options: ReadOptions, *, required: bool = True) -> 
         if grid.header_line is None:
             remedy = "A table needs a row of headings, such as time,precip_mm."
             raise grid.error("not a table with times, nor another known format", remedy=remedy)
-        raise ask_name(grid, grid.headings[0], problem, ["time", "date"])
+        dated = (
+            heading
+            for heading, cells in zip(grid.headings, grid.columns, strict=True)
+            if clock.holds_dates(cells)
+        )
+        raise ask_name(grid, next(dated, grid.headings[0]), problem, ["time", "date"])
     return parts
 
 
@@ -133,17 +160,30 @@ def unused(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> list[int
 
 
 def lacking(
-    grid: Grid, parts: dict[str, int], picks: Sequence[Pick], problem: str, names: Sequence[str]
+    grid: Grid, parts: dict[str, int], picks: Sequence[Pick], problem: str, columns: Sequence[Column]
 ) -> SnowlevelError:
-    """Make the error for a wanted column that is not there, offering to name one that is."""
-    spare = [p for p in unused(grid, parts, picks) if grid.columns[p].has_data()]
+    """Make the error for a wanted column that is not there, offering to name the likeliest that is."""
+
+    def likelihood(place: int) -> tuple[int, bool, bool]:
+        heading, texts = grid.headings[place], grid.columns[place].texts
+        counts_rows = len(texts) > 2 and all(text.isdigit() for text in texts[:50])
+        counts_rows = counts_rows and bool((np.diff(texts[:50].astype(float)) == 1).all())
+        measures = not counts_rows and not re.search(_NO_MEASUREMENT, heading.replace("_", " "))
+        wanted = [len(columns) - at for at, column in enumerate(columns) if resemblance(heading, column)]
+        return max(wanted, default=0), measures, len(texts) > 1
+
+    spare = [place for place in unused(grid, parts, picks) if grid.columns[place].has_data()]
     if not spare:
-        return grid.error(problem, grid.header_line, f"Add one, such as {names[0]}.")
+        return grid.error(problem, grid.header_line, f"Add one, such as {columns[0].name}.")
+    spare.sort(key=likelihood, reverse=True)
     listed = ", ".join(repr(grid.headings[place][:40]) for place in spare[:12])
     what = "the headings that say too little are"
     if grid.header_line is None:
         what = "with no headings, numbers are in column"
-    return ask_name(grid, grid.headings[spare[0]], f"{problem} ({what} {listed})", names)
+    heading = grid.headings[spare[0]]
+    likeliest_first = sorted(columns, key=lambda column: -resemblance(heading, column))
+    names = [name for column in likeliest_first for name in names_for(heading, column)]
+    return ask_name(grid, heading, f"{problem} ({what} {listed})", names)
 
 
 def tabulate(

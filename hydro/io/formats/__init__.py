@@ -1,12 +1,12 @@
 """One way in for every time-series file: the format is recognised from the content.
 
 A reader is a module here with ``read(data, draft)``, which adds what it finds to the draft. A new one needs a
-line in ``_SIGNS``.
+line in ``_SIGNS``. A source whose files are plain tables needs only a description in `sources`.
 """
 
 import importlib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import chain, compress
@@ -18,9 +18,10 @@ from hydro.core.files import Source, decode, expand, read_bytes
 from hydro.io import grids, objects, records
 from hydro.io.dataset import Dataset
 from hydro.io.draft import Draft, listed
-from hydro.io.formats import plain
+from hydro.io.formats import hpd, known, openmeteo, plain, sources, usgs
 from hydro.io.quantities import LEVELS, QUANTITIES
 from hydro.tables import workbook
+from hydro.tables.grid import Grid
 from hydro.tables.options import ReadOptions
 
 # Each reader's module, and what the start of its files looks like. Any other file is a plain table.
@@ -29,9 +30,12 @@ _SIGNS = {
     "documents": r"\A\s*(\{|\[\s*[{\]])",
     "shef": r"(?i)^[ \t]*\.[ABE]R? +\w+ +\d{4}",
     "bufkit": r"^SNPARM *=",
-    "datacard": r"^DATACARD |\A\$.*IDENTIFIER",
+    "nbm": r"(?i)^\s*\S+ +NBM\b.* NB[HSEXP] +GUIDANCE",
+    "datacard": r"^DATACARD |\A\$.*IDENTIFIER|^ *\d\d? +\d{4} +\d\d? +\d{4} +\d\d? +\(?\d*[FEfe]\d+\.\d",
+    "camels": r"(?i)\A((?!.*\b(year|yr|date)\b).*\n){0,9}?"
+    r"\W{0,9}\d{7,15}\W+\d{4}\W+\d\d?\W+\d\d?\W+[\d.,]+\W+[AMP](:\S+)?\W*$",
     "rdb": r'^"?agency_cd"?\t.*\n(\d+[sdn]\t?)+',
-    "cdec": r"(?i)^(?=.*\bSTATION.ID\b)(?=.*\bSENSOR.NUMBER\b)|\A\s*Title: .*\n\d+,P[SD]T,",
+    "cdec": r"(?i)^(?=.*\bSTATION.ID\b)(?=.*\bSENSOR.NUM(BER)?\b)|\A\s*Title: .*\n\d+,P[SD]T,",
     "cnrfc": r'(?i)^[ \t",;]*GMT[" ]*[,;\t].*\n[\s",;]*[,;\t][" ]*S?Q[A-Z]{2,3}\b',
     "mopex": r"\A\s*\d{4}[ \d]\d[ \d]\d([ \d-]{4}\d\.\d{4}){5}[ \t]*$",
 }
@@ -56,10 +60,10 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
     [2438.0]
     """
     options = options or ReadOptions()
-    sources = [source] if isinstance(source, Source) else list(source)
-    files = expand(sources)
+    given = [source] if isinstance(source, Source) else list(source)
+    files = expand(given)
     files = [file for file in files if not str(file).lower().endswith(_NOT_DATA)] or files
-    draft = Draft(listed([str(one) for one in sources], 3), options)
+    draft = Draft(listed([str(one) for one in given], 3), options)
     formats = []
     gridded = [grids.container(file) is not None for file in files]
     if any(gridded):
@@ -83,7 +87,11 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
 
 def _read_file(file: Source, draft: Draft) -> None:
     if isinstance(file, objects.Frame):
-        plain.read_grid(objects.head(file), draft, partial(objects.take, file))
+        sample = objects.head(file)
+        if _reader_of(sample) is plain.read_grid and known.recognise(sample) is sources.PLAIN:
+            plain.read_grid(sample, draft, partial(objects.take, file))
+        else:
+            _reader_of(sample)(objects.cells(file), draft)
         return
     data = read_bytes(file)
     grid = plain.cut(data, draft) if workbook.is_workbook(data) else None
@@ -91,12 +99,28 @@ def _read_file(file: Source, draft: Draft) -> None:
     module = next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.MULTILINE)), None)
     if module and (not grid or module in ("cdec", "cnrfc")):
         importlib.import_module(f"hydro.io.formats.{module}").read(data, draft)
+        return
+    grid = grid or plain.cut(data, draft)
+    if known.recognise(grid) is sources.OPEN_METEO:
+        openmeteo.read(data, grid, draft)
     else:
-        plain.read_grid(grid or plain.cut(data, draft), draft)
+        _reader_of(grid)(grid, draft)
+
+
+def _reader_of(grid: Grid) -> Callable[[Grid, Draft], None]:
+    """Give the reader of a table, which is the plain one unless its rows need more than a description."""
+    headings = {heading.lower() for heading in grid.headings}
+    if "hpcp" in headings:
+        return hpd.read_grid
+    return usgs.read_grid if headings >= usgs.TABLE_HEADINGS else plain.read_grid
 
 
 def _finish(draft: Draft) -> Dataset:
     draft.list_others()
+    if draft.marked_bad:
+        draft.note(
+            "marked-bad", f"values that their source marks bad, taken as missing: {draft.marked_bad:,}"
+        )
     found = chain(*draft.parts.values(), draft.others)
     stations = {name for part in found for name in part["location"].unique()}
     frame = records.tidy(draft)
@@ -128,7 +152,7 @@ def _finish(draft: Draft) -> Dataset:
         draft.zone,
         draft.units,
         draft.skipped,
-        draft.impossible,
+        draft.impossible + draft.marked_bad,
         others,
         draft.options,
         frozenset(draft.stated_periods),

@@ -23,6 +23,7 @@ def add(
     *,
     quantity: str | None = None,
     missing: Sequence[str] = (),
+    marked_bad: Any = False,
     sensor: str = "",
     **labels: Any,
 ) -> None:
@@ -34,6 +35,8 @@ def add(
         What the format says that the code means.
     missing : sequence of str
         The file's own marks for a missing value.
+    marked_bad : array of bool, optional
+        The values that the source itself has rejected.
     sensor : str, optional
         Tells apart series of one code at one location.
     **labels
@@ -57,7 +60,16 @@ def add(
         problem = f"{cells.at(row)[:60]!r} in {code} is not a number"
         raise draft.error(problem, line, "Correct it, or save the file again.")
     label = pick.unit.label if pick and pick.unit else unit
-    draft.add(quantity, time, values[cells.codes], unit=label, code=sensor or code, **labels)
+    rejected = np.asarray(marked_bad, bool) & ~np.isnan(values[cells.codes])
+    draft.marked_bad += int(rejected.sum()) if pick else 0
+    draft.add(
+        quantity,
+        time,
+        np.where(rejected, np.nan, values[cells.codes]),
+        unit=label,
+        code=sensor or code,
+        **labels,
+    )
 
 
 def timed(grid: Grid, parts: dict[str, int], draft: Draft, zone: str | None = None) -> Table:

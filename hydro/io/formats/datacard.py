@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from datetime import UTC
 
 import numpy as np
 import pandas as pd
 
 from hydro.core import limits
 from hydro.core.times import YEARS
-from hydro.core.zones import find_zone
+from hydro.core.zones import find_zone, standard_offset_h
 from hydro.io.draft import Draft
 from hydro.io.formats import coded
 from hydro.io.quantities import AMOUNTS, NWS_TYPES
@@ -41,7 +42,7 @@ def read(data: bytes, draft: Draft) -> None:
     first = pd.Timestamp(year, month, 1)
     texts, numbers = _values(lines, first, step_h, span, draft)
     wall = first + pd.to_timedelta(step_h * np.arange(1, len(texts) + 1), "h")
-    offset_h = _offset_h(first, step_h, draft)
+    offset_h = _offset_h(step_h, draft)
     held = np.array([bool(_ACCUMULATED.fullmatch(text.strip())) for text in texts], bool)
     kept = np.flatnonzero(~held)
     steps = np.diff(kept, prepend=-1) if NWS_TYPES.get(code) in AMOUNTS else code not in _INSTANTANEOUS
@@ -83,7 +84,7 @@ def _values(
     return texts, numbers
 
 
-def _offset_h(first: pd.Timestamp, step_h: int, draft: Draft) -> float:
+def _offset_h(step_h: int, draft: Draft) -> float:
     """Settle the zone. The format names none and has no daylight saving: its days are local ones."""
     if step_h == 24:
         draft.zone = f"calendar days at UTC{draft.options.utc_offset_h:+g}"
@@ -91,7 +92,6 @@ def _offset_h(first: pd.Timestamp, step_h: int, draft: Draft) -> float:
     if not draft.options.timezone:
         text = "DATACARD names no zone, so its times are taken as UTC; if they are local, give `timezone`"
         draft.note("zone-assumed", text, option="timezone")
-    local = first.to_pydatetime().replace(tzinfo=find_zone(draft.options.timezone or "UTC"))
-    offset_h = (local.utcoffset() or pd.Timedelta(0)).total_seconds() / 3600 - bool(local.dst())
+    offset_h = standard_offset_h(find_zone(draft.options.timezone or "") or UTC)
     draft.zone = f"UTC{offset_h:+g}"
     return offset_h

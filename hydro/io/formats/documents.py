@@ -6,12 +6,12 @@ from hydro.core import limits
 from hydro.core.files import decode
 from hydro.errors import LimitError
 from hydro.io.draft import Draft, expecting
-from hydro.io.formats import gridpoint, plain, usgs
+from hydro.io.formats import cdec, gridpoint, nwps, openmeteo, plain, usgs
 from hydro.tables.grid import Grid
 
 
 def read(data: bytes, draft: Draft) -> None:
-    """Read USGS WaterML or OGC JSON, an NWS gridpoint forecast, or a plain table as a list of rows."""
+    """Read a known service's reply, or a plain table as a list of rows."""
     limits.within(len(data), limits.MAX_JSON_BYTES, "bytes of JSON", draft.name)
     limits.within(sum(map(data.count, b",[{")), limits.MAX_JSON_ITEMS, "items of JSON", draft.name)
     try:
@@ -23,12 +23,18 @@ def read(data: bytes, draft: Draft) -> None:
         remedy = "It may be cut short: save it again."
         raise draft.error(problem, getattr(error, "lineno", None), remedy) from None
     with expecting("JSON of its kind", draft.name):
-        if isinstance(document, list):
+        first = document[0] if isinstance(document, list) and document else document
+        if "utc_offset_seconds" in first:
+            openmeteo.read_json(document if isinstance(document, list) else [document], draft)
+        elif isinstance(document, list):
             draft.format = "json"
             headings = dict.fromkeys(heading for row in document for heading in row)
             limits.within(len(headings) * len(document), limits.MAX_CELLS, "cells", draft.name)
             columns = {h: ["" if row.get(h) is None else str(row[h]) for row in document] for h in headings}
-            plain.read_grid(Grid.of(draft.name, columns, [0] * len(document)), draft)
+            reader = cdec.read_grid if {"stationId", "durCode"} <= headings.keys() else plain.read_grid
+            reader(Grid.of(draft.name, columns, [0] * len(document)), draft)
+        elif nwps.holds_series(document):
+            nwps.read(document, draft)
         elif "features" in document:
             usgs.read_ogc(document, draft)
         elif "timeSeries" in document.get("value", ()):
@@ -36,5 +42,5 @@ def read(data: bytes, draft: Draft) -> None:
         elif "updateTime" in (forecast := document.get("properties", document)) and "periods" not in forecast:
             gridpoint.read(forecast, draft)
         else:
-            remedy = "Bring USGS WaterML or OGC JSON, or an NWS gridpoint forecast (forecastGridData)."
+            remedy = "Bring that of the USGS, CDEC, Open-Meteo, NWPS (stageflow) or the NWS (gridpoints)."
             raise draft.error("JSON of an unknown kind", remedy=remedy)

@@ -1,5 +1,6 @@
 """The Published Interface XML of Delft-FEWS, which the NWS runs as CHPS."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 from xml.sax.saxutils import escape
@@ -11,7 +12,7 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from hydro.core import limits, units
 from hydro.core.files import open_text
-from hydro.core.zones import find_zone
+from hydro.core.zones import find_zone, offset_name
 from hydro.io import outgoing
 from hydro.io.draft import STEP, Draft, expecting
 from hydro.io.formats import coded
@@ -21,6 +22,9 @@ from hydro.tables import dates
 _UNIT_H = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1, "day": 24, "week": 168}
 _WRITTEN_UNITS = {"m3s": "CMS", "c": "DEGC", "f": "DEGF"}
 _CLOCKS = {"PST": "Pacific", "MST": "Mountain", "CST": "Central", "EST": "Eastern"}
+_CLOCKS |= {"WET": "Europe/Lisbon", "CET": "Europe/Berlin", "EET": "Europe/Helsinki"}
+# Original, corrected and completed values that are unreliable; and those that are missing.
+_BAD_FLAGS = ("6", "7", "8", "9")
 _BLOCK = 1 << 16
 
 
@@ -35,7 +39,7 @@ class _Series:
         self.text = ""
         self.zone = draft.options.timezone or "UTC"
         self.header: dict[str, Any] = {}
-        self.events: list[tuple[str, str, int]] = []
+        self.events: list[tuple[str, str, str, int]] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         name, line = tag.rpartition("}")[2], self.parser.parser.CurrentLineNumber
@@ -46,7 +50,9 @@ class _Series:
             remedy = "PI-XML has the root <TimeSeries>. If this is a web page, save the data behind it."
             raise self.draft.error(f"XML or HTML with the root <{name[:40]}>", remedy=remedy)
         if name == "event":
-            self.events.append((_stamp(attributes), attributes.get("value", ""), line))
+            self.events.append(
+                (_stamp(attributes), attributes.get("value", ""), attributes.get("flag", ""), line)
+            )
         elif name == "series":
             self.header, self.events = {}, []
         elif attributes and name in ("timeStep", "forecastDate"):
@@ -59,10 +65,10 @@ class _Series:
         name, text = tag.rpartition("}")[2], self.text.strip()
         self.depth -= 1
         if name == "timeZone":
-            minutes = round(float(text) * 60)
-            self.zone = f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+            is_hours = re.fullmatch(r"[-+]?\d*\.?\d+", text)
+            self.zone = offset_name(float(text)) if is_hours else text or self.zone
         elif name == "daylightSavingObservingTimeZone":
-            self.zone = _CLOCKS.get(text, text)
+            self.zone = _CLOCKS.get(text, text or self.zone)
         elif name == "series":
             self._add()
         elif name == "qualifierId":
@@ -90,7 +96,7 @@ class _Series:
         unit = unit[:3] if unit.upper() in ("CMSD", "CFSD") and step_h == 24 else unit
         over_step = header.get("type", "instantaneous") != "instantaneous" or code.endswith("ME")
         ensemble = f".{header['ensembleId']}" if "ensembleId" in header else ""
-        stamps, values, lines = zip(*self.events, strict=True) if self.events else ((), (), ())
+        stamps, values, flags, lines = zip(*self.events, strict=True) if self.events else ((), (), (), ())
         coded.add(
             self.draft,
             code,
@@ -98,6 +104,7 @@ class _Series:
             self._utc(list(stamps)),
             values,
             missing=(header.get("missVal", "NaN"),),
+            marked_bad=[flag in _BAD_FLAGS for flag in flags],
             sensor=code + header.get("qualifierId", "") + ensemble,
             period_h=step_h if over_step or self.draft.identify(code, unit)[0] in AMOUNTS else 0.0,
             location=header["locationId"],
@@ -112,7 +119,7 @@ def _stamp(attributes: dict[str, str]) -> str:
 
 
 def read(data: bytes, draft: Draft) -> None:
-    """Read every series, applying ``timeZone`` and ``missVal``. Entities are refused, never expanded."""
+    """Read every series, applying its zone, ``missVal`` and flags. Entities are refused, never expanded."""
     draft.format = "pi-xml"
     series, text = _Series(draft), open_text(data)
     with expecting("PI-XML", draft.name):

@@ -1,20 +1,21 @@
 """The plain tables: forcing, levels and forecasts, with a column for each quantity, lead or member."""
 
 import re
-from collections.abc import Callable, Iterable
-from pathlib import PurePath
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydro.core import stored
 from hydro.errors import unknown
-from hydro.io import gauges
 from hydro.io.draft import STEP, Draft, listed
-from hydro.io.quantities import AMOUNTS, INSTANTS, LEVELS, PERCENTILE, QUANTITIES
+from hydro.io.formats import known, precipitation, wide
+from hydro.io.formats.known import Held
+from hydro.io.formats.sources import PLAIN, Source
+from hydro.io.quantities import AMOUNTS, BY_COLUMN, INSTANTS, LEVELS, PERCENTILE, QUANTITIES
 from hydro.io.records import usual_step_h
-from hydro.levels import Kind
 from hydro.tables import clock
 from hydro.tables.grid import Grid
 from hydro.tables.headings import Column, Pick, choose, given_name, understand, words
@@ -22,6 +23,7 @@ from hydro.tables.table import ORIGIN, Table, lacking, open_grid, tabulate, time
 
 _ISSUED = (
     "issue issue_time issued_at issue_date issuance init init_time initialized reference_time forecast_date"
+    " issuance_time issuance_date issuance_date_time issue_date_time"
 )
 _LOCATION = ("station", "station_id", "site", "site_no", "site_id", "basin", "lid")
 _LABELS = (
@@ -32,53 +34,69 @@ _LABELS = (
     Column("period_h"),
     ORIGIN,
 )
-_VALUES = {about.column: quantity for quantity, about in QUANTITIES.items()}
-_NAMES = [name for column in _VALUES for name in column.spellings()]
+_NAMES = [name for column in BY_COLUMN for name in column.spellings()]
 _LONG = (Column("quantity", key=True, kind="text"), Column("value"), Column("unit", kind="text"))
-# A column that shows which of this package's commands wrote a table.
-_MAKERS = {"level_source": "run", "crossings": "sounding", "count": "detect"}
-_HEIGHT = Column("height_msl_m")
-_LEAD = re.compile(r"(\d{1,4})(?:h|hr|hrs|hour|hours)|f(\d{2,3})")
-_MEMBER = re.compile(r"\b(?:member|mem|ens|m) ?(\d{1,4})\b")
-_KIND_WORDS: dict[Kind, str] = {
-    "melting": "freezing|melting",
-    "bright-band": "bright ?band",
-    "rain-snow": "snow ?l(evel|ine)|rain snow",
+# The columns, without their units, by which a table is known for the output of one of our commands.
+_MAKERS = {
+    "run": {"flow", "rain_snow_msl", "level_source"},
+    "sounding": {"melting_level_msl", "crossings", "status"},
+    "detect": {"bright_band_msl", "count", "status", "uncertainty"},
 }
-_OBSERVED = {"obs", "observed", "observation", "radiosonde", "sonde", "sounding"}
+_FLAG = re.compile(
+    r"(.*?) ?\b(?:(?:data|quality|qc|qa) )?(?:flags?|quality|qc|qa|qualifier|status)(?: code)?"
+)
+_BAD = re.compile(r"bad|rejected|invalid|erroneous|error|unreliable|fail(ed)?", re.IGNORECASE)
+_START_OF_DAY = re.compile(r"(start|beginning) of (the )?day")
 
 
 def cut(data: bytes, draft: Draft) -> Grid:
     """Cut a file into cells under the headings of a plain table."""
-    return open_grid(data, draft.name, [*_VALUES, *_LABELS, *_LONG], draft.options)
+    return open_grid(data, draft.name, [*BY_COLUMN, *_LABELS, *_LONG], draft.options, known.HEADINGS)
 
 
-def read_grid(grid: Grid, draft: Draft, tabulate: Callable[..., Table] = tabulate) -> None:
+def read_grid(
+    grid: Grid, draft: Draft, tabulate: Callable[..., Table] = tabulate, source: Source | None = None
+) -> None:
     """Read cells that have been cut. ``tabulate`` gives the values of the columns that are chosen."""
-    options, draft.format = draft.options, draft.format or "table"
+    source, given = source or known.recognise(grid), draft.options
+    draft.format = (draft.format or source.name) if source is PLAIN else source.name
     draft.made_by = _maker(grid)
-    parts = _times(grid, draft)
+    draft.options = known.prepare(grid, source, given)
+    _read(grid, draft, tabulate, source)
+    draft.options = given
+
+
+def _read(grid: Grid, draft: Draft, tabulate: Callable[..., Table], source: Source) -> None:
+    options, parts = draft.options, _times(grid, draft)
     labels = choose(grid, _LABELS, options, list(parts.values()))
     taken = [*parts.values(), *(pick.place for pick in labels)]
-    wide, percentiles = _wide(grid, draft, taken), _percentiles(grid)
+    levels, percentiles = wide.find(grid, draft, taken) if not source.fields else {}, _percentiles(grid)
     is_long = {column.name for column in _LONG} <= {heading.lower() for heading in grid.headings}
-    values = choose(grid, _LONG, options, taken) if is_long else _quantities(grid, draft, taken, wide)
-    picks = [*labels, *percentiles, *values, *wide]
+    held = [] if is_long else _quantities(grid, draft, source, [*taken, *(pick.place for pick in levels)])
+    values = choose(grid, _LONG, options, taken) if is_long else [one.pick for one in held]
+    picks = [*labels, *percentiles, *values, *levels]
     _check_names(grid, draft, [*parts.values(), *(pick.place for pick in picks)])
-    if not (values or wide or percentiles):
-        raise lacking(grid, parts, labels, "no column names both a quantity and its unit", _NAMES)
-    table = tabulate(grid, parts, picks, options, repeats="keep")
+    if not (values or levels or percentiles):
+        raise lacking(grid, parts, labels, "no column names both a quantity and its unit", list(BY_COLUMN))
+    spare = unused(grid, parts, picks)
+    flags = {} if draft.made_by else _flags(grid, spare, values)
+    known.clean(grid, source, [pick.place for pick in values])
+    table = tabulate(grid, parts, [*picks, *flags], options, repeats="keep")
     draft.notes += table.notes
     draft.zone, draft.synthetic = table.zone, table.synthetic
-    _note_unused(grid, unused(grid, parts, picks), draft)
+    _note_unused(grid, spare, draft)
+    _ask_location(grid, table, spare, draft)
+    table = _as_the_source_has_it(grid, _without_bad(table, flags, draft), source, held, draft)
     if is_long:
         _add_long(table, draft)
-    else:
-        _add_columns(table, values, draft)
+    for one in held:
+        _add_column(table, one, draft)
+        if one.quantity == "precip":
+            precipitation.doubt_rain(grid, grid.headings[one.pick.place], spare, draft)
     for pick in percentiles:
         name, rows = pick.column.name, table.frame
         _add(table, rows, draft, "flow", rows[name], table.units[name], member=name.split("_")[1])
-    for pick, level in wide.items():
+    for pick, level in levels.items():
         _add_wide(table, draft, pick, level)
 
 
@@ -87,18 +105,96 @@ def _maker(grid: Grid) -> str:
     if "format_version" in grid.headings:
         for text in grid.columns[grid.headings.index("format_version")].texts:
             stored.check_version(int(text) if re.fullmatch(r"\d{1,9}", text) else 1, grid.name)
-    if _percentiles(grid):
+    if _percentiles(grid) and not any(
+        understand(text, QUANTITIES["precip"].column) for text in grid.headings
+    ):
         return "ensemble"
-    own = {"status", "level_source"} & set(grid.headings)
-    return next((maker for heading, maker in _MAKERS.items() if own and heading in grid.headings), "")
+    stems = {re.sub(r"_(m|ft|m3s|cfs)$", "", heading) for heading in grid.headings}
+    return next((maker for maker, columns in _MAKERS.items() if columns <= stems), "")
 
 
-def _quantities(grid: Grid, draft: Draft, taken: list[int], wide: Iterable[Pick]) -> list[Pick]:
+def _quantities(grid: Grid, draft: Draft, source: Source, taken: list[int]) -> list[Held]:
     """Find a column for each quantity. Of a run's levels, only the one that it used is taken."""
-    picks = choose(grid, list(_VALUES), draft.options, [*taken, *(pick.place for pick in wide)])
-    if draft.made_by == "run" and any(_VALUES[pick.column] == "rain_snow" for pick in picks):
-        return [pick for pick in picks if _VALUES[pick.column] not in ("melting_level", "bright_band")]
-    return picks
+    held = known.columns(grid, source, draft.options, taken)
+    wanted = [
+        column for column, quantity in BY_COLUMN.items() if all(one.quantity != quantity for one in held)
+    ]
+    taken = [*taken, *(one.pick.place for one in held)]
+    # No run needs the snow's water, so its unit is not worth a question.
+    picks = choose(grid, wanted, draft.options, taken, optional=[QUANTITIES["swe"].column])
+    held += [known.described(grid, source, pick, BY_COLUMN[pick.column]) for pick in picks]
+    if draft.made_by == "run":
+        return [one for one in held if one.quantity not in ("melting_level", "bright_band")]
+    return held
+
+
+def _flags(grid: Grid, spare: list[int], values: list[Pick]) -> dict[Pick, list[Pick]]:
+    """Find the columns that grade values: all of a row's, or those whose heading starts as their own does."""
+    found = {}
+    for place in spare:
+        if match := _FLAG.fullmatch(" ".join(words(grid.headings[place]))):
+            graded = [
+                pick for pick in values if " ".join(words(grid.headings[pick.place])).startswith(match[1])
+            ]
+            found[Pick(place, Column(f"flag{place}", kind="text"))] = graded
+    return found
+
+
+def _without_bad(table: Table, flags: dict[Pick, list[Pick]], draft: Draft) -> Table:
+    rows = table.frame
+    for flag, graded in flags.items():
+        bad = rows[flag.column.name].isin(list(filter(_BAD.fullmatch, rows[flag.column.name].unique())))
+        for name in (pick.column.name for pick in graded if pick.column.kind == "number"):
+            draft.marked_bad += int((bad & rows[name].notna()).sum())
+            rows = rows.assign(**{name: rows[name].mask(bad)})
+    return replace(table, frame=rows)
+
+
+def _ask_location(grid: Grid, table: Table, spare: list[int], draft: Draft) -> None:
+    """Where times repeat because an unknown column tells places apart, ask about that column."""
+    rows = table.frame
+    if not spare or draft.options.duplicates or "time" not in rows or len(rows) != len(grid.lines):
+        return
+    if (
+        rows.columns.isin(["location", "member", "issued", "lead_h", "quantity"]).any()
+        or rows["time"].is_unique
+    ):
+        return
+    repeated = rows.drop(columns="line").drop_duplicates()["time"].duplicated()
+    for place in spare if 3 * repeated.sum() >= len(rows) else ():
+        heading, cells = grid.headings[place], grid.columns[place]
+        if (
+            len(cells.texts) <= rows["time"].value_counts().max()
+            and not rows[["time"]].assign(at=cells.codes).duplicated().any()
+        ):
+            remedy = (
+                f"If it names places, give `columns={ {heading: 'location'} }`; if an ensemble's, member."
+            )
+            choices = [f"{heading}=location", f"{heading}=member"]
+            raise grid.error(
+                f"each time comes once for each {heading!r}", grid.header_line, remedy, "columns", choices
+            )
+
+
+def _as_the_source_has_it(grid: Grid, table: Table, source: Source, held: list[Held], draft: Draft) -> Table:
+    """Keep the rows that are measurements, and say what the source's times were taken for."""
+    rows, names = table.frame, [one.pick.column.name for one in held]
+    if source.day_ends_utc_h is not None and table.dated:
+        draft.zone = f"days that end at {source.day_ends_utc_h:g} UTC"
+    if source.zone == draft.options.timezone and not table.dated:
+        draft.zone = f"{source.zone}, as the source keeps it; `timezone` gives another"
+    if source.clock == "logger":
+        rows = rows[rows[names].notna().any(axis="columns")] if rows[names].notna().any(axis=None) else rows
+        if table.zone == clock.UNNAMED:
+            text = "the logger's times name no zone, and are taken as UTC. If they are local, give `timezone`"
+            draft.note("zone-assumed", text, option="timezone", severity="warning")
+    if source.hourly_reports:
+        known.check_metar_times(grid, rows["time"])
+        amounts = [rows[one.pick.column.name] for one in held if one.quantity == "precip"]
+        rows = precipitation.only_regular(
+            rows, amounts[0] if amounts else pd.Series(0.0, rows.index), 1, draft
+        )
+    return replace(table, frame=rows)
 
 
 def _note_unused(grid: Grid, places: list[int], draft: Draft) -> None:
@@ -108,68 +204,24 @@ def _note_unused(grid: Grid, places: list[int], draft: Draft) -> None:
         draft.note("columns-unused", f"columns not used: {listed(shown, 8)}", option="columns")
 
 
-def _add_columns(table: Table, picks: list[Pick], draft: Draft) -> None:
-    if draft.options.cumulative and "precip_mm" in table.frame and not draft.made_by:
-        _doubt_cumulative(table, draft)
-    for pick in picks:
-        quantity, name = _VALUES[pick.column], pick.column.name
-        rows = _as_headed(table, pick, draft) if quantity == "precip" else table.frame
-        _add(table, rows, draft, quantity, rows[name], table.units[name])
-
-
-def _doubt_cumulative(table: Table, draft: Draft) -> None:
-    """Set ``cumulative`` aside for this file if it plainly holds amounts: one option serves many files."""
-    rows = table.frame
-    if "time" not in rows or "cum" in table.headings["precip_mm"].lower():
-        return
-    labels = rows.reindex(columns=["location", "member", "issued"])
-    series = labels.groupby(list(labels), dropna=False).ngroup()
-    if gauges.are_amounts(rows["time"], rows["precip_mm"], series):
-        text = "`cumulative` is not applied, since this precipitation is plainly not a running total"
-        draft.note("not-running-total", text, option="cumulative")
-        draft.options = draft.options.replace(cumulative=False)
-
-
-def _as_headed(table: Table, pick: Pick, draft: Draft) -> pd.DataFrame:
-    """Heed what precipitation's heading says of its period: "6-hr QPF", or "Accumulated precip"."""
-    heading = table.headings[pick.column.name]
-    said = " ".join(words(heading))
-    if draft.options.cumulative or "period_h" in table.frame:
-        return table.frame
-    if hours := re.search(r"\b(\d{1,3})h(r|our)?\b", said):
-        period_h = float(hours[1])
-        return _without_spacers(table.frame, pick.column.name, period_h, draft).assign(period_h=period_h)
-    if "cum" in said and not given_name(heading, draft.options):
-        remedy = "Give `cumulative` if it is. If it holds each step's amount, name it with `columns`."
-        raise draft.error(f"column {heading!r} may be a running total", remedy=remedy, option="cumulative")
-    return _on_its_own_step(table.frame, pick.column.name, draft)
-
-
-def _on_its_own_step(rows: pd.DataFrame, name: str, draft: Draft) -> pd.DataFrame:
-    """Take amounts that stand only in every so-manyth row, such as QPF beside hourly levels, as totals."""
-    filled = rows[rows[name].notna()]
-    if len(filled) < 3 or 2 * len(filled) > len(rows) + 1 or "time" not in rows or not rows["time"].is_unique:
-        return rows
-    steps_h = (filled["time"].sort_values().diff().dropna() / pd.Timedelta(hours=1)).unique()
-    if len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
-        return rows
-    if len(kept := _without_spacers(rows, name, steps_h[0], draft)) < len(rows):
-        text = f"precipitation stands only every {steps_h[0]:g} h, and is taken as totals over that time"
-        draft.note("own-step", text)
-    return kept
-
-
-def _without_spacers(rows: pd.DataFrame, name: str, period_h: float, draft: Draft) -> pd.DataFrame:
-    """Drop the blank rows between amounts. One where an amount is due stays, as a missing amount."""
-    filled = rows[name].notna()
-    if "time" not in rows or not filled.any() or not period_h:
-        return rows
-    time = rows["time"]
-    due = (time - time[filled].min()) % pd.Timedelta(hours=period_h) == pd.Timedelta(0)
-    if due.all():
-        return rows
-    edge = time.max() if draft.options.stamped_at_start else time.min()  # its period is outside the table
-    return rows[filled | (due & (time != edge))]
+def _add_column(table: Table, held: Held, draft: Draft) -> None:
+    name, rows = held.pick.column.name, table.frame
+    given: dict[str, Any] = {"member": held.member} if held.member else {}
+    if held.place:
+        given |= {"code": held.place} if "location" in rows else {"location": held.place}
+    running_total = held.quantity == "precip" and precipitation.is_running_total(table, held, draft)
+    if held.quantity == "precip" and not running_total:
+        rows = precipitation.amounts(table, held, draft)
+        draft.may_be_totals |= held.running_total is None and not draft.made_by
+    elif held.period_h == 0 and not table.dated:
+        given["period_h"] = 0.0
+    is_reading = running_total or held.quantity in INSTANTS
+    if table.dated and is_reading and _START_OF_DAY.search(" ".join(words(table.headings[name]))):
+        rows, given["period_h"] = rows.assign(time=rows["time"] - pd.Timedelta(days=1)), 0.0
+    open_to_options = held.running_total is None and not (draft.made_by or table.dated or running_total)
+    at_start = draft.options.stamped_at_start and held.quantity in ("precip", "pet") and open_to_options
+    given |= {"running_total": running_total, "stamped_at_start": at_start}
+    _add(table, rows, draft, held.quantity, rows[name], table.units[name], **given)
 
 
 def _percentiles(grid: Grid) -> list[Pick]:
@@ -186,8 +238,8 @@ def _check_names(grid: Grid, draft: Draft, taken: list[int]) -> None:
     """Refuse a name from the user that is no name, for a column that this file has."""
     for place, heading in enumerate(grid.headings):
         name = given_name(heading, draft.options)
-        known = (understand(name or "", column) for column in [*_VALUES, *_LABELS, _HEIGHT])
-        if name and name != "ignore" and place not in taken and not clock.role(name) and not any(known):
+        meant = (understand(name or "", column) for column in [*BY_COLUMN, *_LABELS, wide.HEIGHT])
+        if name and name != "ignore" and place not in taken and not clock.role(name) and not any(meant):
             error = unknown("column name", name, [*_NAMES, "ignore"])
             raise grid.error(error.problem, remedy=error.remedy)
 
@@ -209,7 +261,7 @@ def _add(
             row = rows[bad].iloc[0]
             raise draft.error(problem.format_map(row), row["line"])
 
-    options, time = draft.options, rows.get("time")
+    time = rows.get("time")
     labels = {name: rows[name] for name in ("location", "member", "issued", "line") if name in rows}
     if "lead_h" in rows:
         refuse(rows["lead_h"].abs() > 24 * 1000, "a lead of {lead_h:g} h cannot be right")
@@ -224,11 +276,7 @@ def _add(
         impossible = (stated < 0) | (stated > 24 * 366) | ((stated == 0) & (quantity in AMOUNTS))
         refuse(impossible, "a period of {period_h:g} h cannot be right")
         period_h = stated.fillna(period_h)
-    amount = quantity in ("precip", "pet") and not draft.made_by and "quantity" not in rows
-    running_total = amount and options.cumulative and quantity == "precip"
-    at_start = amount and options.stamped_at_start and not table.dated and not running_total
-    labels |= {"period_h": period_h, "running_total": running_total, "stamped_at_start": at_start}
-    draft.add(quantity, time, value, unit=unit, **(labels | given))
+    draft.add(quantity, time, value, unit=unit, **(labels | {"period_h": period_h} | given))
 
 
 def _implied_period_h(table: Table, draft: Draft, instant: bool) -> float:
@@ -245,81 +293,7 @@ def _add_long(table: Table, draft: Draft) -> None:
         _add(table, rows, draft, quantity, (rows["value"] + offset) * factor, label)
 
 
-def _kind_in(text: str) -> Kind | None:
-    kinds = [kind for kind, pattern in _KIND_WORDS.items() if re.search(pattern, " ".join(words(text)))]
-    return kinds[0] if len(kinds) == 1 else None
-
-
-class _Level(NamedTuple):
-    """What the heading of one of several columns of levels says."""
-
-    kind: Kind | None
-    model: str
-    lead_h: float | None
-    member: str
-
-    @property
-    def is_forecast(self) -> bool:
-        return self.lead_h is not None or bool(self.member)
-
-
-def _level_column(grid: Grid, place: int, draft: Draft) -> dict[Pick, _Level]:
-    """Understand a column of heights that is of one lead or member, or observed. Empty for any other."""
-    heading = grid.headings[place]
-    name = given_name(heading, draft.options)
-    parts = [word for word in words(name or f"{heading} {grid.units[place]}") if word not in ("msl", "asl")]
-    unit = _HEIGHT.unit(parts[-1]) if parts and "agl" not in parts else None
-    if unit is None or any(understand(" ".join(parts), column) for column in _VALUES if column.ending != "m"):
-        return {}
-    # A name from the user gives the kind and unit; the heading may still give the lead.
-    stem = parts[:-1] + list(words(heading) if name else ())
-    level = _level_in(stem)
-    if not level.is_forecast and not _OBSERVED & set(stem):
-        return {}
-    return {Pick(place, Column(f"column{place}_m"), unit): level}
-
-
-def _level_in(stem: list[str]) -> _Level:
-    lead, member = next(filter(None, map(_LEAD.fullmatch, stem)), None), _MEMBER.search(" ".join(stem))
-    model = _MEMBER.sub("", " ".join(word for word in stem if not _LEAD.fullmatch(word))).strip()
-    lead_h = float(lead[1] or lead[2]) if lead else None
-    return _Level(_kind_in(" ".join(stem)), model, lead_h, member[1] if member else "")
-
-
-def _common_kind(grid: Grid, draft: Draft, levels: Iterable[_Level]) -> Kind | None:
-    """Give the kind of the columns that name none: the user's, another column's, or the title's."""
-    stated = draft.options.level_kind or next((level.kind for level in levels if level.kind), None)
-    titled = _kind_in(" ".join(grid.titles)) or _kind_in(PurePath(grid.name).name)
-    if titled and not stated:
-        label = QUANTITIES[LEVELS[titled]].label
-        text = f"the heights are taken as the {label}, from the file's name or title"
-        draft.note("kind-from-title", text, option="level_kind")
-    return stated or titled
-
-
-def _wide(grid: Grid, draft: Draft, taken: list[int]) -> dict[Pick, _Level]:
-    """Find levels kept in a column for each lead or member."""
-    found: dict[Pick, _Level] = {}
-    for place in range(len(grid.headings)):
-        found |= {} if place in taken else _level_column(grid, place, draft)
-    if not any(level.is_forecast for level in found.values()):
-        return {}
-    common = _common_kind(grid, draft, found.values())
-    if common is None:
-        if choose(grid, list(_VALUES), draft.options, taken):
-            return {}  # Some other height, beside what the table is for.
-        heading = grid.headings[next(iter(found)).place]
-        problem = f"column {heading!r} does not say which kind of level it holds"
-        remedy = "Give `level_kind='melting'` (freezing level), bright-band or rain-snow (snow level)."
-        raise grid.error(problem, grid.header_line, remedy, "level_kind", list(LEVELS))
-    several_models = len({(level.lead_h, level.member) for level in found.values()}) < len(found)
-    for pick, level in found.items():
-        model = level.model if several_models and level.is_forecast else ""
-        found[pick] = level._replace(kind=level.kind or common, model=model)
-    return found
-
-
-def _add_wide(table: Table, draft: Draft, pick: Pick, level: _Level) -> None:
+def _add_wide(table: Table, draft: Draft, pick: Pick, level: wide.Level) -> None:
     kind, model, lead_h, member = level
     assert kind is not None
     rows = table.frame if lead_h is None else table.frame.assign(lead_h=lead_h)

@@ -25,6 +25,9 @@ def read(data: bytes, draft: Draft) -> None:
         grid.lines += max(above - 1, 0)
         if not len(grid.lines):
             continue
+        if "peak_va" in grid.headings:
+            remedy = "Download the gauge's daily or continuous values, as the command fetch flow does."
+            raise draft.error("these are annual peaks, not a series of flow", remedy=remedy)
         with expecting("RDB", draft.name):
             site, parts = grid.headings.index("site_no"), {"time": grid.headings.index("datetime")}
         table = coded.timed(grid, parts | clock.find(grid, draft.options), draft)

@@ -1,23 +1,18 @@
 """The Standard Hydrometeorological Exchange Format, read through shef-parser, and written."""
 
-import io
 import re
 from collections.abc import Iterator
-from datetime import datetime
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from shef.constants import DURATION_CODES
-from shef.shef_parser import ShefParser
 
 from hydro.core import limits, units
 from hydro.core.notes import Note, remark
 from hydro.errors import SnowlevelError
 from hydro.io import outgoing
 from hydro.io.draft import STEP, Draft
-from hydro.io.formats import coded
+from hydro.io.formats import coded, shef_messages
 from hydro.io.quantities import QUANTITIES
 from hydro.levels import OFFSET_M
 from hydro.tables.grid import text_lines
@@ -40,79 +35,9 @@ _DURATION_MINUTES = (0, 1, 5, 10, 15, 30, *(60 * hours for hours in (1, 2, 3, 4,
 _DURATION_LETTERS = dict(zip(_DURATION_MINUTES, "IUEGCJHBTFQAKLD", strict=True))
 # The thousands of a duration's number give its unit: minutes, hours or days.
 _DURATION_H = {0: 1 / 60, 1: 1, 2: 24}
-_COLUMNS = ["location", "code", "duration", "time", "issued", "value", "revised", "line"]
 _SHOWN_ERRORS = 5
-# A message's first line has a location and a date; an unnumbered continuation has neither.
-_START = re.compile(r"\.[ABE]R? +([A-Z]\w* +\d{4}|\w+ +\d{4}(\d\d){0,2} +[A-Z])")
-
-
-class _Parser(ShefParser):
-    """Keeps the complaints that the library would log or exit on."""
-
-    def __init__(self, text: str) -> None:
-        super().__init__(1)
-        self.complaints: list[str] = []
-        self.set_input(io.StringIO(text))
-
-    def error(self, message_text: str, count_error: bool = True) -> None:
-        self.complaints.append(re.sub(r"^\w+Exception: ", "", " ".join(message_text.split()))[:150])
-
-    warning = critical = error
-
-    def info(self, message_text: str) -> None:
-        pass
-
-    debug = info
-
-
-def _messages(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
-    """Group lines by the message they belong to, so that each is parsed alone and its line is known."""
-    start, message = 0, list[str]()
-    for number, line in enumerate(lines, 1):
-        if _START.match(line):
-            if message:
-                yield start, message
-            start, message = number, []
-        if line and (start or line[0] == "."):
-            start = start or number
-            message.append(line)
-    if message:
-        yield start, message
-
-
-def _clock(time: Any) -> datetime | None:
-    return time._dt.replace(tzinfo=None) if time else None
-
-
-def _code(record: Any) -> tuple[str, int]:
-    """Give a value's code and the number of its duration.
-
-    In ``.E`` the library puts the interval in place of the duration, even one that the message states: it
-    would take 24-hour totals that are sent every hour for hourly amounts.
-    """
-    code, stated = record.parameter_code, record.orig_parameter_code[2:3]
-    if stated in DURATION_CODES and stated not in "ZV":
-        return code[:2] + stated + code[3:], DURATION_CODES[stated]
-    return code, record.duration_code_number
-
-
-def _parse(message: list[str], line: int) -> tuple[list[tuple[Any, ...]], list[str]]:
-    """Give a message's values, and what was wrong with it."""
-    parser, rows = _Parser("\n".join(message) + "\n"), []
-    try:
-        while parser.get_next_message():
-            for record in parser.parse_message():
-                times = _clock(record.obstime), _clock(record.create_time)
-                rows.append((record.location, *_code(record), *times, record.value, record.revised, line))
-    except Exception as error:  # On damaged text the library raises errors of every kind.
-        parser.error(str(error))
-    if message[0].startswith(".E"):
-        numbers = [int(match[1]) for text in message if (match := re.match(r"\.ER?(\d{1,4})\b", text))]
-        if any(after not in (before, before + 1, 0, 1) for before, after in pairwise([0, *numbers])):
-            parser.error("a continuation line is missing")
-        if parser.complaints:  # Each value's time follows from those before it.
-            rows, parser.complaints[0] = [], f"{parser.complaints[0]}; the whole message is left out"
-    return rows, parser.complaints
+# Bad by manual check, flagged by the sensor or telemetry, and rejected.
+_BAD_QUALIFIERS = ("B", "F", "R")
 
 
 def read(data: bytes, draft: Draft) -> None:
@@ -126,8 +51,8 @@ def read(data: bytes, draft: Draft) -> None:
     draft.synthetic = "ORIGIN SYNTHETIC" in remarks
     rows: list[tuple[Any, ...]] = []
     errors: list[tuple[int, str]] = []
-    for line, message in _messages(lines):
-        values, complaints = _parse(message, line)
+    for line, message in shef_messages.messages(lines):
+        values, complaints = shef_messages.parse(message, line)
         rows += values
         errors += [(line, complaint) for complaint in complaints[:1]]
 
@@ -139,12 +64,15 @@ def read(data: bytes, draft: Draft) -> None:
     if len(errors) > _SHOWN_ERRORS:
         draft.note("shef-error", f"{len(errors) - _SHOWN_ERRORS:,} more messages have errors")
     draft.skipped += len(errors)
-    frame = pd.DataFrame(rows, columns=_COLUMNS)
-    frame["issued"] = frame["issued"].where(frame["code"].map(lambda code: code[3] in "FC").astype(bool))
-    # A revision replaces what was sent before it.
-    keys = [frame[key] for key in ("location", "code", "time", "issued")]
-    revisions = frame["line"].where(frame["revised"].astype(bool), 0).groupby(keys, dropna=False)
-    frame = frame[frame["line"] >= revisions.transform("max")]
+    frame = pd.DataFrame(rows, columns=shef_messages.COLUMNS)
+    is_forecast = frame["code"].map(lambda code: code[3] in "FC").astype(bool)
+    frame["issued"] = frame["issued"].where(is_forecast)
+    if (undated := is_forecast & frame["issued"].isna()).any():
+        draft.note(
+            "issue-unknown",
+            "a forecast has no DC, so its time of issue is unknown",
+            frame["line"][undated].iloc[0],
+        )
     # Amounts over different durations are one series, unless they end together as hours and their day do.
     amounts = frame[frame["code"].map(lambda code: code[:2] == "PP").astype(bool)]
     joined = amounts.groupby(["location", "time", "issued"], dropna=False)["duration"].nunique().le(1).all()
@@ -171,7 +99,9 @@ def _add(draft: Draft, code: str, duration: int, sensor: str, rows: pd.DataFrame
         rows["value"],
         quantity=quantity,
         missing=("-9002",),
+        marked_bad=rows["qualifier"].isin(_BAD_QUALIFIERS),
         sensor=sensor,
+        revised=rows["revised"].astype(bool),
         period_h=np.nan_to_num(period_h),
         location=rows["location"],
         issued=rows["issued"],
@@ -189,7 +119,7 @@ def _flow_unit(draft: Draft, rows: pd.DataFrame, remarks: str) -> str:
         text = "flow is read in cfs, as CDEC's comment says, and not in SHEF's kcfs"
         draft.note("flow-in-cfs", text, option="shef_flow_unit")
         return "cfs"
-    flows = rows["value"][rows["value"] > 0]
+    flows = rows["value"][(rows["value"] > 0) & ~rows["qualifier"].isin(_BAD_QUALIFIERS)]
     looks_like_cfs = flows.max() > 2500 or (flows.max() >= 100 and not (flows % 1).any())
     if len(flows) and not says_kcfs and (says_cfs or looks_like_cfs):
         problem = f"a flow of {flows.max():,g} should be in kcfs, as SHEF has it, but looks like cfs"

@@ -1,4 +1,4 @@
-"""US Geological Survey series: what their codes mean, and their two layouts of JSON."""
+"""US Geological Survey series: what their codes mean, and their layouts of JSON."""
 
 from typing import Any
 
@@ -7,7 +7,9 @@ import pandas as pd
 
 from hydro.io.draft import STEP, Draft
 from hydro.io.formats import coded
+from hydro.io.formats.sources import USGS_REASONS
 from hydro.tables import dates
+from hydro.tables.grid import Grid
 
 _PARAMETERS = {
     "00060": ("flow", "cfs"),
@@ -19,8 +21,9 @@ _PARAMETERS = {
     "00021": ("temp", "f"),
 }
 _MAXIMUM, _MINIMUM = "00001", "00002"
-# Written in place of a value: ice, a broken instrument, a seasonal gauge and the like.
-_REASONS = ("Ice", "Eqp", "Ssn", "Dis", "Bkw", "Rat", "Mnt", "Fld", "Dry", "Zfl", "ZFl", "Pr", "Tst", "Pmp")
+#: The headings of the OGC API's values, saved as a table.
+TABLE_HEADINGS = {"monitoring_location_id", "parameter_code", "time", "value"}
+_DAILY = ("00001", "00002", "00003", "00006")
 
 
 def add(
@@ -47,7 +50,7 @@ def add(
         time,
         values,
         quantity=quantity,
-        missing=(*_REASONS, missing),
+        missing=(*USGS_REASONS, missing),
         period_h=24.0 if dated else STEP if quantity == "precip" else 0.0,
         location=site.removeprefix("USGS-"),
         **labels,
@@ -97,3 +100,18 @@ def read_ogc(document: dict[str, Any], draft: Draft) -> None:
         time, dated = _times([time for time, _ in points], draft)
         values = np.fromiter((value for _, value in points), object)
         add(draft, site, parameter, statistic, time, values, dated=dated, unit=unit, sensor=identifier[:8])
+
+
+def read_grid(grid: Grid, draft: Draft) -> None:
+    """Read the same values from a table, in which a code may have lost its zeros and a day gained a time."""
+    table = pd.DataFrame(
+        {text.lower(): cells.values for text, cells in zip(grid.headings, grid.columns, strict=True)}
+    )
+    for name in {"parameter_code", "statistic_id"} & set(table):
+        table[name] = table[name].str.removesuffix(".0").str.zfill(5)
+    if "statistic_id" in table:
+        table["time"] = table["time"].mask(
+            table["statistic_id"].isin(_DAILY), table["time"].str.split(r"[ T]").str[0]
+        )
+    read_ogc({"features": [{"properties": row} for row in table.to_dict("records")]}, draft)
+    draft.format = "usgs-table"

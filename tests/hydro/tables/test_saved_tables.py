@@ -160,7 +160,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, option, answer, exp
             2,
             "quotation",
         ),
-        (CLEAN.replace("precip_in", "Precip (mm/h)"), 1, "no unit"),
+        (CLEAN.replace("precip_in", "Precip (mm/week)"), 1, "no unit"),
         (CLEAN.replace("msl_ft", "agl_ft"), 1, "datum"),
         (f"{HEADER}\n,mm,,\n{BODY}", 1, "another unit"),
         ("Date,Time,precip_mm\n2/13/2024,06:00,1\n,12:00,2", 3, "is not a date"),
@@ -193,7 +193,7 @@ def test_hours_that_run_through_midnight_settle_the_order_of_day_and_month():
     assert noted(dataset, "is read as 2024-02-04")
 
 
-@pytest.mark.parametrize("date", ["2024-02-04", "2024-02-04 00:00:00", "4 Feb 2024"])
+@pytest.mark.parametrize("date", ["2024-02-04", "4 Feb 2024"])
 @pytest.mark.parametrize(("offset_h", "end"), [(-8, "2024-02-05 08:00"), (1, "2024-02-04 23:00")])
 def test_a_bare_date_is_a_local_day(date, offset_h, end):
     flow = opened(
