@@ -33,7 +33,7 @@ class Coordinate(NamedTuple):
     ----------
     values_m : array (gates,) or (profiles, gates)
     name, words : str
-        The variable or column, and its labels in lower case.
+        The variable or column, and its labels in lower case, beginning with its standard name.
     may_hold_site : bool
         Whether this maker adds the site's elevation to its "range" once it has been told it, as Metek does.
     """
@@ -112,7 +112,9 @@ def _first_gate(coordinate: Coordinate) -> tuple[float, float]:
 def _datum(coordinate: Coordinate, first_m: float, gate_m: float, site_m: float) -> tuple[Datum, str]:
     """Choose the datum, with the reason where it is not plain. Comparisons with an unknown site are false."""
     said = named_datums(f"{coordinate.name} {coordinate.words}")
-    if not said and coordinate.along_beam:
+    if not said and coordinate.words.startswith("altitude "):  # as a CF standard name
+        said = ["msl"]
+    elif not said and (coordinate.along_beam or coordinate.words.startswith("height ")):
         said = ["agl"]
     if coordinate.may_hold_site and said == ["agl"]:
         return _datum_of_metek(coordinate, first_m, gate_m, site_m)

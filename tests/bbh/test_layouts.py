@@ -93,6 +93,11 @@ def test_an_unlabelled_height_goes_by_its_first_gate(edited):
         bbh.detect(moved(1000))
 
 
+def test_cf_altitude_is_above_sea_level_wherever_it_starts(edited):
+    file = edited("height_m_asl.nc", height=(lambda z: z + 1000, {"units": "m", "standard_name": "altitude"}))
+    assert level_m(file) == pytest.approx(BAND_M + 1000, abs=50)
+
+
 def test_an_mrr_pro_whose_range_starts_at_another_elevation_is_asked_about():
     with pytest.raises(SnowlevelError, match="starts at 1,600 m, neither at the radar nor at the site's 0 m"):
         bbh.detect(CASES / "mrrpro_range_from_1600m.nc", site_elevation_m=0)

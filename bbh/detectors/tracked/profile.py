@@ -87,7 +87,7 @@ def checks(profile: Profiles, s: Radar) -> tuple[list[Check], tuple[float, float
 
 def _heavy_tests(f: Any, s: Radar) -> list[Check]:
     """List the tests that a layer in heavy rain has passed."""
-    abrupt = f"{s.clean_sharpness:g} times the change below, {s.sharpness:g} times that above"
+    abrupt = f"at least {s.sharpness:g} times, and {s.clean_sharpness:g} times the change in the rain"
     ice = f"at most {heavy.FASTEST_ICE_MS:g} m/s, and {heavy.LEAST_DROP:.0%} slower; deep, or with a peak"
     tests = [
         ("Deep, even, heavy rain", f"{f['rain_ms']:.1f} m/s", f"at least {s.heavy_rain_ms:g} m/s"),
