@@ -65,7 +65,7 @@ def detection() -> None:
     bare = bbh.Profiles(day.time, day.height_agl_m[0], *moments[1:], site_elevation_m=12)
     paper, tracked = (partial(bbh.detect, bare, method=method) for method in ("white2002", "tracked"))
     race("white2002, the loop", paper, loop, target=20, rounds=21)
-    race("tracked, white2002", tracked, paper, target=1 / 4, rounds=21)
+    race("white2002, tracked (where lower is better)", paper, tracked, target=4, rounds=21)
 
 
 def streaming(folder: Path) -> None:

@@ -49,13 +49,18 @@ def _open(source: Source) -> Upload:
     return Upload(str(source), data)
 
 
+def _text(data: bytes) -> str:
+    """Decode text, which has no-break spaces if it was copied from a web page."""
+    return decode(data).replace("\xa0", " ")
+
+
 def _archive_reader(data: bytes) -> Callable[[bytes], Iterator[Sounding]] | None:
     if dataset.recognises(data):
         return netcdf.read
-    head = decode(data[:50_000])
+    head = _text(data[:50_000])
     for mark, reader in _TEXT_READERS:
         if mark.search(head):
-            return lambda whole: reader(decode(whole))
+            return lambda whole: reader(_text(whole))
     return None
 
 

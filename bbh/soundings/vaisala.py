@@ -68,7 +68,8 @@ def read(text: str) -> Iterator[Sounding]:
         raise SnowlevelError(f"the headings lack Temp, or one of {', '.join(_HEIGHTS)}")
     unit_line, *lines = text[found.end() :].split("\n")
     unit_m = metres(_unit(height, headings, unit_line))
-    temp_unit = units.find(_unit("Temp", headings, unit_line) or "C", "temperature")
+    # The sign for degrees comes in any code page, so only the last letter counts.
+    temp_unit = units.find(_unit("Temp", headings, unit_line)[-1:] or "C", "temperature")
     if not unit_m or not temp_unit:
         raise SnowlevelError(f"the units of {height} and Temp are not known: {' '.join(unit_line.split())}")
     rows, damaged, whole = [], 0, True

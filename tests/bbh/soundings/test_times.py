@@ -31,6 +31,11 @@ def test_the_new_wyoming_page_has_its_time_and_station():
     assert set(table["station"]) == {"72493"}
 
 
+def test_a_copied_page_may_have_no_break_spaces():
+    copied = Upload("a", samples.wyoming_new().replace(" ", "\xa0").encode())
+    assert soundings.read(copied).levels().height_msl_m.to_dict() == {utc("2024-02-04"): 1600}
+
+
 def test_vaisala_text():
     (row,) = soundings.read(CASES / "vaisala_edt.txt").table.itertuples()
     assert (row.melting_level_msl_m, row.launch_time) == (pytest.approx(1533, abs=1), utc("2024-02-04 11:02"))
