@@ -86,6 +86,13 @@ class _River:
             width = 3 if number == 0 and brief else 1.6
             self.add(run.flow_m3s, name, line={"color": colour, "dash": dash, "width": width})
 
+    def add_uncorrected(self) -> None:
+        """Draw the first run as it would be without the gauge, if it goes on from that."""
+        steps = self.time.run.steps
+        if "correction_part_m3s" in steps:
+            alone = (steps["flow_m3s"] - steps["correction_part_m3s"]).set_axis(steps["time"])
+            self.add(alone, "Uncorrected", line={"color": style.FLOW, "dash": "dot", "width": 1.2})
+
     def mark_crest(self) -> None:
         """Put a dot on the first run's peak."""
         row = self.time.run.summary()
@@ -172,6 +179,7 @@ def hydrograph(
     if gauged := observed or run.observed:
         river.add_observed(gauged)
     river.add_runs(runs)
+    river.add_uncorrected()
     river.mark_crest()
     if now and run.forcing.start < now < run.forcing.edges[-1]:
         _mark_now(sketch, time, now)

@@ -38,14 +38,17 @@ class ModelError(Measured):
     def factors(
         self, random: np.random.Generator, members: int, hours: np.ndarray, known_until_h: float | None = None
     ) -> np.ndarray:
-        """Draw factors (members, times) at even times. They are 1 up to ``known_until_h``, and part after."""
+        """Draw factors (members, times) at even times. They are 1 up to ``known_until_h``, and part after.
+
+        Each second member has the inverse of the one before, so that a few hundred lean neither way.
+        """
         from scipy.signal import lfilter
 
         step = (hours[1] - hours[0]) * _E_FOLDING / self.correlation_h
         kept, warm_up = math.exp(-step), math.ceil(_FORGOTTEN / step)
-        noise = random.standard_normal((members, warm_up + hours.size))
+        noise = random.standard_normal((math.ceil(members / 2), warm_up + hours.size))
         unit_variance = math.sqrt((1 - kept**2) ** 3 / (1 + kept**2))
         errors = lfilter([self.share * unit_variance], [1, -2 * kept, kept**2], noise)[:, warm_up:]
         if known_until_h is not None:
             errors *= np.sqrt(1 - self.correlation(np.maximum(hours - known_until_h, 0)) ** 2)
-        return np.exp(errors)
+        return np.exp(np.stack([errors, -errors], axis=1).reshape(-1, hours.size)[:members])

@@ -72,6 +72,7 @@ class Draws:
 
     def _batches(self) -> Iterator[slice]:
         size = members_at_once(self.case.forcing, self.case.state)
+        size += size % 2  # the model's errors come in pairs
         return (slice(first, min(first + size, self.count)) for first in range(0, self.count, size))
 
     def _level_shifts_m(self, random: np.random.Generator, members: int) -> np.ndarray:
@@ -85,18 +86,28 @@ class Draws:
         taken_out_m = bias_m[last_observed] * centre.anchored * (lead_h > 0)
         return np.where(centre.source == Source.RADAR, 0, errors.shifts_m(lead_h, noise) + taken_out_m)
 
+    def _precip_factors(self) -> np.ndarray:
+        """Give even quantiles of a lognormal with mean 1, shuffled: a sample that leans neither way."""
+        from scipy.special import ndtri
+
+        sigma = math.sqrt(math.log1p(self.precip_error**2))
+        deviations = ndtri((self._random("precip").permutation(self.count) + 0.5) / self.count)
+        return np.exp(sigma * deviations - sigma**2 / 2)
+
     def weather(self) -> Iterator[tuple[slice, Forcing]]:
         """Give some members and their weather, in turn. Where they all have the same, it comes once."""
-        centre, level_random, precip_random = self.case.forcing, self._random("level"), self._random("precip")
-        sigma = math.sqrt(math.log1p(self.precip_error**2))
+        centre, level_random, precip_factors = (
+            self.case.forcing,
+            self._random("level"),
+            self._precip_factors(),
+        )
         for these in self._batches():
-            members = these.stop - these.start
             if self.given:
                 batch = replace(centre, **{key: getattr(self.given, key)[these] for key in VARYING})
             else:
-                batch = centre.shifted(self._level_shifts_m(level_random, members))
+                batch = centre.shifted(self._level_shifts_m(level_random, these.stop - these.start))
             if self.precip_error:
-                batch = batch.scaled(precip_random.lognormal(-(sigma**2) / 2, sigma, (members, 1)))
+                batch = batch.scaled(precip_factors[these, None])
             yield these, batch
 
     def model_factors(self) -> Iterator[tuple[slice, np.ndarray]]:

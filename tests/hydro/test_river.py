@@ -172,7 +172,7 @@ def test_members_keep_their_own_areas():
     members = pd.concat([wet("HOOC1", "a"), wet("TRJC1", "b")], ignore_index=True)
     given = Scenario(basin="trinity", forecast=members, level_msl_m=3000, **WHOLE)
     alone = [hydro.whatif.run(given.replace(reading={"member": name})).flow_m3s.max() for name in "ab"]
-    assert_allclose(ensemble.run(given).peaks_m3s, alone)
+    assert_allclose(ensemble.run(given, model_error=0).peaks_m3s, alone)
 
 
 def test_a_sweep_and_a_saved_scenario_run_the_whole_river(tmp_path):

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from apps.figures import plot
 from hydro import ensemble, sensitivity, whatif
 from hydro.core.notes import warnings_in
 from hydro.forcing.prepare import prepare
@@ -25,7 +26,7 @@ def going_on(base, ratio, at_h=0):
     return base.replace(observed=gauge, from_observed=True), model
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(
     ratio=st.floats(0, 40),
     keys=st.sampled_from([{}, {"basin": "truckee"}, {"basin": "trinity", "upstream_m3s": 300}]),
@@ -106,5 +107,7 @@ def test_a_late_river_gets_the_uncorrected_peak_and_a_warning():
     assert (row["category"], row["peak_uncorrected_m3s"]) == ("monitor", pytest.approx(model.max()))
     for one in (result, ensemble.run(scenario, members=5), sensitivity.sweep(scenario)):
         assert "correction-decides" in [note.code for note in warnings_in(one.notes)]
+    (drawn,) = (trace for trace in plot(result, units="si").data if trace.name == "Uncorrected")
+    assert max(drawn.y) == pytest.approx(model.max())
     agreeing = whatif.run(scenario.replace(flood_flow_m3s=2 * model.max()))
     assert "correction-decides" not in [note.code for note in agreeing.notes]

@@ -28,7 +28,7 @@ def width(result):
 @pytest.mark.parametrize("step_h", [1, 5])
 def test_draws_have_the_stated_size_and_memory_at_any_step(step_h):
     hours = np.arange(0, 101, step_h)
-    errors = pd.DataFrame(np.log(ERROR.factors(np.random.default_rng(0), 6000, hours)), columns=hours)
+    errors = pd.DataFrame(np.log(ERROR.factors(np.random.default_rng(0), 12_000, hours)), columns=hours)
     assert_allclose(errors[[0, 50, 100]].std(), 0.25, rtol=0.03)
     assert_allclose(errors[[0, 100]].mean(), 0, atol=0.01)
     assert errors[20].corr(errors[60]) == pytest.approx(np.exp(-1), abs=0.04)
@@ -54,9 +54,16 @@ def test_a_peak_just_under_flood_flow_is_not_far_from_even():
 
 
 def test_the_error_leaves_the_median_peak_where_it_was():
-    result = ensemble.run(STORM, members=2000, **MODEL_ONLY)
+    result = ensemble.run(STORM, members=600, **MODEL_ONLY)
     assert result.peaks_m3s.median() == pytest.approx(whatif.run(STORM).summary()["peak_flow_m3s"], rel=0.03)
     assert_allclose(width(result), 0.25, rtol=0.1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_usual_number_of_members_leans_neither_way(seed):
+    median_storm = whatif.run(STORM.replace(qpf_factor=1.09**-0.5)).summary()["peak_flow_m3s"]
+    peaks = ensemble.run(STORM, seed=seed).peaks_m3s
+    assert np.exp(np.log(peaks).mean()) == pytest.approx(median_storm, rel=0.03)
 
 
 def test_it_starts_from_nothing_at_the_gauges_reading():

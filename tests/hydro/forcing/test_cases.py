@@ -136,7 +136,7 @@ def test_a_forecast_given_as_a_record_is_warned_of(command, line, words):
 
 def test_a_forecasts_bias_is_taken_out_once(summary):
     storm = "american --forcing gauge_dry.csv --qpf 2,3,3,2 --levels radar_now.csv"
-    errors = "--errors scores_bias_only.csv --precip-error 0 --members 2"
+    errors = "--errors scores_bias_only.csv --precip-error 0 --model-error 0 --members 2"
     drawn = summary(f"ensemble {storm} --forecast forecast_low.csv {errors}")
     true = summary(f"run {storm} --level 2200m --level-kind rain-snow")
     assert drawn["peak_p50_cfs"] == pytest.approx(true["peak_flow_cfs"], rel=1e-3)

@@ -239,5 +239,5 @@ def test_members_whose_rain_ends_apart_are_run_to_one_end():
     members = pd.concat([coming(0, [30, 0, 0], member="a"), coming(0, [0, 0, 30], member="b")])
     base = scenario(forecast=members)
     singles = [whatif.run(base.replace(reading={"member": name})).flow_m3s.max() for name in "ab"]
-    assert_allclose(ensemble.run(base).peaks_m3s, singles)
+    assert_allclose(ensemble.run(base, model_error=0).peaks_m3s, singles)
     assert len(set(singles)) == 2
