@@ -42,9 +42,9 @@ def _said(line: Timeline, parts: list[river.Part]) -> Note:
     if len(parts) > 1:
         shares = ", ".join(f"{part.basin.nws_id or part.basin.id} × {part.wetness:.2f}" for part in parts)
         text = (
-            f"The whole river is {len(parts)} areas, {format_both(basin.area_km2, 'area')} in all. One "
-            "series of precipitation is the mean over them, and is shared out by their mean annual "
-            f"precipitation: {shares}."
+            f"The whole river is {len(parts)} areas, {format_both(basin.area_km2, 'area')} in all. "
+            "Precipitation that is not given by area is the mean over them, and is shared out by their mean "
+            f"annual precipitation: {shares}."
         )
     elif basin.upstream:
         text = (
