@@ -16,7 +16,7 @@ from apps.cli.workers import Workers
 from hydro.errors import SnowlevelError
 
 if TYPE_CHECKING:
-    from hydro.calibration import Plan
+    from hydro.calibration import DataSet, Plan
 
 #: The exit status of a program that Ctrl-C ended.
 INTERRUPTED = 130
@@ -34,7 +34,8 @@ def _named(texts: list[str] | None, flag: str, form: str) -> dict[str, Any]:
             numbers = [float(value) for value in values.split(":")]
         if equals and len(numbers) != form.count(":") + 1:
             raise SnowlevelError(f"{flag} {item!r} is neither NAME nor {form}")
-        named[name.strip().lower()] = numbers if len(numbers) > 1 else next(iter(numbers), None)
+        data, dot, own = name.strip().rpartition(".")
+        named[data + dot + own.lower()] = numbers if len(numbers) > 1 else next(iter(numbers), None)
     return named
 
 
@@ -63,7 +64,7 @@ class Search:
     def plan(self) -> "Plan":
         """Check the options."""
         from hydro.calibration import Plan
-        from hydro.calibration.record import parse_years
+        from hydro.calibration.years import parse_years
 
         same = ("objective", "pull", "generations", "seed", "corrections")
         keys = {name: getattr(self, name) for name in same}
@@ -74,6 +75,21 @@ class Search:
             free=_named(self.free, "--free", "NAME=LOW:HIGH"),
             **{key: value for key, value in keys.items() if value is not None},
         )
+
+
+def _data_set(text: str) -> "DataSet":
+    """Read ``FILE=FIT[,CHECK]``."""
+    from hydro import scenario
+    from hydro.calibration import DataSet
+    from hydro.calibration.years import parse_years
+
+    file, _, years = text.rpartition("=")
+    if not file or years.count(",") > 1:
+        raise SnowlevelError(
+            f"--also {text!r} lacks its years", remedy="Write it like gauge.toml=2007:2016,2017."
+        )
+    fit, *check = (parse_years(part, "--also") for part in years.split(","))
+    return DataSet(scenario.load(file), fit, check[0] if check else None)
 
 
 def _cores() -> int:
@@ -99,7 +115,14 @@ def command(
     forcing: Annotated[list[Path], option("Years of precipitation and temperature. Repeatable.", "FILE")],
     out: Annotated[Path, option("The fitted basin file to write.", "FILE")],
     search: Search,
-    observed: Annotated[Path | None, option("Observed flow, if the forcing has none.", "FILE")] = None,
+    observed: Annotated[
+        list[Path] | None, option("Observed flow at any step, if the forcing has none. Repeatable.", "FILE")
+    ] = None,
+    peaks: Annotated[Path | None, option("Annual instantaneous peaks: date, peak_cfs.", "FILE")] = None,
+    also: Annotated[
+        list[str] | None,
+        option("A further record, as a scenario file with its years. Repeatable.", "FILE=FIT[,CHECK]"),
+    ] = None,
     report: Annotated[Path | None, option("The report to write. [default: --out, as .html]", "FILE")] = None,
     levels: Annotated[Path | None, option("Levels through time, where there are any.", "FILE")] = None,
     upstream: what_if.Upstream = None,
@@ -108,8 +131,8 @@ def command(
     fill_precip: Annotated[
         bool, typer.Option("--fill-precip", help="Count missing precipitation as none.")
     ] = False,
-    bands: Annotated[int | None, option("Elevation bands. [default: 5]", "N")] = None,
-    step: Annotated[int | None, option("Model step in hours. [default: the precipitation's]", "N")] = None,
+    bands: Annotated[int | None, option("Elevation bands. [default: 16]", "N")] = None,
+    step: Annotated[int | None, option("Model step in hours. [default: 1; 6 for daily weather]", "N")] = None,
     workers: Annotated[int | None, option("Processes to use. [default: one for each core]", "N")] = None,
     scheduler: Annotated[
         str | None, option("Run on this Dask cluster (the cluster extra).", "ADDRESS")
@@ -121,24 +144,32 @@ def command(
     """Fit a basin to its river. Ctrl-C keeps the best fit so far."""
     from apps.figures import calibration as figures
     from hydro import basin as basins
+    from hydro import scenario as scenarios
     from hydro.calibration import calibrate
 
     output, plan = Output(units), search.plan()
+    flows, others = observed or [], [_data_set(text) for text in also or ()]
     report = report or out.parent / f"{out.stem}.html"
     conditions = what_if.Conditions(
         forcing=forcing,
         levels=[levels] if levels else None,
-        observed=observed,
+        observed=flows[0] if flows else None,
         temperature_elevation=temperature_elevation,
         fill_precip=fill_precip,
     )
     ground = what_if.Storm(upstream=upstream, whole_river=whole_river, bands=bands, step=step)
     keys = ground.keys(output) | conditions.keys(output)
     scenario = what_if.scenario(basin, None, reading, keys)
-    _check_targets([out, report], [*forcing, observed, levels, *scenario.names("upstream")])
+    further = [
+        path for data in others for path in scenarios.paths(data.scenario) if str(path) != data.scenario.basin
+    ]
+    further += [Path(text.rpartition("=")[0]) for text in also or ()]
+    _check_targets([out, report], [*forcing, *flows, peaks, levels, *scenario.names("upstream"), *further])
     pool = Workers(workers if workers is not None else 1 if scheduler else _cores(), scheduler)
     with pool.executor() as run, progress("Fitting") as advance:
-        fit = calibrate(scenario, plan, map=run, progress=advance)
+        fit = calibrate(
+            scenario, plan, map=run, progress=advance, flows=flows[1:], peaks=peaks, others=others
+        )
     basins.save(fit.basin, out)
     figures.write_report(report, fit, units)
     output.table(fit.scores)

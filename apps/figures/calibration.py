@@ -17,6 +17,7 @@ _COLOURS = {"fit": style.FLOW, "check": style.MONITOR}
 _SYMBOLS = {"fit": "circle", "check": "diamond"}
 _SERIES = {"observed_m3s": ("Observed", style.NEUTRAL), "simulated_m3s": ("Simulated", style.FLOW)}
 _SCORES = {
+    "record": "Record",
     "period": "Period",
     "years": "Water years",
     "days": "Days",
@@ -26,6 +27,11 @@ _SCORES = {
     "peak_bias_pct": "Peak bias (%)",
     "peak_error_pct": "Peak error (%)",
     "nse_before": "NSE before the fit",
+    "subdaily_nse": "NSE within days",
+    "flood_crest_bias_pct": "Flood crest bias (%)",
+    "flood_crest_error_pct": "Flood crest error (%)",
+    "annual_crest_bias_pct": "Annual crest bias (%)",
+    "annual_crest_error_pct": "Annual crest error (%)",
 }
 #: Days shown on each side of the largest flood.
 _FLOOD_DAYS = 20
@@ -78,7 +84,16 @@ def duration(fit: Fit, system: System) -> go.Figure:
 
 def peaks(fit: Fit, system: System) -> go.Figure:
     """Draw each water year's simulated peak against the observed one."""
-    table = fit.peaks
+    return _against_observed(fit, fit.peaks, "Largest daily flow of each year", system)
+
+
+def crests(fit: Fit, system: System) -> go.Figure:
+    """Draw each simulated instantaneous crest against the observed one."""
+    dates = pd.DatetimeIndex(fit.crests.index).strftime("%Y-%m-%d")
+    return _against_observed(fit, fit.crests.set_axis(dates), "Instantaneous crests", system)
+
+
+def _against_observed(fit: Fit, table: pd.DataFrame, title: str, system: System) -> go.Figure:
     top = 1.05 * _flow(table[list(_SERIES)], system).max(initial=0)
     line = {"color": style.NEUTRAL, "width": 1}
     figure = go.Figure(go.Scatter(x=[0, top], y=[0, top], name="Equal", mode="lines", line=line))
@@ -92,23 +107,22 @@ def peaks(fit: Fit, system: System) -> go.Figure:
             marker={"color": _COLOURS[str(period)], "size": 9, "symbol": _SYMBOLS[str(period)]},
         )
     axes = {"xaxis": _axis("Observed", system), "yaxis": _axis("Simulated", system)}
-    title = "Largest daily flow of each year"
     return style.finish(figure, title=title, synthetic=fit.synthetic, height=440, **axes)
 
 
 def write_report(path: str | Path, fit: Fit, system: System) -> None:
     """Write the whole report as one page."""
-    periods = list(fit.scores["period"])
+    periods = [period for period in _PERIODS if period in set(fit.days["period"])]
     numbers = fit.parameters.select_dtypes("number").map(lambda x: "" if np.isnan(x) else f"{x:.4g}")
     parameters = fit.parameters.assign(**dict(numbers.items()))
     on_bound = parameters[parameters["status"].str.endswith("bound")]
     caution = "The record would push these further. That can hide an error in the data."
     parts: list[page.Part] = [
         *page.marked(warnings_in(fit.notes)),
-        fit.scores[list(_SCORES)].rename(columns=_SCORES),
+        fit.scores.filter(list(_SCORES)).rename(columns=_SCORES),
         "Scores are of daily mean flow. Peak bias and error are the mean error and the mean absolute error "
         "of each water year's largest daily flow, over the mean observed one. The search uses only the "
-        "fitting years.",
+        "fitting years. Crests are instantaneous. Hydrographs and annual peaks are of the first record.",
         page.Heading("Hydrographs"),
         *(hydrograph(fit, period, system) for period in periods),
         hydrograph(fit, periods[-1], system, largest_flood=True),
@@ -117,6 +131,7 @@ def write_report(path: str | Path, fit: Fit, system: System) -> None:
         page.Heading("Annual peaks"),
         peaks(fit, system),
         units.display(fit.peaks.reset_index(), system),
+        *([page.Heading("Crests"), crests(fit, system)] if len(fit.crests) else []),
         page.Heading("Parameters that ended on a bound"),
         *([caution, on_bound] if len(on_bound) else ["None."]),
         page.Heading("All parameters"),

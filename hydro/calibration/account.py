@@ -8,8 +8,10 @@ import pandas as pd
 
 from hydro.basin import Basin, Corrections
 from hydro.calibration import space
+from hydro.calibration.data import DataSet
 from hydro.calibration.problem import Problem
-from hydro.calibration.record import Record, overlap, parse_years, say
+from hydro.calibration.record import Record
+from hydro.calibration.years import overlap, parse_years, say
 from hydro.core.notes import Note, remark, warning
 from hydro.engine import cautions
 from hydro.scenario import Scenario
@@ -21,19 +23,38 @@ WORSE, MANY_GAPS = 0.02, 0.1
 KEPT = "kept from the starting basin"
 
 
-def provenance(scenario: Scenario, problem: Problem, scores: pd.DataFrame, cut_short: bool) -> dict[str, str]:
-    """Say how the fit was made, and which values of each table it set."""
-    plan, record, forcing = problem.plan, problem.record, problem.record.forcing
-    sources = [name for key in ("forcing", "levels", "upstream", "observed") for name in scenario.names(key)]
-    files = ", ".join(Path(name).name for name in sources)
+def _flow_of(record: Record, scores: pd.DataFrame) -> str:
+    kinds = "daily and finer flow" if record.has_fine else "daily flow"
+    peaks = " and instantaneous peaks" if len(record.annual_m3s) else ""
+    return f"{'synthetic ' * record.forcing.synthetic}{kinds}{peaks} of water years {scores['years'].iloc[0]}"
+
+
+def _evidence(data: DataSet, record: Record, scores: pd.DataFrame) -> str:
+    keys = ("forcing", "levels", "upstream", "observed")
+    sources = [*(name for key in keys for name in data.scenario.names(key)), *data.flows, data.peaks]
+    files = ", ".join(Path(str(source)).name for source in sources if source)
     skill = " and ".join(f"{row.nse:.3f} in {row.years} ({row.period})" for row in scores.itertuples())
-    data = f"{'synthetic ' * forcing.synthetic}daily flow of water years {scores['years'].iloc[0]}"
-    texts = {
-        "fit": f"fitted: to {data} ({files}); NSE {skill}; objective {plan.objective}, seed {plan.seed}, "
-        f"{plan.generations} generations{' (interrupted)' * cut_short}, pull {plan.pull:g}, "
-        f"{record.bands} bands, {forcing.step_hours} h steps, "
+    forcing = record.forcing
+    return (
+        f"to {_flow_of(record, scores)} ({files}); NSE {skill}; {forcing.step_hours} h steps, "
         f"temperature at {forcing.temperature_elevation_m:.0f} m"
+    )
+
+
+def provenance(
+    given: dict[str, DataSet], problem: Problem, scores: dict[str, pd.DataFrame], cut_short: bool
+) -> dict[str, str]:
+    """Say how the fit was made, and which values of each table it set."""
+    plan, record = problem.plan, problem.record
+    evidence = "; and ".join(_evidence(given[key], own, scores[key]) for key, own in problem.records.items())
+    data = ", and ".join(_flow_of(own, scores[key]) for key, own in problem.records.items())
+    texts = {
+        "fit": f"fitted: {evidence}; objective {plan.objective}, seed {plan.seed}, "
+        f"{plan.generations} generations{' (interrupted)' * cut_short}, pull {plan.pull:g}, "
+        f"{record.bands or problem.basin.bands} bands"
     }
+    if problem.basin.climate.transition_m:
+        texts["transition"] = "assumed: the depth over which rain turns to snow"
     for table in (*space.GROUPS, "corrections"):
         names = [name for name in problem.start if space.group(name) == table]
         free = [name for name in names if name in problem.free.bounds]
@@ -49,14 +70,41 @@ def provenance(scenario: Scenario, problem: Problem, scores: pd.DataFrame, cut_s
     return texts
 
 
-def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> Iterator[Note]:
+def notes(
+    given: dict[str, DataSet],
+    problem: Problem,
+    scores: dict[str, pd.DataFrame],
+    parameters: pd.DataFrame,
+    cut_short: bool,
+) -> Iterator[Note]:
     """Say what was assumed, and what speaks against the fit."""
-    record, nse = problem.record, scores.set_index("period")["nse"]
+    if cut_short:
+        yield warning("interrupted", "the search was interrupted. This is the best fit so far.")
+    for name, record in problem.records.items():
+        for note in _of_record(given[name], record, scores[name]):
+            yield note.replaced(text=f"{note.text} [{name}]") if len(given) > 1 else note
+    if not any(data.check for data in given.values()):
+        text = "no years were kept for checking (`check`), so the scores flatter the fit."
+        yield warning("no-check", text, option="check")
+    yield from _of_parameters(problem, parameters)
+    if problem.record.basin.is_coarse:
+        text = (
+            "The starting basin had a sharp snow line and five bands. The fitted one has "
+            f"{problem.basin.bands}, and a snow line with an assumed depth."
+        )
+        yield remark("refined", text)
+    if others := ", ".join(other for other in problem.basin.corrections if other not in given):
+        text = f"The corrections for {others} data suited the old parameters, and are left out."
+        yield remark("corrections-left-out", text)
+
+
+def _of_record(data: DataSet, record: Record, scores: pd.DataFrame) -> Iterator[Note]:
+    nse = scores.set_index("period")["nse"]
     if record.forcing.synthetic:
         yield warning("synthetic", "the data is synthetic, so the fitted basin is too.")
-    yield from (note for note in record.forcing.notes if note.code not in ("now", "unused"))
+    yield from (note for note in record.forcing.notes if note.code not in ("now", "unused", "coarse-basin"))
     yield from cautions.of_upstream(record.basin, record.forcing)
-    for (period, years), scored in zip(problem.plan.periods.items(), scores["years"], strict=True):
+    for (period, years), scored in zip(data.periods.items(), scores["years"], strict=True):
         if scored != say(years):
             text = f"Of `{period}` {say(years)}, only {scored} has flow to score after the warm-up."
             yield remark("years-shortened", text, option=period)
@@ -74,24 +122,24 @@ def notes(problem: Problem, scores: pd.DataFrame, parameters: pd.DataFrame) -> I
             f"NSE {row.nse_before:.2f}, against {row.nse:.2f} after the fit."
         )
         yield warning("worse-than-start", text)
-    if "check" not in nse:
-        text = "no years were kept for checking (`check`), so the scores flatter the fit."
-        yield warning("no-check", text, option="check")
-    elif nse["fit"] - nse["check"] > LARGE_FALL:
+    if "check" in nse and nse["fit"] - nse["check"] > LARGE_FALL:
         text = "the checking years score much worse than the fitting years. Expect the lower score."
         yield warning("overfitted", text)
-    earlier = re.search(r"water years (\d{4}(-\d{4})?)", record.basin.provenance.get("fit", ""))
-    if earlier and problem.plan.check and overlap(parse_years(earlier[1]), problem.plan.check):
-        text = f"the starting basin was itself fitted to {earlier[1]}, so the check flatters the fit."
-        yield warning("check-not-independent", text, option="check")
+    for earlier in re.findall(r"water years (\d{4}(?:-\d{4})?)", record.basin.provenance.get("fit", "")):
+        if data.check and overlap(parse_years(earlier), data.check):
+            text = f"the starting basin was itself fitted to {earlier}, so the check flatters the fit."
+            yield warning("check-not-independent", text, option="check")
     if nse.min() < POOR_NSE:
         text = (
             f"an NSE of {nse.min():.2f} is poor. Look at the report for wrong units or times, gaps, "
             "dams or a wrong `temperature_elevation_m`."
         )
         yield warning("poor-fit", text)
+
+
+def _of_parameters(problem: Problem, parameters: pd.DataFrame) -> Iterator[Note]:
     if round(problem.years, 1) < FEW_YEARS:
-        text = f"{len(days):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
+        text = f"{round(problem.years * 365.25):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
         yield warning("few-years", text, option="fit")
     if len(bound := parameters[parameters["status"].str.endswith("bound")]):
         listed = ", ".join(f"{row.parameter} ({row.status.split()[0]})" for row in bound.itertuples())
@@ -123,7 +171,7 @@ def how_to_run(scenario: Scenario, record: Record, name: str, corrections: Corre
     options = {
         "corrections": None if name == record.data_set else name,
         "temperature_elevation_m": scenario.temperature_elevation_m,
-        "bands": None if record.bands == record.basin.bands else record.bands,
+        "bands": record.bands,
         "step_hours": scenario.step_hours,
         "whole_river": scenario.whole_river or None,
     }

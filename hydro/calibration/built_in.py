@@ -14,6 +14,7 @@ from hydro.calibration import account, pillow, record, scoring, shapes, soils, s
 from hydro.calibration.fitting import Fit, calibrate
 from hydro.calibration.plan import Plan
 from hydro.calibration.search import GENERATIONS, Progress
+from hydro.calibration.years import Years, say
 from hydro.core.terrain import Terrain
 from hydro.core.units import INCH_MM
 from hydro.parallel import Map
@@ -114,8 +115,8 @@ class Refit:
         self.scores += [{"record": name, **row} for row in scores.to_dict("records")]
         return fit
 
-    def _score(self, name: str, period: str, years: record.Years, **skill: float) -> None:
-        self.scores.append({"record": name, "period": period, "years": record.say(years), **skill})
+    def _score(self, name: str, period: str, years: Years, **skill: float) -> None:
+        self.scores.append({"record": name, "period": period, "years": say(years), **skill})
 
     def _with_soils(self, basin: Basin, donor: str) -> Basin:
         """Derive the starting states of a basin that has no record, from a neighbour's weather."""
@@ -204,7 +205,7 @@ class Refit:
             _transferred(local, values, source),
             unit_hydrograph="assumed: a gamma curve that peaks at the published response time",
             snow17=f"transferred: {', '.join(snow)} from a fit to the pillow of the Central Sierra Snow Lab "
-            f"(Heggli et al. 2022), whose NSE is {snow_nse:.2f} in {record.say(YEARS['snow-lab'][1])}; "
+            f"(Heggli et al. 2022), whose NSE is {snow_nse:.2f} in {say(YEARS['snow-lab'][1])}; "
             "si as sacsma; other values are assumed",
         )
         return self._with_soils(basin, "sagehen")

@@ -1,17 +1,22 @@
-"""Fit a basin to a record of weather and flow."""
+"""Fit a basin to records of weather and flow."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from hydro.basin import Basin, Corrections
+from hydro.basin import BANDS, TRANSITION_M, Basin, Corrections
 from hydro.calibration import account, model_error, record, scoring, soils
+from hydro.calibration.data import DataSet
 from hydro.calibration.plan import OWN_DATA, Plan
 from hydro.calibration.problem import Problem
-from hydro.calibration.record import Record, say
+from hydro.calibration.record import Record
 from hydro.calibration.search import Progress, search
+from hydro.calibration.years import overlap, say, water_years
 from hydro.core.display import Shown
-from hydro.core.notes import Note, remark, warning
+from hydro.core.files import Source
+from hydro.core.notes import Note
 from hydro.errors import SnowlevelError
 from hydro.parallel import Map
 from hydro.scenario import Scenario
@@ -30,14 +35,18 @@ class Fit(Shown):
     basin : Basin
         With its provenance, starting soils, and the data's corrections under the name ``corrections``.
     scores : pandas.DataFrame
-        ``period, years, days, nse, kge, bias_pct, peak_bias_pct, peak_error_pct, nse_before``.
+        ``period, years, days, nse, kge, bias_pct, peak_bias_pct, peak_error_pct, nse_before``. With several
+        records, ``record`` names each. Flow within days adds ``subdaily_nse`` and ``flood_crest_bias_pct``
+        and ``_error_pct``; annual instantaneous peaks add the same for ``annual_crest``.
     parameters : pandas.DataFrame
         ``parameter, start, value, low, high, status``. The status is fitted, held, lower bound, upper bound
         or response time.
     days : pandas.DataFrame
-        ``period, observed_m3s, simulated_m3s`` by local date.
+        ``period, observed_m3s, simulated_m3s`` of the first record, by local date.
     interrupted : bool
         Whether the search was cut short, so that this is only the best so far.
+    crests : pandas.DataFrame
+        ``record, period, kind, observed_m3s, simulated_m3s`` of the instantaneous crests, by time.
     """
 
     basin: Basin
@@ -48,6 +57,7 @@ class Fit(Shown):
     interrupted: bool
     synthetic: bool
     notes: tuple[Note, ...]
+    crests: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def peaks(self) -> pd.DataFrame:
@@ -63,33 +73,82 @@ class Fit(Shown):
         return self.scores
 
 
-def _check_length(whole: Record, plan: Plan) -> None:
-    for period, years in plan.periods.items():
-        flow = record.within(whole.observed_m3s, years)
+def _load(data: DataSet, plan: Plan) -> Record:
+    """Read a data set, refusing years that hold too little flow to score."""
+    plan.replace(fit=data.fit, check=data.check)  # which checks the years
+    warm_up = plan.warm_up_years if data.warm_up_years is None else data.warm_up_years
+    whole = record.load(data.scenario, data.periods.values(), warm_up, flows=data.flows, peaks=data.peaks)
+    for period, years in data.periods.items():
+        flow = whole.observed_in(years).observed_m3s
         if len(flow) < MIN_DAYS:
             raise SnowlevelError(
                 f"`{period}` {say(years)} has {len(flow)} days of observed flow with weather, "
-                f"after a warm-up of {plan.warm_up_years} year(s)",
+                f"after a warm-up of {warm_up} year(s)",
                 remedy=f"It needs {MIN_DAYS}. Choose other years, or a shorter `warm_up_years`.",
             )
         if flow.min() == flow.max() or flow.max() <= 0:
             raise SnowlevelError(f"the observed flow never rises in {say(years)}, so it cannot be scored")
+    return whole
 
 
-def _scores(after: pd.DataFrame, before: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    rows = []
-    for period, years in plan.periods.items():
-        days = record.within(after, years)
-        first, last = record.water_years(days.index[[0, -1]])
-        old = scoring.skill(record.within(before, years))["nse"]
-        rows.append({"period": period, "years": say((first, last)), **scoring.skill(days), "nse_before": old})
-    return pd.DataFrame(rows)
+def _read(first: DataSet, others: Sequence[DataSet], plan: Plan) -> dict[str, tuple[DataSet, Record]]:
+    """Read every data set for the first one's basin, and name each as its corrections will be."""
+    whole = _load(first, plan)
+    found = {plan.corrections or whole.data_set or OWN_DATA: (first, whole)}
+    for data in others:
+        scenario = data.scenario.replace(basin=whole.basin.stored(), whole_river=first.scenario.whole_river)
+        own = _load(replace(data, scenario=scenario), plan)
+        name = scenario.corrections or own.data_set or re.sub(r"[^\w-]+", "-", scenario.name).strip("-")
+        if name in ("", "none", *found):
+            problem = f"a further record needs a name of its own for its corrections, not {name!r}"
+            raise SnowlevelError(problem, remedy="Give its scenario another `corrections`.")
+        found[name] = data, own
+    for checked, _ in found.values():
+        for fitted, _ in found.values():
+            if checked.check and overlap(checked.check, fitted.fit):
+                problem = f"the checking years {say(checked.check)} overlap another record's fitting years"
+                raise SnowlevelError(f"{problem}, {say(fitted.fit)}, so they would check nothing")
+    return found
+
+
+def _refined(basin: Basin) -> Basin:
+    """Give a basin of format version 1 today's bands and snow line, to be fitted to them."""
+    if not basin.is_coarse:
+        return basin
+    return basin.replace(bands=BANDS, climate=basin.climate.replace(transition_m=TRANSITION_M))
+
+
+def _scored(
+    name: str, data: DataSet, whole: Record, basin: Basin, corrections: Corrections
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Give a record's scores, its days and its crests, each with its period."""
+    after = whole.flow_m3s(basin, corrections)
+    before = whole.flow_m3s(whole.basin, whole.basin.corrections.get(name, Corrections()))
+    rows, days, crests = [], [], []
+    for period, years in data.periods.items():
+        part = whole.observed_in(years)
+        days.append(part.days(after).assign(period=period))
+        crests.append(scoring.crests(part, after).assign(record=name, period=period))
+        first, last = water_years(days[-1].index[[0, -1]])
+        row = {"period": period, "years": say((first, last)), **scoring.skill(days[-1])}
+        row["nse_before"] = scoring.skill(part.days(before))["nse"]
+        if whole.forcing.synthetic:
+            row["origin"] = "synthetic"
+        rows.append(row | scoring.within_days(part, after))
+    return pd.DataFrame(rows), pd.concat(days).sort_index(), pd.concat(crests)
 
 
 def calibrate(
-    scenario: Scenario, plan: Plan, *, map: Map | None = None, progress: Progress | None = None
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    map: Map | None = None,
+    progress: Progress | None = None,
+    flows: Sequence[Source] = (),
+    peaks: Source | None = None,
+    others: Sequence[DataSet] = (),
 ) -> Fit:
-    """Fit snow, soil and routing to daily flow. Ctrl-C ends the search and gives the best fit so far.
+    """Fit snow, soil and routing to flow at any step. Ctrl-C ends the search and gives the best fit so far.
 
     Parameters
     ----------
@@ -101,47 +160,53 @@ def calibrate(
         Where the runs are made. The result is the same anywhere.
     progress : callable, optional
         Called with the rounds done and their total.
+    flows, peaks
+        More that is known of this record's flow, as in `DataSet`.
+    others : sequence of DataSet
+        Further records of the same river, which are fitted at once.
     """
-    whole = record.load(scenario, plan.periods.values(), plan.warm_up_years)
-    _check_length(whole, plan)
-    old, name = whole.basin, plan.corrections or whole.data_set or OWN_DATA
-    old_corrections = old.corrections.get(name, Corrections())
-    problem = Problem(whole.during(plan.fit), plan, *plan.parameters(old, old_corrections))
+    given = _read(DataSet(scenario, plan.fit, plan.check, flows, peaks), others, plan)
+    (name, (_, whole)), *further = given.items()
+    old = whole.basin
+    known = {key: old.corrections.get(key, Corrections()) for key in given}
+    start, free = plan.parameters(old, known[name], {key: known[key] for key, _ in further})
+    fitting = {key: own.during(data.fit) for key, (data, own) in given.items()}
+    problem = Problem(_refined(old), fitting, plan, start, free)
 
-    start = problem.free.point(problem.start)
-    found = search(problem, start, seed=plan.seed, generations=plan.generations, run=map, progress=progress)
+    first = free.point(start)
+    found = search(problem, first, seed=plan.seed, generations=plan.generations, run=map, progress=progress)
     basin, corrections = problem.settled(found.point)
     provenance = {key: text for key, text in old.provenance.items() if key != "corrections"}
-    if derived := soils.derive(problem.record, basin, corrections):
-        basin, provenance["soil"] = basin.replace(soil=derived), f"derived: {soils.METHOD}"
+    if derived := soils.derive(problem.record, basin, corrections[name]):
+        provenance["soil"] = f"derived: {soils.METHOD}"
+    basin = basin.replace(soil=derived or soils.after_autumn_rain(basin.soil, basin.sacsma))
 
-    days = whole.days(basin, corrections)
-    scores, parameters = _scores(days, whole.days(old, old_corrections), plan), problem.table(found.point)
-    provenance |= account.provenance(scenario, problem, scores, found.interrupted)
-    notes = []
-    if found.interrupted:
-        notes.append(warning("interrupted", "the search was interrupted. This is the best fit so far."))
-    notes += account.notes(problem, scores, parameters)
-    notes += account.mismatches(scenario, basin)
-    if others := ", ".join(other for other in old.corrections if other != name):
-        notes.append(
-            remark(
-                "corrections-left-out",
-                f"The corrections for {others} data suited the old parameters, and are left out.",
-            )
-        )
-    basin = basin.replace(provenance=provenance, corrections={name: corrections}).stored()
-    if whole.forcing.synthetic and not basin.name.endswith(_SYNTHETIC):
+    scores, days, crests = {}, {}, {}
+    for key, (data, own) in given.items():
+        scores[key], days[key], crests[key] = _scored(key, data, own, basin, corrections[key])
+    data_sets, parameters = {key: data for key, (data, _) in given.items()}, problem.table(found.point)
+    provenance |= account.provenance(data_sets, problem, scores, found.interrupted)
+    notes = list(account.notes(data_sets, problem, scores, parameters, found.interrupted))
+    notes += [note for data in data_sets.values() for note in account.mismatches(data.scenario, basin)]
+    notes += [
+        account.how_to_run(data.scenario, own, key, corrections[key]) for key, (data, own) in given.items()
+    ]
+    synthetic = any(own.forcing.synthetic for own in fitting.values())
+    if synthetic and not basin.name.endswith(_SYNTHETIC):
         basin = basin.replace(name=basin.name + _SYNTHETIC)
-    labelled = [record.within(days, years).assign(period=period) for period, years in plan.periods.items()]
+    basin = basin.replace(provenance=provenance, corrections=corrections).stored()
+    table = pd.concat(scores.values(), ignore_index=True)
+    if further:
+        table["record"] = [key for key, rows in scores.items() for _ in rows.index]
     fit = Fit(
         basin=basin,
         corrections=name,
-        scores=scores.assign(origin="synthetic") if whole.forcing.synthetic else scores,
+        scores=table,
         parameters=parameters,
-        days=pd.concat(labelled).sort_index()[["period", *days.columns]],
+        days=days[name][["period", "observed_m3s", "simulated_m3s"]],
         interrupted=found.interrupted,
-        synthetic=whole.forcing.synthetic,
-        notes=(*notes, account.how_to_run(scenario, whole, name, corrections)),
+        synthetic=synthetic,
+        notes=tuple(dict.fromkeys(notes)),
+        crests=pd.concat(crests.values())[["record", "period", "kind", "observed_m3s", "simulated_m3s"]],
     )
     return model_error.added(fit, whole_river=scenario.whole_river)

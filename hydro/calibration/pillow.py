@@ -7,8 +7,8 @@ import pandas as pd
 
 from hydro import skill, snow17
 from hydro.calibration import objectives, space
-from hydro.calibration.record import Years, water_years
 from hydro.calibration.search import GENERATIONS, search
+from hydro.calibration.years import Years, water_years
 
 FREE = ("scf", "mfmax", "mfmin", "uadj", "daygm")
 

@@ -1,13 +1,14 @@
 """What a fit is asked to do."""
 
+from collections.abc import Mapping
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from hydro.basin import Basin, Corrections
 from hydro.calibration import space
-from hydro.calibration.record import Years, overlap
 from hydro.calibration.search import GENERATIONS
+from hydro.calibration.years import Years, overlap
 from hydro.core.stored import Settings
 from hydro.errors import SnowlevelError, unknown
 
@@ -73,20 +74,27 @@ class Plan(Settings):
         """The years of ``fit``, and of ``check`` if there are any."""
         return {"fit": self.fit} | ({"check": self.check} if self.check else {})
 
-    def parameters(self, basin: Basin, corrections: Corrections) -> tuple[dict[str, float], space.Space]:
-        """Give every parameter's starting or held value, and the space of the free ones."""
-        start = space.values_of(basin, corrections)
+    def parameters(
+        self, basin: Basin, corrections: Corrections, others: Mapping[str, Corrections] | None = None
+    ) -> tuple[dict[str, float], space.Space]:
+        """Give every parameter's starting or held value, and the space of the free ones.
+
+        The corrections of ``others``, the further records, are named like ``snow-lab.precip_factor``.
+        """
+        start = space.values_of(basin, corrections, others)
         for name in (*self.hold, *self.free):
             if name not in start:
                 raise unknown("parameter", name, start)
         start |= {name: value for name, value in self.hold.items() if value is not None}
         bounds = {
-            name: self.free.get(name) or space.BOUNDS[name]
+            name: self.free.get(name) or space.BOUNDS[name.rpartition(".")[2]]
             for name in start
             if name not in self.hold and (name in self.free or name not in space.HELD)
         }
         if not bounds:
             raise SnowlevelError("every parameter is held, so there is nothing to fit")
         for end in (0, 1):  # the models refuse what they cannot take, before any time is spent
-            space.with_values(basin, start | {name: ends[end] for name, ends in bounds.items()})
+            values = start | {name: ends[end] for name, ends in bounds.items()}
+            space.with_values(basin, values)
+            space.others_of(values)
         return start, space.Space(bounds)

@@ -1,22 +1,38 @@
-"""The skill of daily flow, and of each year's peak."""
+"""The skill of daily flow and of each year's peak, and of the crests where a record has them."""
 
+import numpy as np
 import pandas as pd
 
-from hydro.calibration.record import water_years
+from hydro.calibration.record import MIN_PEAK_DAYS, Record
+from hydro.calibration.years import water_years
 from hydro.engine import observed
-
-#: A year with fewer observed days has no annual peak.
-MIN_DAYS = 180
+from hydro.skill import nse
 
 
 def annual_peaks(days: pd.DataFrame) -> pd.DataFrame:
     """Give each water year's largest observed and largest simulated daily flow, whatever their dates."""
     by_year = days[["observed_m3s", "simulated_m3s"]].groupby(water_years(days.index))
-    return by_year.max()[by_year.size() >= MIN_DAYS].rename_axis("water_year")
+    return by_year.max()[by_year.size() >= MIN_PEAK_DAYS].rename_axis("water_year")
+
+
+def _of_peaks(peaks: pd.DataFrame, name: str) -> dict[str, float]:
+    errors = 100 * (peaks["simulated_m3s"] - peaks["observed_m3s"]) / peaks["observed_m3s"].mean()
+    return {f"{name}_bias_pct": errors.mean(), f"{name}_error_pct": errors.abs().mean()}
 
 
 def skill(days: pd.DataFrame) -> dict[str, float]:
     """Add to the daily skill the annual peaks' mean error and mean absolute error, over their mean."""
-    peaks = annual_peaks(days)
-    errors = 100 * (peaks["simulated_m3s"] - peaks["observed_m3s"]) / peaks["observed_m3s"].mean()
-    return {**observed.skill(days), "peak_bias_pct": errors.mean(), "peak_error_pct": errors.abs().mean()}
+    return {**observed.skill(days), **_of_peaks(annual_peaks(days), "peak")}
+
+
+def crests(record: Record, flow_m3s: np.ndarray) -> pd.DataFrame:
+    """Give a record's instantaneous crests by time: ``kind, observed_m3s, simulated_m3s``."""
+    return record.peaks[["kind", "observed_m3s"]].assign(simulated_m3s=record.peaks_m3s(flow_m3s))
+
+
+def within_days(record: Record, flow_m3s: np.ndarray) -> dict[str, float]:
+    """Score what a record has beyond daily means: its flow within days, its floods, its annual peaks."""
+    scores = {"subdaily_nse": nse(*record.fine_m3s(flow_m3s))} if record.has_fine else {}
+    for kind, rows in crests(record, flow_m3s).groupby("kind", sort=False):
+        scores |= _of_peaks(rows, f"{kind}_crest")
+    return scores

@@ -1,5 +1,7 @@
 """The dry, midwinter and saturated starting states, taken from a long run."""
 
+from statistics import fmean
+
 import pandas as pd
 
 from hydro import sacsma
@@ -7,12 +9,23 @@ from hydro.basin import Basin, Corrections, Soils
 from hydro.calibration.record import Record
 from hydro.engine import simulation
 
+_STORES = tuple(sacsma.State.model_fields)
 SAMPLE_EVERY_H = 240
 #: The driest and the wettest share of the samples that make those two states.
 DRIEST, WETTEST = 0.1, 0.02
 #: In the northern hemisphere.
 MIDWINTER_MONTHS = (1, 2)
-METHOD = f"median stores in a run's driest {DRIEST:.0%}, its midwinter months and its wettest {WETTEST:.0%}"
+METHOD = (
+    f"median stores in a run's driest {DRIEST:.0%}, its midwinter months and its wettest {WETTEST:.0%}; "
+    "the last two have full tension stores"
+)
+
+
+def after_autumn_rain(soils: Soils, p: sacsma.Parameters) -> Soils:
+    """Fill the tension stores of midwinter, and leave saturated soil no store that is drier than that."""
+    midwinter = soils.midwinter.replace(uztwc=p.uztwm, lztwc=p.lztwm, adimc=round(p.uztwm + p.lztwm, 6))
+    saturated = {name: max(mm, getattr(midwinter, name)) for name, mm in soils.saturated}
+    return soils.replace(midwinter=midwinter, saturated=saturated)
 
 
 def derive(record: Record, basin: Basin, corrections: Corrections) -> Soils | None:
@@ -21,9 +34,9 @@ def derive(record: Record, basin: Basin, corrections: Corrections) -> Soils | No
     stride, samples = SAMPLE_EVERY_H // forcing.step_hours, {}
     for step in range(0, len(forcing.edges) - 1, stride):
         state = simulation.run(basin, forcing.window(step, step + stride), state).state
-        for band, stores in enumerate(state.soil):
-            samples[state.time, band] = {**dict(stores), "water": stores.water_mm(basin.sacsma)}
-    table = pd.DataFrame.from_dict(samples, orient="index").groupby(level=0).mean()
+        stores = sacsma.State(**{name: fmean(getattr(band, name) for band in state.soil) for name in _STORES})
+        samples[state.time] = {**dict(stores), "water": stores.water_mm(basin.sacsma)}
+    table = pd.DataFrame.from_dict(samples, orient="index")
     table = table.loc[forcing.start + pd.DateOffset(years=record.warm_up_years) :]
     if len(table) * SAMPLE_EVERY_H < 360 * 24:
         return None
@@ -34,4 +47,5 @@ def derive(record: Record, basin: Basin, corrections: Corrections) -> Soils | No
         "midwinter": (months - 6 * (basin.latitude_deg < 0)).isin(MIDWINTER_MONTHS),
         "saturated": water >= water.quantile(1 - WETTEST),
     }
-    return Soils(**{name: sacsma.State(**table[rows].median().round(1)) for name, rows in chosen.items()})
+    medians = {name: sacsma.State(**table[rows].median().round(1)) for name, rows in chosen.items()}
+    return after_autumn_rain(Soils(**medians), basin.sacsma)

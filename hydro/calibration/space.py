@@ -11,7 +11,7 @@ from hydro.routing import UnitHydrograph
 Bounds = Mapping[str, tuple[float, float]]
 
 #: For the two models, the span of Anderson's (2002) guidance as the Northwest River Forecast Center tabulates
-#: it and of that centre's own search limits. The last four are this project's.
+#: it and of that centre's own search limits. Those from ``scale_h`` on are this project's.
 BOUNDS: Bounds = {
     "uztwm": (25, 175),
     "uzfwm": (10, 125),
@@ -40,6 +40,7 @@ BOUNDS: Bounds = {
     "shape": (1.01, 3.3),
     "scale_h": (2, 24),
     "pet_factor": (0.6, 1.4),
+    "precip_gradient_per_km": (0, 1),
     "precip_factor": (0.8, 1.25),
     "temp_bias_c": (-4, 3),
 }
@@ -86,11 +87,22 @@ def group(name: str) -> str:
     return "corrections"
 
 
-def values_of(basin: Basin, corrections: Corrections) -> dict[str, float]:
+def values_of(
+    basin: Basin, corrections: Corrections, others: Mapping[str, Corrections] | None = None
+) -> dict[str, float]:
     """Give every parameter of `BOUNDS` that the basin has. A tabulated unit hydrograph has none."""
     tables = {**dict(basin), "corrections": corrections}
     found = {name: getattr(tables[group(name)], name) for name in BOUNDS}
+    found |= {f"{data}.{name}": value for data, own in (others or {}).items() for name, value in own}
     return {name: value for name, value in found.items() if value is not None}
+
+
+def others_of(values: Mapping[str, float]) -> dict[str, Corrections]:
+    """Give the corrections of each further record among some parameters."""
+    tables: dict[str, dict[str, float]] = {}
+    for data, _, name in (key.rpartition(".") for key in values if "." in key):
+        tables.setdefault(data, {})[name] = values[f"{data}.{name}"]
+    return {data: Corrections(**table) for data, table in tables.items()}
 
 
 def shape_limits(scale_h: float, response_time_h: float) -> tuple[float, float]:
@@ -108,10 +120,11 @@ def shape_limits(scale_h: float, response_time_h: float) -> tuple[float, float]:
 
 
 def with_values(basin: Basin, values: Mapping[str, float]) -> tuple[Basin, Corrections]:
-    """Put parameters into a basin, and apart from it those that belong to the data."""
+    """Put parameters into a basin, and apart from it those that belong to the first record."""
     tables: dict[str, dict[str, float]] = {}
     for name, value in values.items():
-        tables.setdefault(group(name), {})[name] = value
+        if "." not in name:
+            tables.setdefault(group(name), {})[name] = value
     corrections = Corrections(**tables.pop("corrections", {}))
     changes = {table: getattr(basin, table).replace(**changed) for table, changed in tables.items()}
     return basin.replace(**changes), corrections
