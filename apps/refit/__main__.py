@@ -18,7 +18,9 @@ from hydro.errors import SnowlevelError
 
 
 def command(
-    data: Annotated[Path, typer.Argument(help="The folder that holds calibration/ and flow/.")],
+    data: Annotated[
+        Path, typer.Argument(help="The folder that holds calibration/, crests/, event/ and flow/.")
+    ],
     out: Annotated[Path, typer.Option(help="The folder for the five basin files.")],
     reports: Annotated[Path | None, typer.Option(help="A folder for the report of each fit.")] = None,
     generations: int = GENERATIONS,

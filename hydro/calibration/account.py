@@ -21,6 +21,7 @@ FEW_YEARS, POOR_NSE, LARGE_FALL = 5, 0.5, 0.15
 #: And for an NSE this much below the starting basin's, or flow that lacks this share of its days.
 WORSE, MANY_GAPS = 0.02, 0.1
 KEPT = "kept from the starting basin"
+TRANSITION = "assumed: the depth over which rain turns to snow"
 
 
 def _flow_of(record: Record, scores: pd.DataFrame) -> str:
@@ -54,7 +55,7 @@ def provenance(
         f"{record.bands or problem.basin.bands} bands"
     }
     if problem.basin.climate.transition_m:
-        texts["transition"] = "assumed: the depth over which rain turns to snow"
+        texts["transition"] = TRANSITION
     for table in (*space.GROUPS, "corrections"):
         names = [name for name in problem.start if space.group(name) == table]
         free = [name for name in names if name in problem.free.bounds]
@@ -139,7 +140,8 @@ def _of_record(data: DataSet, record: Record, scores: pd.DataFrame) -> Iterator[
 
 def _of_parameters(problem: Problem, parameters: pd.DataFrame) -> Iterator[Note]:
     if round(problem.years, 1) < FEW_YEARS:
-        text = f"{round(problem.years * 365.25):,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
+        days = round(problem.years * 365.25)
+        text = f"{days:,} days hold few floods. Fit to {FEW_YEARS} years or more if you can."
         yield warning("few-years", text, option="fit")
     if len(bound := parameters[parameters["status"].str.endswith("bound")]):
         listed = ", ".join(f"{row.parameter} ({row.status.split()[0]})" for row in bound.itertuples())

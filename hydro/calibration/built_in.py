@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,14 @@ import pandas as pd
 from hydro import basin as basins
 from hydro import catalogue
 from hydro.basin import Basin, Corrections, Soils
-from hydro.calibration import account, pillow, record, scoring, shapes, soils, sources, space
+from hydro.calibration import account, pillow, record, scoring, shapes, soils, sources, space, whole_rivers
 from hydro.calibration.fitting import Fit, calibrate
 from hydro.calibration.plan import Plan
 from hydro.calibration.search import GENERATIONS, Progress
 from hydro.calibration.years import Years, say
 from hydro.core.terrain import Terrain
 from hydro.core.units import INCH_MM
+from hydro.engine import observed
 from hydro.parallel import Map
 from hydro.routing import UnitHydrograph
 from hydro.scenario import Scenario
@@ -25,23 +27,37 @@ from hydro.scenario import Scenario
 NEUTRAL = {"zperc": 30, "si": 500, "pctim": 0.005, "riva": 0, "scf": 1, "nmf": 0.15, "tipm": 0.12}
 NEUTRAL |= {"pxtemp": 1, "plwhc": 0.04, "daygm": 0.1, "precip_factor": 1}
 #: Water years to fit and to check. After them the Trinity was dammed, and Sagehen's record has gaps.
-YEARS = {
+YEARS: dict[str, Any] = {
     "smith": ((1981, 1995), (1996, 2002)),
     "american": ((1981, 1995), (1996, 2002)),
     "whole-trinity": ((1950, 1956), (1957, 1960)),
     "sagehen": ((1980, 1990), (1991, 1996)),
     "snow-lab": ((2012, 2016), (2017, 2019)),
+    "truckee": ((2016, 2016), None),
+    "trinity-below-dam": whole_rivers.YEARS,
 }
+#: The American's hourly record that is fitted too, and the winter that checks it.
+AMERICAN_HOURS, WINTER_YEAR, WINTER_DAYS = (2006, 2017), 2019, "2019-02-02:2019-04-15"
+#: From the mean precipitation and height of CNRFC's lower and upper zones. The Smith, which has one zone,
+#: starts from the Klamath's, and the American from the mean of the three. [per km]
+GRADIENTS = {"klamath": 0.17, "trinity": 0.22, "truckee": 0.48, "smith": 0.17, "american": 0.29}
+_GRADIENT = "precip_gradient_per_km"
+#: A summit station can be far wetter than its basin.
+_STATION_FACTOR = (0.5, 1.25)
 WHOLE_TRINITY = ("TCCC1", "CEGC1", "LEWC1", "TRJC1", "BURC1", "HYMC1", "HOOC1")
 #: Mean annual precipitation, from Table 1 of White et al. (2002).
 PRECIP_IN = {"klamath": 69.5, "trinity": 62.6, "truckee": 41.1}
 UPSTREAM_GAUGES = {"klamath": ("11523000", "11530000"), "trinity": ("11527000",)}
 #: In the 15-minute records: a winter of floods, and releases from Lewiston Dam in dry weather.
 FLOODS, RELEASES = ("2015-12-07", "2016-04-01"), ("2016-05-01", "2016-06-01")
-#: Assumed, because Farad's flow is regulated.
+#: Where the fit of the Truckee's curve starts.
 TRUCKEE_CURVE = UnitHydrograph(shape=1.1, scale_h=14)
 _LAND_TABLES = ("sacsma", "snow17", "climate")
-_LAND = [name for name in space.BOUNDS if name not in space.HELD and space.group(name) in _LAND_TABLES]
+_LAND = [
+    name
+    for name in space.BOUNDS
+    if name not in (*space.HELD, _GRADIENT) and space.group(name) in _LAND_TABLES
+]
 _SOIL_RUN = f"derived: {soils.METHOD}, with the weather of {{}} scaled to the published mean precipitation"
 
 
@@ -56,14 +72,15 @@ def _credited(basin: Basin, **texts: str) -> Basin:
 def _neutral(name: str) -> Basin:
     """Give a built-in basin with all that a fit can change put back to neutral values."""
     middle = space.Space(space.BOUNDS).values(np.full(len(space.BOUNDS), 0.5))
-    basin = _set(basins.load(name), {key: space.rounded(value) for key, value in (middle | NEUTRAL).items()})
+    values = middle | NEUTRAL | {_GRADIENT: GRADIENTS[name]}
+    basin = _set(basins.load(name), {key: space.rounded(value) for key, value in values.items()})
     p = basin.sacsma
     dry = {"uztwc": 0.05 * p.uztwm, "lztwc": 0.3 * p.lztwm, "lzfpc": 0.2 * p.lzfpm, "adimc": 0.3 * p.lztwm}
     unfitted = ("site", "terrain", "gauge", "upstream", "inflows", "pet")
     kept = {key: text for key, text in basin.provenance.items() if key in unfitted}
-    return basin.replace(
-        soil=dict.fromkeys(Soils.model_fields, dry), corrections={}, provenance=kept, model_error=None
-    )
+    kept["transition"] = account.TRANSITION
+    states = dict.fromkeys(Soils.model_fields, dry)
+    return basin.replace(soil=states, corrections={}, provenance=kept, whole_river=None, model_error=None)
 
 
 def _on_land(basin: Basin, name: str, title: str, parts: Iterable[str]) -> Basin:
@@ -92,8 +109,8 @@ class Refit:
     ----------
     fits : dict
         Each fit to a river's flow, by the names of `YEARS`.
-    scores, routing : list of dict
-        Rows of the skill of every fit, and of the checks on routing.
+    scores, routing, radar : list of dict
+        Rows of the skill of every fit, of the checks on routing, and of what the radar gains in 2019.
     """
 
     folder: Path
@@ -103,16 +120,23 @@ class Refit:
     fits: dict[str, Fit] = field(default_factory=dict)
     scores: list[dict[str, object]] = field(default_factory=list)
     routing: list[dict[str, object]] = field(default_factory=list)
+    radar: list[dict[str, object]] = field(default_factory=list)
     _records: dict[str, Scenario] = field(default_factory=dict)
 
-    def _fit(self, name: str, scenario: Scenario, **options: object) -> Fit:
-        plan = Plan(fit=YEARS[name][0], check=YEARS[name][1], generations=self.generations, **options)
-        fit = calibrate(scenario, plan, map=self.map, progress=self.progress)
+    def _calibrate(self, name: str, scenario: Scenario, more: dict[str, Any], **options: Any) -> Fit:
+        plan = Plan(fit=YEARS[name][0], check=YEARS[name][1], **{"generations": self.generations, **options})
+        fit = calibrate(scenario, plan, map=self.map, progress=self.progress, **more)
         if fit.interrupted:
             raise KeyboardInterrupt
-        self.fits[name], self._records[name] = fit, scenario
-        scores = fit.scores.drop(columns="nse_before")
-        self.scores += [{"record": name, **row} for row in scores.to_dict("records")]
+        return fit
+
+    def _fit(self, name: str, scenario: Scenario, more: dict[str, Any] | None = None, **options: Any) -> Fit:
+        """Make a fit, and keep it with its scores. ``more`` are keywords of `calibrate`."""
+        fit = self.fits[name] = self._calibrate(name, scenario, more or {}, **options)
+        self._records[name] = scenario
+        for row in fit.scores.drop(columns="nse_before").to_dict("records"):
+            data = row.pop("record", fit.corrections)
+            self.scores.append({"record": name if data == fit.corrections else f"{name}, {data}", **row})
         return fit
 
     def _score(self, name: str, period: str, years: Years, **skill: float) -> None:
@@ -157,10 +181,40 @@ class Refit:
             "flood of winter 2016 in USGS 15-minute flow, less the routed upstream gauges",
         )
 
-    def _gauged(self, name: str) -> Basin:
-        basin = self._fit(name, sources.mopex(self.folder, _neutral(name))).basin
-        texts = {table: basin.provenance[table].replace(account.KEPT, "assumed") for table in space.GROUPS}
-        return _credited(basin, **texts)
+    def _smith(self) -> Basin:
+        peaks = {"peaks": sources.annual_peaks(self.folder)}
+        basin = _assumed(self._fit("smith", sources.mopex(self.folder, _neutral("smith")), peaks).basin)
+        self._compare(basin, self._flows(basin, FLOODS)[1])
+        return basin
+
+    def _american(self) -> Basin:
+        """Evolve on the daily record, which is quick, and descend from there on both."""
+        peaks = {"peaks": sources.annual_peaks(self.folder)}
+        start = self._calibrate("american", sources.mopex(self.folder, _neutral("american")), peaks).basin
+        more = peaks | {"others": [sources.american_hours(self.folder, start, AMERICAN_HOURS)]}
+        free = {"snow-lab.precip_factor": _STATION_FACTOR}
+        basin = self._fit("american", sources.mopex(self.folder, start), more, free=free, generations=0).basin
+        self._winter(basin)
+        first = f", after {self.generations} generations on the first record alone"
+        return _credited(_assumed(basin), fit=basin.provenance["fit"] + first)
+
+    def _winter(self, basin: Basin) -> None:
+        """Score the American in a winter after all its fitting years, without and with the radar."""
+        years, winters = (WINTER_YEAR, WINTER_YEAR), []
+        for name, radar in (("american, snow-lab", False), ("american, snow-lab and radar", True)):
+            scenario = sources.winter_2019(self.folder, basin, radar=radar)
+            whole = record.load(scenario, [years], 0, flows=[sources.spring_2019(self.folder)])
+            flow = whole.flow_m3s(basin, basin.corrections["snow-lab"])
+            winters.append(observed.between(whole.days(flow), WINTER_DAYS))
+            self._score(
+                name, "check", years, **observed.skill(winters[-1]), **scoring.within_days(whole, flow)
+            )
+        self.radar.append({"days": WINTER_DAYS, **scoring.gain(winters[1], winters[0]["simulated_m3s"])})
+
+    def _below_dam(self, local: Basin) -> Basin:
+        """Add the Trinity's areas upstream, and descend from the local area's values on the whole river."""
+        scenario = whole_rivers.record(whole_rivers.trinity(local, self.folder), self.folder)
+        return self._fit("trinity-below-dam", scenario, hold=whole_rivers.held(scenario), generations=0).basin
 
     def _trinity(self) -> Basin:
         local = _neutral("trinity")
@@ -191,34 +245,56 @@ class Refit:
         like_american = _set(local, _between(self.fits["american"]) | snow)
         start = _on_land(like_american, "sagehen", "Sagehen Creek", ["SGNC1"])
         scenario = sources.sagehen(self.folder, start)
-        fit = self._fit("sagehen", scenario, hold=dict.fromkeys(snow), free={"precip_factor": (0.8, 1.6)})
+        fit = self._fit(
+            "sagehen", scenario, hold=dict.fromkeys([*snow, _GRADIENT]), free={"precip_factor": (0.8, 1.6)}
+        )
         values = _between(fit, self.fits["american"]) | snow
 
         years = YEARS["sagehen"]
         corrections = fit.basin.corrections[fit.corrections]
-        days = record.load(scenario, years).days(_set(fit.basin, values), corrections)
-        checked = scoring.skill(record.within(days, years[1]))
+        creek = record.load(scenario, years).observed_in(years[1])
+        checked = scoring.skill(creek.days(creek.flow_m3s(_set(fit.basin, values), corrections)))
         self._score("truckee-at-sagehen", "check", years[1], **checked)
 
         source = f"transferred: midway between the fits to the American and to Sagehen Creek, {_checked(fit)}"
         basin = _credited(
             _transferred(local, values, source),
-            unit_hydrograph="assumed: a gamma curve that peaks at the published response time",
             snow17=f"transferred: {', '.join(snow)} from a fit to the pillow of the Central Sierra Snow Lab "
             f"(Heggli et al. 2022), whose NSE is {snow_nse:.2f} in {say(YEARS['snow-lab'][1])}; "
             "si as sacsma; other values are assumed",
         )
-        return self._with_soils(basin, "sagehen")
+        return self._with_curve(self._with_soils(basin, "sagehen"))
+
+    def _with_curve(self, basin: Basin) -> Basin:
+        """Fit what the Truckee's one year can tell: how fast it answers, and what the weather needs."""
+        free = {"precip_factor": _STATION_FACTOR, "temp_bias_c": None, "shape": None, "scale_h": None}
+        hold = {name: None for name in space.BOUNDS if name not in free}
+        scenario = sources.truckee(self.folder, basin)
+        fit = self._fit("truckee", scenario, hold=hold, free=free, corrections="snow-lab")
+        source = (
+            "to USGS 15-minute flow at Farad less its three dams, January to September 2016, under the Snow "
+            f"Lab's weather; daily NSE is {fit.scores['nse'].iloc[0]:.2f}, in a year with no large flood"
+        )
+        return _credited(
+            basin.replace(unit_hydrograph=fit.basin.unit_hydrograph, corrections=fit.basin.corrections),
+            unit_hydrograph=f"fitted: {source}; the 6 h peak is held at the response time",
+            corrections=f"fitted: {source}",
+        )
 
     def basins(self) -> list[Basin]:
         """Make every fit, and give the five basins."""
-        smith, american = self._gauged("smith"), self._gauged("american")
-        self._compare(smith, self._flows(smith, FLOODS)[1])
-        return [smith, american, self._trinity(), self._klamath(), self._truckee()]
+        smith, american, trinity = self._smith(), self._american(), self._below_dam(self._trinity())
+        return [smith, american, trinity, whole_rivers.klamath(self._klamath(), trinity), self._truckee()]
 
-    def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Give the scores, and the checks on routing."""
-        return pd.DataFrame(self.scores), pd.DataFrame(self.routing)
+    def tables(self) -> tuple[pd.DataFrame, ...]:
+        """Give the scores, the checks on routing, and the radar's gain."""
+        return pd.DataFrame(self.scores), pd.DataFrame(self.routing), pd.DataFrame(self.radar)
+
+
+def _assumed(basin: Basin) -> Basin:
+    """Say that what a fit from neutral values did not move is assumed."""
+    texts = {table: basin.provenance[table].replace(account.KEPT, "assumed") for table in space.GROUPS}
+    return _credited(basin, **texts)
 
 
 def _checked(fit: Fit) -> str:
@@ -228,4 +304,5 @@ def _checked(fit: Fit) -> str:
 
 def _transferred(basin: Basin, values: dict[str, float], source: str) -> Basin:
     others = "transferred: as sacsma, for the parameters that a fit frees; the others are assumed"
-    return _credited(_set(basin, values), climate=others, snow17=others, sacsma=source)
+    gradient = "derived: from the mean precipitation and height that CNRFC publishes for its elevation zones"
+    return _credited(_set(basin, values), climate=others, snow17=others, sacsma=source, gradient=gradient)

@@ -8,6 +8,8 @@ from hydro.calibration.years import water_years
 from hydro.engine import observed
 from hydro.skill import nse
 
+RESAMPLES = 4000
+
 
 def annual_peaks(days: pd.DataFrame) -> pd.DataFrame:
     """Give each water year's largest observed and largest simulated daily flow, whatever their dates."""
@@ -36,3 +38,16 @@ def within_days(record: Record, flow_m3s: np.ndarray) -> dict[str, float]:
     for kind, rows in crests(record, flow_m3s).groupby("kind", sort=False):
         scores |= _of_peaks(rows, f"{kind}_crest")
     return scores
+
+
+def gain(days: pd.DataFrame, other_m3s: pd.Series) -> dict[str, float]:
+    """Give by how much daily NSE passes another simulation's, with a 95 % interval from resampling weeks."""
+    gauged = days["observed_m3s"]
+    saved = (other_m3s - gauged) ** 2 - (days["simulated_m3s"] - gauged) ** 2
+    terms = pd.DataFrame({"saved": saved, "count": 1, "sum": gauged, "squares": gauged**2})
+    weeks = terms.groupby(np.arange(len(days)) // 7).sum().to_numpy()
+    draws = np.random.default_rng(0).integers(len(weeks), size=(RESAMPLES, len(weeks)))
+    saved, count, total, squares = np.vstack([weeks.sum(axis=0), weeks[draws].sum(axis=1)]).T
+    found, *resampled = saved / (squares - total**2 / count)
+    low, high = np.percentile(resampled, [2.5, 97.5])
+    return {"nse_gain": found, "gain_low": low, "gain_high": high}

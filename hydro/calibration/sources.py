@@ -98,7 +98,7 @@ def truckee(folder: Path, basin: Basin) -> Scenario:
     local = outlet - basin.upstream.route(np.sum(dams, axis=0), step_hours=1)[0]
     middles = pd.date_range(f"{TRUCKEE_DATES[0]} 00:30Z", periods=local.size, freq="h", name="time")
     flow = Upload("Farad less its dams", pd.Series(local.clip(0), middles, name="flow_m3s").to_csv().encode())
-    return _under_snow_lab(folder, basin, observed=flow)
+    return _under_snow_lab(folder, basin.replace(upstream=None), observed=flow)
 
 
 def winter_2019(folder: Path, basin: Basin, *, radar: bool) -> Scenario:
@@ -113,3 +113,8 @@ def winter_2019(folder: Path, basin: Basin, *, radar: bool) -> Scenario:
         corrections="snow-lab",
         **(levels if radar else {}),
     )
+
+
+def spring_2019(folder: Path) -> Path:
+    """Give the file of the American's 15-minute flow from April to June 2019."""
+    return folder / "event" / "11427000_apr_jun_2019_2020.csv"
