@@ -33,7 +33,7 @@ BANDS, MAX_BANDS = 16, 100
 #: Assumed. It lies within what reports of rain and snow at the ground allow. [m]
 TRANSITION_M = 150.0
 #: How a basin file of version 1 was run, and so what its parameters were fitted to.
-_VERSION_1_BANDS = 5
+VERSION_1_BANDS = 5
 _VERSION_1_CLIMATE = {"transition_m": 0, "precip_gradient_per_km": 0}
 Soil = Literal["dry", "midwinter", "saturated"]
 Positive = Annotated[float, Field(gt=0)]
@@ -213,12 +213,12 @@ class Basin(Shown, Measured):
             return values
         if any(key.startswith("transition_") for key in climate):  # typed, without a version
             return values
-        return {"bands": _VERSION_1_BANDS, **values, "climate": _VERSION_1_CLIMATE | climate}
+        return {"bands": VERSION_1_BANDS, **values, "climate": _VERSION_1_CLIMATE | climate}
 
     @property
     def is_coarse(self) -> bool:
         """Whether it has the sharp snow line and the five bands of format version 1."""
-        return self.climate.transition_m == 0 and self.bands == _VERSION_1_BANDS
+        return self.climate.transition_m == 0 and self.bands == VERSION_1_BANDS
 
     @property
     def place(self) -> Place:

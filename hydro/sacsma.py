@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,6 +66,14 @@ class State(Settings):
             adimc=max(min(self.adimc, p.uztwm + p.lztwm), uztwc),
         )
 
+    def refilled(self, old: Parameters, new: Parameters) -> "State":
+        """Fill each store of another soil to the same share of its capacity."""
+        names = ("uztw", "uzfw", "lztw", "lzfs", "lzfp")
+        filled = {
+            f"{n}c": getattr(self, f"{n}c") * getattr(new, f"{n}m") / getattr(old, f"{n}m") for n in names
+        }
+        return State(**filled, adimc=self.adimc * (new.uztwm + new.lztwm) / (old.uztwm + old.lztwm))
+
     def water_mm(self, p: Parameters) -> float:
         """Give the water held, as a mean over the whole zone."""
         pervious = self.uztwc + self.uzfwc + self.lztwc + self.lzfsc + self.lzfpc
@@ -99,6 +107,16 @@ class Result(Shown):
         return {"steps": self.channel_inflow_mm.size, **totals}
 
 
+class Sets(NamedTuple):
+    """As `Result`, for several parameter sets. The arrays are (steps, sets)."""
+
+    channel_inflow_mm: np.ndarray
+    evaporation_mm: np.ndarray
+    states: list[State]
+    deep_loss_mm: list[float]
+    adjustment_mm: list[float]
+
+
 def end_states(records: np.ndarray, zones: int) -> list[State]:
     """Turn a kernel's records into states, dropping any rounding error below zero."""
     from hydro.engine.kernels.sacsma import STATE
@@ -115,7 +133,7 @@ def run_sets(
     rain_melt_mm: np.ndarray,
     demand_mm: np.ndarray,
     step_hours: int,
-) -> list[Result]:
+) -> Sets:
     """Run parameter sets side by side, on arrays of (steps, sets). About 16 at once are the quickest."""
     from hydro.engine.kernels import read_only, records, sacsma
 
@@ -135,7 +153,7 @@ def run_sets(
         *map(records.series, (channel, evaporation)),
     )
     totals = (packed[name][0].tolist() for name in ("deep_loss", "made"))
-    return list(map(Result, channel.T, evaporation.T, end_states(packed, zones), *totals))
+    return Sets(channel, evaporation, end_states(packed, zones), *totals)
 
 
 def run(
@@ -154,4 +172,6 @@ def run(
     """
     water = checks.series(rain_melt_mm, "rain_melt_mm", 0, checks.MAX_WATER_MM)[:, None]
     demand = checks.series(demand_mm, "demand_mm", 0, checks.MAX_WATER_MM, water.size)[:, None]
-    return run_sets([parameters], [state], rain_melt_mm=water, demand_mm=demand, step_hours=step_hours)[0]
+    ran = run_sets([parameters], [state], rain_melt_mm=water, demand_mm=demand, step_hours=step_hours)
+    series = ran.channel_inflow_mm[:, 0], ran.evaporation_mm[:, 0]
+    return Result(*series, ran.states[0], ran.deep_loss_mm[0], ran.adjustment_mm[0])

@@ -93,8 +93,11 @@ class Sweep(Shown):
 
 def _prepared(scenario: Scenario) -> Case:
     """Prepare a scenario whose coming level is to be replaced, so that it needs none of its own."""
+    own = ("level_msl_m", "front", "levels", "forecast", "forcing", "state")
     try:
-        case = prepare(scenario)
+        case = prepare(
+            scenario if any(getattr(scenario, key) for key in own) else scenario.replace(level_msl_m=5000)
+        )
     except SnowlevelError as error:
         if error.option != "level_msl_m" or scenario.level_msl_m or scenario.front:
             raise

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -98,6 +98,15 @@ class Result(Shown):
         return {"steps": outflow_mm.size, "rain_melt_mm": outflow_mm.sum(), "end swe_mm": self.state.swe_mm}
 
 
+class Sets(NamedTuple):
+    """As `Result`, for several parameter sets. The arrays are (steps, sets)."""
+
+    rain_melt_mm: np.ndarray
+    swe_mm: np.ndarray
+    cover: np.ndarray
+    states: list[State]
+
+
 @lru_cache(maxsize=4)
 def day_numbers(start: np.datetime64, step_hours: int, steps: int) -> np.ndarray:
     """Give the model's day number, 11 (1 April) to 376 (31 March), at the start of each step."""
@@ -188,7 +197,8 @@ def run(
     """
     weather = {"times": times, "precip_mm": precip_mm, "temp_c": temp_c, "snow_fraction": snow_fraction}
     site = {"latitude_deg": latitude_deg, "elevation_m": elevation_m}
-    return run_sets([parameters], [state], **weather, **site, step_hours=step_hours)[0]
+    ran = run_sets([parameters], [state], **weather, **site, step_hours=step_hours)
+    return Result(ran.rain_melt_mm[:, 0], ran.swe_mm[:, 0], ran.cover[:, 0], ran.states[0])
 
 
 def run_sets(
@@ -202,7 +212,7 @@ def run_sets(
     latitude_deg: Any,
     elevation_m: Any,
     step_hours: int,
-) -> list[Result]:
+) -> Sets:
     """Run parameter sets side by side in the same weather, as `run` does. About 16 are the quickest."""
     step_hours, zones = checks.step(step_hours), len(sets)
     start, steps = _start(times, step_hours)
@@ -229,4 +239,5 @@ def run_sets(
         step_hours,
         *map(records.series, results),
     )
-    return list(map(Result, *results.swapaxes(1, 2), end_states(packed, zones)))
+    outflow, swe, cover = results
+    return Sets(outflow, swe, cover, end_states(packed, zones))

@@ -1,7 +1,9 @@
 """The water that a basin holds at one moment: where a run starts, and what it leaves."""
 
+import tomllib
+from importlib import resources
 from pathlib import Path
-from typing import Self, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 from pydantic import AwareDatetime, Field, model_validator
@@ -45,6 +47,15 @@ class State(Shown, stored.Settings):
     areas: dict[str, "State"] = Field(
         {}, description="In a whole river, each area upstream", exclude_if=lambda named: not named
     )
+    made_with: sacsma.Parameters | None = Field(None, description="If its basin has been refitted since")
+
+    @classmethod
+    def migrated(cls, values: dict[str, Any], version: int) -> dict[str, Any]:
+        """Give a state of version 1 the soil that its built-in basin then had."""
+        if version > 1:
+            return values
+        soils = tomllib.loads(resources.files("basins").joinpath("version1_soils.toml").read_text("utf-8"))
+        return {"made_with": soils.get(str(values.get("basin"))), **values}
 
     @model_validator(mode="after")
     def _bands_agree(self) -> Self:

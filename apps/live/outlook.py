@@ -10,11 +10,13 @@ import pandas as pd
 
 from apps.live import weather
 from hydro import io
+from hydro import state as states
 from hydro.basin import Basin
 from hydro.core.files import Source
 from hydro.core.hours import HOUR
 from hydro.core.notes import Note, warning
 from hydro.core.units import format_both, format_time
+from hydro.engine import resume
 from hydro.engine.grid import PrecipSource
 from hydro.engine.simulation import Run
 from hydro.errors import SnowlevelError
@@ -112,6 +114,21 @@ def make(scenario: Scenario, archive: Path, kept: Path, now: pd.Timestamp) -> Ou
     table = run.table.copy()
     table.insert(4, "precip_source", [PrecipSource(one).name.lower() for one in run.forcing.precip_source])
     return Outlook(tuple(dict.fromkeys(said)), basin, state, run, table, run.observed)
+
+
+def after(ahead: Outlook, saved: Path) -> Outlook:
+    """Add a warning to the first outlook under a refitted basin, which the state that it replaces shows."""
+    try:
+        refitted = ahead.basin and resume.predates_refit(states.load(saved), ahead.basin)
+    except SnowlevelError:  # there is none yet, or it is damaged and about to be replaced
+        return ahead
+    if not refitted:
+        return ahead
+    text = (
+        "the basin has been refitted since the last update. Its state is worked out again from all the "
+        "weather that was kept, so flows may differ from those of the last outlook."
+    )
+    return replace(ahead, notes=(*ahead.notes, warning("basin-refitted", text)))
 
 
 @dataclass(frozen=True, eq=False)

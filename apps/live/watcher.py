@@ -246,6 +246,7 @@ class Watch:
 
     def _outlook(self, scenario: Scenario, now: pd.Timestamp) -> outlook.Outlook:
         ahead = outlook.make(scenario, self.out / archives.NAME, self.out / weather.FOLDER, now)
+        ahead = outlook.after(ahead, self.out / "state.toml")
         texts = {
             "state.toml": ahead.state and stored.dumps(ahead.state),
             "outlook.csv": None if ahead.table is None else write.dumps(ahead.table, units=self.units),

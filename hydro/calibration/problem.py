@@ -8,7 +8,7 @@ import pandas as pd
 from hydro.basin import Basin, Corrections
 from hydro.calibration import objectives, space
 from hydro.calibration.plan import Plan
-from hydro.calibration.record import Record, refilled
+from hydro.calibration.record import Record
 from hydro.core.units import format_both
 from hydro.errors import SnowlevelError
 
@@ -67,7 +67,7 @@ class Problem:
     def _variant(self, values: dict[str, float]) -> tuple[Basin, dict[str, Corrections]]:
         old = self.basin
         basin, corrections = self._with(old, self.start | values)
-        basin = basin.replace(soil={name: refilled(s, old.sacsma, basin.sacsma) for name, s in old.soil})
+        basin = basin.replace(soil={name: s.refilled(old.sacsma, basin.sacsma) for name, s in old.soil})
         return space.peaking_on_time(basin) if "shape" in self.free.bounds else basin, corrections
 
     def __call__(self, point: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hydro import io, sacsma, state
+from hydro import io, state
 from hydro.basin import Basin, Corrections
 from hydro.calibration import crests
 from hydro.calibration.years import Years, say, water_years, within, year_start
@@ -26,15 +26,6 @@ from hydro.scenario import Scenario
 MIN_PEAK_DAYS = 180
 #: Keys of a scenario that make it a what-if, and no longer a record.
 _WHAT_IFS = "qpf_mm level_msl_m front shift_m precip_factor state snowpack from_observed now start end"
-
-
-def refilled(stores: sacsma.State, old: sacsma.Parameters, new: sacsma.Parameters) -> sacsma.State:
-    """Fill each store of another soil to the same share of its capacity."""
-    names = ("uztw", "uzfw", "lztw", "lzfs", "lzfp")
-    filled = {
-        f"{n}c": getattr(stores, f"{n}c") * getattr(new, f"{n}m") / getattr(old, f"{n}m") for n in names
-    }
-    return sacsma.State(**filled, adimc=stores.adimc * (new.uztwm + new.lztwm) / (old.uztwm + old.lztwm))
 
 
 @dataclass(frozen=True, eq=False)

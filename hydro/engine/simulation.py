@@ -11,7 +11,7 @@ from hydro.core.display import Shown, span
 from hydro.core.hours import hours_since
 from hydro.core.notes import Note
 from hydro.core.units import format_time
-from hydro.engine import areas, bands, budget, upstream
+from hydro.engine import areas, bands, budget, resume, upstream
 from hydro.engine.grid import SOURCE_NAMES, Forcing, Source
 from hydro.errors import SnowlevelError
 from hydro.io import TimeSeries
@@ -137,7 +137,7 @@ def _fitted(state: State | None, basin: Basin, forcing: Forcing) -> State:
             f"{format_time(forcing.start)}",
             remedy="Give precipitation from the state's time on.",
         )
-    return state.at_step(forcing.step_hours)
+    return resume.at_step(state, basin, forcing.step_hours)
 
 
 def _local_flow(basin: Basin, result: bands.Zones, state: State) -> np.ndarray:

@@ -11,6 +11,7 @@ from hydro.basin import Basin, Corrections
 from hydro.core.files import Source
 from hydro.core.hours import HOUR
 from hydro.core.notes import Note, remark
+from hydro.engine import resume
 from hydro.errors import SnowlevelError
 from hydro.forcing import area_precip, snowline
 from hydro.io import Dataset, TimeSeries
@@ -214,8 +215,11 @@ def _issued(dataset: Dataset) -> pd.Timestamp | None:
     return issues[0] if len(issues) == 1 and pd.notna(issues[0]) else None
 
 
-def _state(scenario: Scenario) -> State | None:
+def _state(scenario: Scenario, basin: Basin, notes: list[Note]) -> State | None:
     state = states.load(scenario.source(scenario.state)) if scenario.state else None
+    if state and resume.predates_refit(state, basin):
+        state, note = resume.after_refit(state, basin, scenario.bands)
+        notes.append(note)
     if state and scenario.bands not in (None, len(state.soil)):
         raise SnowlevelError(
             f"the state has {len(state.soil)} bands, not {scenario.bands}", file=scenario.state
@@ -239,6 +243,6 @@ def load(scenario: Scenario, basin: Basin, reader: Reader) -> Inputs:
         ),
         upstream=tuple(_inflow(*item) for item in files.under("upstream").items()),
         observed=next((files.gauge(name, key, one) for key, name, one in gauges), None),
-        state=_state(scenario),
+        state=_state(scenario, basin, files.notes),
         notes=tuple(files.notes),
     )

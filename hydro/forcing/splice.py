@@ -41,11 +41,14 @@ class Pieces:
 def splice(inputs: Sequence[Input], edges: pd.DatetimeIndex) -> Pieces:
     """Cut time at some edges, and wherever an input begins or ends. A period that is cut is shared out."""
     ranked = {place: one.series["precip"] for place, one in enumerate(inputs) if "precip" in one.series}
+    ends = [times.as_unit("us").asi8 for series in ranked.values() for times in stretches(series)]
+    ticks = edges.as_unit("us").asi8
+    inside = [times[(times > ticks[0]) & (times < ticks[-1])] for times in ends]
+    more = np.unique(np.concatenate([ticks[:0], *inside]))
+    more = more[ticks[ticks.searchsorted(more)] != more]
     cuts = edges
-    for series in ranked.values():
-        for times in stretches(series):
-            inside = times[(times > edges[0]) & (times < edges[-1])]
-            cuts = cuts.union(inside.tz_convert("UTC")) if len(inside) else cuts
+    if more.size:
+        cuts = pd.DatetimeIndex(np.insert(ticks, ticks.searchsorted(more), more).astype("M8[us]"), tz="UTC")
     amounts, owners = np.full(len(cuts) - 1, np.nan), np.full(len(cuts) - 1, -1)
     for place, series in ranked.items():
         own = align.amounts(series, cuts)

@@ -36,12 +36,11 @@ def on_grid(line: Timeline) -> tuple[Forcing, list[Use]]:
 
 def _shortest_period_h(line: Timeline) -> float:
     """Give the shortest period of the precipitation that is used."""
-    owners = splice(
-        line.roles.weather, pd.DatetimeIndex([line.start, max(line.end, line.start + HOUR)])
-    ).owners
+    inputs, whole_run = line.roles.weather, pd.DatetimeIndex([line.start, max(line.end, line.start + HOUR)])
+    owners = splice(inputs, whole_run).owners if any(one.key == "forecast" for one in inputs) else np.empty(0)
     series = [
         one.series["precip"]
-        for place, one in enumerate(line.roles.weather)
+        for place, one in enumerate(inputs)
         if "precip" in one.series
         and (one.key in ("forcing", "qpf_mm") or (one.key == "forecast" and place in owners))
     ]

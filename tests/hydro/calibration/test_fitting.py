@@ -123,7 +123,8 @@ def test_synthetic_data_stays_labelled(fit):
 def test_the_starting_soils_run_from_dry_to_wet(fit):
     dry, midwinter, saturated = (stores.water_mm(fit.basin.sacsma) for _, stores in fit.basin.soil)
     assert 1.5 * dry < midwinter < saturated
-    assert fit.basin.soil.saturated.lztwc == pytest.approx(fit.basin.sacsma.lztwm, rel=0.1)
+    full, winter = fit.basin.sacsma, fit.basin.soil.midwinter
+    assert (winter.uztwc, winter.lztwc) == (full.uztwm, full.lztwm)
 
 
 def test_held_values_stay_and_bounds_are_reported():
@@ -175,7 +176,7 @@ def test_a_tabulated_unit_hydrograph_is_kept():
 def test_a_variant_of_pxtemp_runs_as_a_basin_with_it_would():
     warm = space.with_values(basin.load("american"), {"pxtemp": 2})
     own, variant = (record.load(rivers.scenario(start=one), [PLAN.fit]) for one in (warm[0], None))
-    assert variant.simulated_m3s(*warm) == pytest.approx(own.simulated_m3s(*warm), rel=1e-9)
+    assert variant.flow_m3s(*warm) == pytest.approx(own.flow_m3s(*warm), rel=1e-9)
 
 
 def test_upstream_inflow_is_not_fitted_away():

@@ -63,7 +63,7 @@ def test_a_continued_storm_holds_the_last_level_and_shifts_it_once():
     [
         ({"basin": "trinity"}, "of basin 'smith'"),
         ({"start": hour(3)}, "state is of 2024-02-01 02:00"),
-        ({"bands": 2}, "5 bands"),
+        ({"bands": 2}, "16 bands"),
     ],
 )
 def test_a_state_that_does_not_fit_is_refused(changes, message):
@@ -73,20 +73,20 @@ def test_a_state_that_does_not_fit_is_refused(changes, message):
 
 
 def test_one_band_is_the_two_models_and_the_unit_hydrograph_in_a_row():
-    case = prepare(Scenario(basin="truckee", level_msl_m=2500, bands=1))
+    case = prepare(Scenario(basin="truckee", level_msl_m=2500, bands=1, step_hours=6))
     truckee, forcing = case.basin, case.forcing
     snow = snow17.run(
         truckee.snow17,
         snow17.State(),
         times=forcing.edges[1:],
-        precip_mm=forcing.by_step(forcing.precip_mm).sum(axis=1),
+        precip_mm=forcing.totals(forcing.precip_mm),
         temp_c=truckee.climate.lapse_c_per_km * (2500 - truckee.terrain.mean_m) / 1000,
         snow_fraction=1 - truckee.share_below(2500 - 192),
         latitude_deg=truckee.latitude_deg,
         elevation_m=truckee.terrain.mean_m,
         step_hours=6,
     )
-    efc, pet = truckee.climate.efc, truckee.climate.pet_factor * forcing.by_step(forcing.pet_mm).sum(axis=1)
+    efc, pet = truckee.climate.efc, truckee.climate.pet_factor * forcing.totals(forcing.pet_mm)
     demand = pet * (efc + (1 - efc) * (1 - snow.cover))
     soil = sacsma.run(
         truckee.sacsma, truckee.soil.midwinter, rain_melt_mm=snow.rain_melt_mm, demand_mm=demand, step_hours=6
@@ -164,9 +164,11 @@ def test_a_cold_storm_is_left_as_snow():
 
 
 def test_findings_of_a_triangular_flood():
-    result = whatif.run(scenario("truckee", forcing=table(6, precip_mm=[0, 0], temp_c=5)))
+    result = whatif.run(scenario("truckee", forcing=table(6, precip_mm=[0, 0], temp_c=5), step_hours=6))
     flood = result.basin.gauge.flood_flow_m3s
-    row = replace(result, initial_flow_m3s=0, table=result.table.assign(flow_m3s=[2 * flood, 0])).summary()
+    row = (
+        replace(result, initial_flow_m3s=0).with_steps(result.steps.assign(flow_m3s=[2 * flood, 0])).summary()
+    )
     assert (row["peak_time"], row["category"]) == (hour(6), "flood")
     assert row["above_flood_h"] == pytest.approx(6)
     assert row["volume_m3"] == pytest.approx(flood * 12 * 3600)

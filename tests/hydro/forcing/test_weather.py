@@ -157,7 +157,7 @@ def test_the_first_radar_with_a_level_wins_and_lasting_differences_are_warned_of
 def test_instantaneous_levels_give_a_step_the_mean_of_its_ends():
     levels = LevelSeries("rain-snow", pd.Series([1000.0, 1600, 1000], [hour(0), hour(6), hour(12)]), True)
     forcing = prepare(scenario(forcing=table(6, precip_mm=[6, 6]), levels=levels)).forcing
-    assert_allclose(forcing.by_step(forcing.rain_snow_msl_m).mean(axis=1), [1300, 1300])
+    assert_allclose(forcing.rain_snow_msl_m.reshape(2, -1).mean(axis=1), [1300, 1300])
 
 
 def test_each_hour_is_split_by_its_own_level_before_summing():
