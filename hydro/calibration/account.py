@@ -59,12 +59,12 @@ def provenance(
     for table in (*space.GROUPS, "corrections"):
         names = [name for name in problem.start if space.group(name) == table]
         free = [name for name in names if name in problem.free.bounds]
-        given = [name for name in names if plan.hold.get(name) is not None]
+        typed = [name for name in names if plan.hold.get(name) is not None]
         parts = [f"fitted: {', '.join(free)} to {data}"] if free else []
-        parts += [f"assumed: {', '.join(given)} as given"] if given else []
+        parts += [f"assumed: {', '.join(typed)} as given"] if typed else []
         if "shape" in free and record.basin.response_time_h:
             parts.append("the 6 h peak is held at the response time")
-        if parts and (table == "climate" or len(free + given) < len(names)):
+        if parts and (table == "climate" or len(free + typed) < len(names)):
             parts.append(f"other values are {KEPT}")
         if parts:
             texts[table] = "; ".join(parts)
