@@ -33,7 +33,7 @@ class Pairing:
     lead_step: Annotated[str | None, option("Round leads up to multiples of this. [default: 1h]", "T")] = None
     keep_below_sea_level: Annotated[
         bool,
-        typer.Option("--keep-below-sea-level", help="Score levels below sea level, not take them as bounds."),
+        typer.Option("--keep-below-sea-level", help="Score levels below sea level too."),
     ] = False
     start: Annotated[str | None, option("The first valid time to take.", "TIME")] = None
     end: Annotated[str | None, option("The last valid time to take.", "TIME")] = None

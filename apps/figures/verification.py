@@ -124,7 +124,7 @@ def _against(
             label, times = lead_label(lead_h), some["time"].map(units.format_time)
             words = {"name": label, "legendgroup": label, "hovertext": times}
             figure.add_scatter(x=x, y=y, mode="markers", marker=marker, **words, **where)
-    numbers = {"tickformat": ",", "hoverformat": ",.3r"}
+    numbers = {"tickformat": ",", "hoverformat": ",.3r", "title_standoff": 10}
     figure.update_xaxes(**numbers).update_yaxes(**numbers)
     return style.finish(figure, synthetic=pairs.synthetic, height=400)
 
@@ -135,6 +135,26 @@ def scatter(pairs: Pairs, system: System) -> go.Figure:
     figure = _against(pairs, table, ("observed_msl_m", "forecast_msl_m"), "height", system)
     figure.update_xaxes(title=f"Observed {pairs.label} ({unit} MSL)")
     return figure.update_layout(yaxis_title=f"Forecast {pairs.label} ({unit} MSL)")
+
+
+def of_errors(pairs: Pairs, scores: pd.DataFrame, system: System) -> dict[str, go.Figure]:
+    """Draw, by description, those figures of the errors for which there are leads and pairs enough."""
+    drawn = {}
+    if scores["lead_h"][scores["n"] > 0].nunique() > 1:
+        drawn["Errors by lead"] = by_lead(scores, system)
+    if pairs.table.dropna(subset="error_m")["observed_msl_m"].nunique() > 1:
+        drawn["Forecast against observed level"] = scatter(pairs, system)
+    return drawn
+
+
+def of_cost(pairs: Pairs, cost: Cost, scores: pd.DataFrame, system: System) -> dict[str, go.Figure]:
+    """Draw those of the cost likewise."""
+    drawn = {}
+    if cost.phases["lead_h"].nunique() > 1:
+        drawn["Cost by lead"] = cost_by_lead(scores, system)
+    if len(cost.peaks) > 1:
+        drawn["Peaks from forecast and observed levels"] = peaks(pairs, cost, system)
+    return drawn
 
 
 def peaks(pairs: Pairs, cost: Cost, system: System) -> go.Figure:

@@ -145,6 +145,9 @@ def through_time(pairs: Pairs, misses: pd.DataFrame, system: System, storm: Stor
         "xaxis_title": style.TIME_AXIS,
         "yaxis_title": axis,
         "yaxis_tickformat": ",",
+        "yaxis_title_standoff": 10,
+        "xaxis_nticks": 6,
+        "xaxis_tickangle": 0,
         "hovermode": "x unified",
     }
     title = storm.label if storm else ""

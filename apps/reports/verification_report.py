@@ -52,6 +52,11 @@ def _subsets(pairs: Pairs, system: System, high_msl_m: float, scoring: dict[str,
             yield "Choosing by a high observation makes even an unbiased forecast look somewhat too low."
 
 
+def _unbroken(part: Part) -> Part:
+    """Keep each cell of a table on one line."""
+    return part.replace(" ", "\N{NO-BREAK SPACE}", regex=True) if isinstance(part, pd.DataFrame) else part
+
+
 def parts(
     pairs: Pairs,
     system: System,
@@ -77,8 +82,7 @@ def parts(
     if len(worst):
         report += [Heading("The worst misses"), MISSES_KEY, tables.misses(worst, system)]
     report += [Heading("Error by lead"), tables.errors(table, system), tables.KEY]
-    if table["n"].any():
-        report.append([figures.by_lead(table, system), figures.scatter(pairs, system)])
+    report.append(list(figures.of_errors(pairs, table, system).values()))
     report += _storms(pairs, worst, system)
     if by:
         periods = verify.scores(pairs, by=by, **scoring).table
@@ -108,7 +112,7 @@ def parts(
             Heading(f"What the error cost: {cost.basin.name}"),
             *marked(cost.notes),
             tables.readable(table, tables.COST, system),
-            [figures.cost_by_lead(table, system), figures.peaks(pairs, cost, system)],
+            list(figures.of_cost(pairs, cost, table, system).values()),
         ]
     rest = [note for note in (*pairs.notes, *scores.notes) if not (cost and note in cost.notes)]
-    return [*report, Folded("Data and method", remarks_in(rest))]
+    return [*map(_unbroken, report), Folded("Data and method", remarks_in(rest))]

@@ -126,7 +126,8 @@ def pair(
     lead_step_h : float
         Leads are rounded up to multiples of this. [h]
     keep_below_sea_level : bool
-        Score levels below sea level, which can only be extrapolated. Otherwise they are a bound of 0 m.
+        Score levels below sea level, which can only be extrapolated. Otherwise such a forecast is a
+        bound of 0 m, and such an observation is left out.
     start, end : datetime, optional
         The first and last valid times to take, with a zone.
     """
@@ -200,8 +201,8 @@ def _notes(table: pd.DataFrame, tolerance_h: float, left_out: dict[str, int]) ->
         notes.append(remark("period-means", text))
     if len(scored) < len(table):
         text = (
-            "A pair with only an upper bound (snow down to the radar, a level on a model's ground or below "
-            "sea level) stays out of bias and MAE. Any error that it proves is counted apart."
+            "A pair with only an upper bound (snow down to the radar, a forecast on its model's ground or "
+            "below sea level) stays out of bias and MAE. Any error that it proves is counted apart."
         )
         notes.append(remark("bounds-apart", text, option="keep_below_sea_level"))
     if len(table["forecast"].cat.categories) > 1:

@@ -42,6 +42,8 @@ def observations(observed: LevelSeries, lowest_m: float, counts: Counter[str]) -
     table = pd.DataFrame({"level": level, "bounded": height.isna()}).reset_index(names="observed_time")
     # A radar has no level in any dry hour, so empty rows are not worth a count.
     table = _possible(table.dropna(subset="level"), "observations", counts)
+    # Nothing measures the air below sea level, so such a level is a fault of the record and proves no error.
+    table = drop(table, table["level"] < lowest_m, "observations below sea level", counts)
     if table.empty:
         raise SnowlevelError("the observations hold no usable level")
     return _split(table, "observed", lowest_m).astype({"observed_time": TIME})

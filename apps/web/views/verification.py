@@ -110,6 +110,12 @@ def _controls() -> None:
         READING.draw()
 
 
+def _side_by_side(drawn: dict[str, Any]) -> None:
+    with st.grid(2, min_column_width=420):
+        for description, figure in drawn.items():
+            show.chart(figure, description)
+
+
 def _through_time(pairs: Pairs, priced: Cost | None) -> None:
     """Draw the record or one storm of it, and list the worst misses."""
     worst, figure = misses.worst(pairs, priced), st.container()
@@ -135,9 +141,7 @@ def _cost(pairs: Pairs, cost: Cost | str, scores: Scores) -> None:
     show.small(*remarks_in(cost.notes))
     show.warnings(cost.notes)
     show.table(tables.readable(scores.table, tables.COST, system()), as_it_is=True)
-    with st.grid(2, min_column_width=420):
-        show.chart(figures.cost_by_lead(scores.table, system()), "Cost by lead")
-        show.chart(figures.peaks(pairs, cost, system()), "Peaks from forecast and observed levels")
+    _side_by_side(figures.of_cost(pairs, cost, scores.table, system()))
 
 
 def _downloads(pairs: Pairs, priced: Cost | None, scores: Scores) -> None:
@@ -182,10 +186,7 @@ def _results() -> None:
     st.subheader("Error by lead", anchor=False)
     show.table(tables.errors(scores.table, shown), as_it_is=True)
     show.small(f"{tables.KEY} Too low or too high: by more than {format_height(LARGE_M, shown)}.")
-    if scores.table["n"].any():
-        with st.grid(2, min_column_width=420):
-            show.chart(figures.by_lead(scores.table, shown), "Errors by lead")
-            show.chart(figures.scatter(pairs, shown), "Forecast against observed level")
+    _side_by_side(figures.of_errors(pairs, scores.table, shown))
     _cost(pairs, cost, scores)
     _downloads(pairs, priced, scores)
     with st.expander("Every score", expanded=elevation_m is not None):

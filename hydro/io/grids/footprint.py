@@ -20,6 +20,8 @@ MAX_CELLS = 10_000_000
 #: A cell with this many times the basin's area gets a warning. A point counts as a basin of `POINT_KM2`.
 COARSE, POINT_KM2 = 10, 1000.0
 _EARTH_KM = 6371.0
+#: Cells at a pole have no width.
+_SMALLEST_KM = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,7 @@ class _Mesh:
         for axis, size in enumerate(self.latitude_deg.shape):
             step = self.step(cells, axis)
             length = np.linalg.norm(step, axis=1)
-            position = cells[axis] + (offset * step).sum(axis=1) / np.maximum(length, 1e-9) ** 2
+            position = cells[axis] + (offset * step).sum(axis=1) / np.maximum(length, _SMALLEST_KM) ** 2
             inside &= (position >= -0.51) & (position <= size - 0.49)
             inside &= np.linalg.norm(offset, axis=1) <= 3 * np.fmax(
                 length, np.linalg.norm(self.step(cells, 1 - axis), axis=1)

@@ -12,7 +12,7 @@ from hydro.core.files import MAX_BYTES, Source, open_bytes, too_large
 from hydro.errors import SnowlevelError
 from hydro.io.grids import GRIB_START
 from hydro.io.grids.fields import GROUND, HIGHEST, RATE, Field, Measure, measure
-from hydro.io.grids.footprint import MAX_CELLS, Footprint, Target, check_size
+from hydro.io.grids.footprint import Footprint, Target, check_size
 
 _LOCK = threading.Lock()  # eccodes is not thread-safe while it loads its tables
 _GROUND, _ZERO, _ABOVE_GROUND, _HIGHEST_ZERO = 1, 4, 103, 204  # WMO code table 4.5, and NCEP's own
@@ -99,6 +99,13 @@ def _measure(sections: dict[int, bytes]) -> Measure | None:
     return measure(*found[:2])
 
 
+def _has_impossible_widths(packing: bytes) -> bool:
+    """Check a field's counts of bits, since eccodes ends the whole process on one that is too large."""
+    grouped = int.from_bytes(packing[9:11]) in (2, 3)
+    widths = packing[19:20] + (packing[35:37] + packing[46:47] if grouped else b"")
+    return max(widths, default=0) > 32 or (grouped and max(packing[48:49], default=0) > 4)
+
+
 def fields(source: Source, target: Target, kinds: frozenset[str]) -> Iterator[Field]:
     """Give the fields of some kinds, cut down to the cells under the target."""
     try:
@@ -114,8 +121,8 @@ def fields(source: Source, target: Target, kinds: frozenset[str]) -> Iterator[Fi
                 continue
             points, values = int.from_bytes(sections[3][6:10]), int.from_bytes(sections[5][5:9])
             check_size(points, 1)
-            if values > min(points, MAX_CELLS):
-                raise _damaged("it has more values than cells")
+            if values > points or _has_impossible_widths(sections[5]):
+                raise _damaged("its packing cannot be right")
             body = b"".join(sections[number] for number in sorted(sections)[1:]) + b"7777"
             with _LOCK:
                 field = _decoded(eccodes, sections[0] + (16 + len(body)).to_bytes(8) + body, what, target)

@@ -34,15 +34,16 @@ def test_what_is_left_out_is_counted_and_enters_no_score():
     pairs = verify.pair(said, seen)
     assert pairs.counts == {
         "observations impossible": 1,
+        "observations below sea level": 1,
         "forecast values missing": 1,
         "forecast values impossible": 1,
         "forecasts valid before their issue": 1,
-        "forecasts with no observation": 2,
+        "forecasts with no observation": 3,
         "observed levels with no forecast": 3,
-        "pairs whose observation is only an upper bound": 2,
+        "pairs whose observation is only an upper bound": 1,
         "pairs whose forecast is only an upper bound": 1,
     }
-    assert pairs.table["least_error_m"].dropna().tolist() == [1100, -1000, 500]
+    assert pairs.table["least_error_m"].dropna().tolist() == [-1000, 500]
     assert verify.scores(pairs).table.loc[0, ["n", "bias_m"]].tolist() == [1, 100]
     kept = verify.pair(said, seen, keep_below_sea_level=True)
     assert kept.table["error_m"].dropna().tolist() == [100, 1150, -1005]
