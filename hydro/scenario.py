@@ -1,6 +1,7 @@
 """A scenario: everything that decides a run, small enough to save, send and repeat."""
 
 import base64
+import gzip
 import os
 from collections.abc import Callable, Container
 from itertools import chain, count
@@ -21,13 +22,13 @@ from pydantic import (
 from hydro import basin as basins
 from hydro import river
 from hydro.basin import BUILT_IN, MAX_BANDS, Basin, Soil
-from hydro.core import inflow, stored, times
+from hydro.core import limits, inflow, stored, times
 from hydro.core.files import Source, Upload, read_bytes, write_whole
 from hydro.core.inflow import Inflow
 from hydro.core.measured import Measured
 from hydro.core.terrain import LAND_M
 from hydro.core.units import INCH_MM, format_both
-from hydro.errors import SnowlevelError
+from hydro.errors import LimitError, SnowlevelError
 from hydro.io import objects
 from hydro.levels import OFFSET_M, POSSIBLE_MSL_M, Kind
 from hydro.state import Snowpack, State
@@ -46,6 +47,8 @@ FLOW_FADE_H = 24.0
 _FILE_KEYS = ("basin", "forcing", "levels", "forecast", "upstream", "observed", "state")
 _OWN_OBJECTS = {"basin": "a Basin", "state": "a State"}
 _BINARY = "base64,"
+#: A larger binary attachment, such as a grid, is zipped. Every reader unzips.
+_ZIP_OVER_BYTES = 1_000_000
 _TYPED_LEVEL = ("level_msl_m", "front")
 #: Keys that answer the same question.
 _RIVALS = (
@@ -252,6 +255,8 @@ def _as_text(upload: Upload) -> str:
     data = upload.data
     if data.isascii() and b"\0" not in data and not data.startswith(_BINARY.encode()):
         return data.decode()
+    if len(data) > _ZIP_OVER_BYTES and not data.startswith(b"\x1f\x8b"):
+        data = gzip.compress(data, mtime=0)
     return _BINARY + base64.b64encode(data).decode()
 
 
@@ -381,4 +386,12 @@ def save(scenario: Scenario, path: str | Path, *, attach: bool = False) -> None:
         except ValueError:  # on another drive
             return str(Path(name).resolve())
 
-    write_whole(path, _with_paths(scenario, inside if attach else relative).attach(*uploads).dumps())
+    text = _with_paths(scenario, inside if attach else relative).attach(*uploads).dumps()
+    if len(text.encode()) > limits.MAX_TOML_BYTES:
+        problem = (
+            f"with its files inside, the scenario would be over the limit of {limits.MAX_TOML_BYTES:,} bytes"
+        )
+        raise LimitError(
+            problem, file=path, remedy="Leave them outside, or cut them down with snowlevel read."
+        )
+    write_whole(path, text)

@@ -79,7 +79,7 @@ def _add_levels(
     )
     common = {"legendgroup": name, "hovertemplate": f"%{{y:,.0f}} {units.label('height', system)}", **more}
     points = _line(times, heights, pd.Timedelta(hours=3))
-    marker = {"size": 5 if len(rows) < 200 else 2}
+    marker: dict[str, object] = {"size": 5 if len(rows) < 200 else 2}
     figure.add_scatter(**points, name=name, mode="lines+markers", line=line, marker=marker, **common)
     if bounds.notna().any():
         marker = _BOUND | {"color": line["color"]}

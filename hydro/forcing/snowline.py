@@ -130,6 +130,14 @@ def _held(heights: np.ndarray, bounded: np.ndarray, bridge_h: float) -> tuple[np
     return np.where(lapsed, latest(known & ~bounded), last), lapsed
 
 
+def _bridged_forecast(heights: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Join a forecast's heights and bounds across gaps. A line that ends on a bound is only a bound."""
+    either = np.where(np.isnan(heights), bounds, heights)
+    line = bridge(either, FORECAST_BRIDGE_H)
+    bounded = bridge(np.where(np.isnan(either), np.nan, np.isnan(heights)), FORECAST_BRIDGE_H) > 0
+    return np.where(bounded, np.nan, line), np.where(bounded, line, bounds)
+
+
 def _fading_error(observed: np.ndarray, forecast: np.ndarray, fade_h: float) -> tuple[np.ndarray, np.ndarray]:
     """Give a forecast's latest error, and the share of it that counts, which shrinks in a straight line."""
     error = observed - pd.Series(forecast).bfill(limit=FORECAST_REACH_H).to_numpy()
@@ -200,7 +208,7 @@ def resolve(
     unmeasured = np.isnan(seen).all(axis=0)
     observed, bound, observers = _first_wins(seen, np.where(unmeasured, limits, np.nan))
     predicted, predicted_bound, forecasters = _first_wins(*_on_hours(forecasts, origin, hours, offset_m))
-    predicted = np.where(np.isfinite(predicted_bound), predicted, bridge(predicted, FORECAST_BRIDGE_H))
+    predicted, predicted_bound = _bridged_forecast(predicted, predicted_bound)
     error, anchored = _fading_error(observed, predicted, fade_h)
     by_radar = np.isin(observers, [place for place, one in enumerate(levels) if one.kind == "bright-band"])
     fallback = np.full(hours, np.nan)

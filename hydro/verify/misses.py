@@ -22,7 +22,7 @@ def worst(pairs: Pairs, cost: Cost | None = None, count: int = 10) -> pd.DataFra
     left = table[table["miss_m"].abs() >= 1].sort_values(
         "miss_m", key=lambda miss: -miss.abs(), kind="stable"
     )
-    chosen = []
+    chosen: list[int] = []
     while len(left) and len(chosen) < count:
         row = left.iloc[0]
         chosen.append(left.index[0])

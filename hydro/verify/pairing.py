@@ -52,7 +52,7 @@ def _flat_notes(name: str, table: pd.DataFrame) -> list[Note]:
 
 
 def _no_pairs(
-    name: str, whole: str, seen: pd.DataFrame, tolerance_h: float, counts: Counter[str]
+    name: str, whole: str | None, seen: pd.DataFrame, tolerance_h: float, counts: Counter[str]
 ) -> SnowlevelError:
     problem = f"no forecast is within {tolerance_h * 60:g} min of an observed level"
     window = ", `start` and `end`" if counts[_OUTSIDE] else ""

@@ -113,11 +113,11 @@ def _land(basin: Place, draft: Draft) -> Points:
     if land := basin.land():
         return land
     if basin.longitude_deg is None:
-        remedy = "Make its file with snowlevel basin new --outline, or put longitude_deg in it."
+        remedy = "Make its file anew with `outline`, or put longitude_deg in it."
         raise draft.error(f"{basin.id} has no outline and no position to find on a grid", remedy=remedy)
     text = (
         f"{basin.id} has no outline, so the one cell nearest its position stands for all of it. In "
-        "mountains that can be far from the mean; snowlevel basin new --outline keeps an outline"
+        "mountains that can be far from the mean; make the basin anew with `outline`"
     )
     draft.note("nearest-cell", text, severity="warning")
     return Points(np.array([basin.latitude_deg]), np.array([basin.longitude_deg]))

@@ -40,6 +40,7 @@ _AT_A_TIME, _OVER_A_PERIOD = (0, 1, 2), (8, 11, 12)
 _AVERAGE, _ACCUMULATION = 0, 1
 #: Seconds in each unit of time of code table 4.4.
 _SECONDS = {0: 60, 1: 3600, 2: 86_400, 10: 10_800, 11: 21_600, 12: 43_200, 13: 1}
+_PACKED_IN_GROUPS = (2, 3)
 _NO_VALUE = 1e30
 _EARLIER_BITMAP = b"\xfe"
 
@@ -99,11 +100,16 @@ def _measure(sections: dict[int, bytes]) -> Measure | None:
     return measure(*found[:2])
 
 
-def _has_impossible_widths(packing: bytes) -> bool:
-    """Check a field's counts of bits, since eccodes ends the whole process on one that is too large."""
-    grouped = int.from_bytes(packing[9:11]) in (2, 3)
-    widths = packing[19:20] + (packing[35:37] + packing[46:47] if grouped else b"")
-    return max(widths, default=0) > 32 or (grouped and max(packing[48:49], default=0) > 4)
+def _packing_is_possible(packing: bytes, points: int, data_bytes: int) -> bool:
+    """Check a field's counts, since eccodes ends the whole process on one that is too large."""
+    values, bits = int.from_bytes(packing[5:9]), int.from_bytes(packing[19:20])
+    if values > points or bits > 32:
+        return False
+    if int.from_bytes(packing[9:11]) not in _PACKED_IN_GROUPS:
+        return True
+    groups, widths = int.from_bytes(packing[31:35]), packing[35:37] + packing[46:47]
+    fits = groups <= values and groups * (bits + sum(widths[1:])) <= 8 * data_bytes
+    return fits and max(widths, default=0) <= 32 and int.from_bytes(packing[48:49]) <= 4
 
 
 def fields(source: Source, target: Target, kinds: frozenset[str]) -> Iterator[Field]:
@@ -119,9 +125,9 @@ def fields(source: Source, target: Target, kinds: frozenset[str]) -> Iterator[Fi
             what = _measure(sections)
             if what is None or what.kind not in kinds:
                 continue
-            points, values = int.from_bytes(sections[3][6:10]), int.from_bytes(sections[5][5:9])
+            points = int.from_bytes(sections[3][6:10])
             check_size(points, 1)
-            if values > points or _has_impossible_widths(sections[5]):
+            if not _packing_is_possible(sections[5], points, len(sections[7])):
                 raise _damaged("its packing cannot be right")
             body = b"".join(sections[number] for number in sorted(sections)[1:]) + b"7777"
             with _LOCK:

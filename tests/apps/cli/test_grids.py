@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydro import basin
+import hydro
+from hydro import basin, scenario, whatif
 from tests.hydro.io.grids.builders import SLOPE, cf, codes, layers, read
 
 MM, METRES = {"units": "mm"}, {"units": "m"}
@@ -93,3 +94,23 @@ def test_a_real_outline_gives_the_mean_of_the_built_in_cells(data, snowlevel, tm
     )
     found = read(data / "grids/cnrfc_qpf.20221208_1200.nc.gz", tmp_path / "b.toml")
     assert found.series("precip").values.sum() == pytest.approx(148.4, rel=0.005)
+
+
+def test_bounds_serve_a_run_where_a_models_step_lengthens():
+    hours = [1, 2, 3, 4, 5, 6, 12, 18, 24]
+    fields = {
+        "tp": (layers(*hours), MM),
+        "fzl": (layers(*[0] * 8, 2000), METRES),
+        "orog": (layers(800)[0], METRES),
+    }
+    run = hydro.run("smith", forecast=cf(hours, [0] * 9, **fields))
+    assert run.steps["rain_snow_msl_m"].iloc[1:18].tolist() == pytest.approx([800 - 192] * 17)
+
+
+def test_a_scenario_carries_a_real_grid_inside(data, tmp_path):
+    given = scenario.Scenario(
+        basin="smith", forecast=data / "grids/cnrfc_qpf.20221208_1200.nc.gz", level_msl_ft=8000
+    )
+    scenario.save(given, tmp_path / "saved.toml", attach=True)
+    account = whatif.run(scenario.load(tmp_path / "saved.toml")).account
+    assert account["precip_mm"].sum() == pytest.approx(148.4, abs=0.1)

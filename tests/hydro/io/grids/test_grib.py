@@ -139,6 +139,11 @@ def test_bad_files_are_refused_with_the_cause(monkeypatch):
         read(Upload("old.grb", b"GRIB\x00\x10\x00\x01" + bytes(100)))
     with pytest.raises(LimitError, match="2,000,000,000 cells"):
         read(gribs(whole.replace(NORTH.size.to_bytes(4), (2 * 10**9).to_bytes(4), 1)))
+    grouped = bytearray(grib("level", 100 * SLOPE, packingType="grid_complex"))
+    assert level_at(bytes(grouped), (39.2, -124)) == pytest.approx(1300, abs=0.1)
+    grouped[grouped.index(b"\x05" + NORTH.size.to_bytes(4)) + 28] = 99  # the count of groups
+    with pytest.raises(SnowlevelError, match="packing cannot be right"):
+        read(gribs(bytes(grouped)))
     monkeypatch.setitem(sys.modules, "eccodes", None)
     with pytest.raises(SnowlevelError, match="grib extra"):
         read(gribs(whole))
