@@ -22,7 +22,7 @@ from pydantic import (
 from hydro import basin as basins
 from hydro import river
 from hydro.basin import BUILT_IN, MAX_BANDS, Basin, Soil
-from hydro.core import limits, inflow, stored, times
+from hydro.core import inflow, limits, stored, times
 from hydro.core.files import Source, Upload, read_bytes, write_whole
 from hydro.core.inflow import Inflow
 from hydro.core.measured import Measured

@@ -55,7 +55,10 @@ def _inputs(files: tuple[Files, ...], options: ReadOptions) -> verification.Inpu
     forecasts, observed, precip = files
     if forecasts:
         archive = [file for file in forecasts if grids.container(file)]
-        systems: list[verification.Files] = [*([archive] if archive else []), *(file for file in forecasts if file not in archive)]
+        systems: list[verification.Files] = [
+            *([archive] if archive else []),
+            *(file for file in forecasts if file not in archive),
+        ]
         return verification.read(systems, observed, precip, options)
     made = verify.example()
     return verification.Inputs({"The forecast": made.forecasts}, made.observed, made.precip, synthetic=True)

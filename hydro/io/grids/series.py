@@ -50,13 +50,14 @@ def add_all(table: pd.DataFrame, units: dict[str, str], draft: Draft) -> None:
         found = pd.concat([_amounts(run, kind, draft) for _, run in runs], ignore_index=True)
         unstated, options = found["start"].isna(), draft.options
         if unstated.any():
+            draft.may_be_totals = True
             text = "it states no periods, so each amount is taken to have fallen in the step before its time"
             draft.note("periods-assumed", text, option="stamped_at_start")
         as_told = {"running_total": unstated & options.cumulative}
         add(
             "precip",
             found,
-            units[kind],
+            "mm" if kind == RATE else units[kind],  # no longer a rate
             **as_told,
             stamped_at_start=unstated.all() and options.stamped_at_start,
         )

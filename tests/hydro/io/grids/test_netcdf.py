@@ -111,6 +111,14 @@ def test_totals_and_buckets_become_amounts(starts, totals, name):
     assert bool({"totals-assumed", "periods-assumed"} & set(codes(found))) == (starts is None)
 
 
+def test_rates_with_no_bounds_hold_for_their_step_and_unlabelled_totals_get_a_warning():
+    rates = read(cf([3, 6], rainrate=(layers(1, 2), {"units": "mm/h"})))
+    assert precip(rates) == [[0, 3, 3], [3, 6, 6]]
+    totals = cf(list(range(1, 25)), tp=(layers(*np.cumsum(np.arange(24) % 3)), MM))
+    assert [note.severity for note in read(totals).notes if note.option == "cumulative"] == ["warning"]
+    assert read(totals, cumulative=True).series("precip").values.sum() == pytest.approx(24)
+
+
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=12), st.data())
 def test_any_totals_of_one_storm_give_its_own_amounts(hourly, data):
     so_far, hours = np.cumsum([0, *hourly]), st.integers(0, len(hourly))
