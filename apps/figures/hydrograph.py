@@ -26,7 +26,12 @@ RUNS = (
     (style.NEUTRAL, "dot"),
     (style.FLOOD, "dot"),
 )
-_MAX_STAGE_TICKS = 8
+#: Marks of stage are at least this share of the axis apart.
+_TICKS_APART = 0.08
+
+
+def _title(words: str) -> dict[str, Any]:
+    return {"title": {"text": words, "font": {"size": 12}, "standoff": 6}}
 
 
 @dataclass
@@ -79,12 +84,17 @@ class _River:
             self.add(seen, name, line=line, mode="lines+markers" if seen.count() < 30 else "lines")
 
     def add_runs(self, runs: Mapping[str, Run]) -> None:
-        """Draw some runs, the first one boldest."""
+        """Draw some runs, the first one boldest and on top."""
         brief = self.time.end - self.time.start < 40 * DAY
-        for number, (name, run) in enumerate(runs.items()):
+        for number, (name, run) in reversed(list(enumerate(runs.items()))):
             colour, dash = RUNS[number % len(RUNS)]
             width = 3 if number == 0 and brief else 1.6
-            self.add(run.flow_m3s, name, line={"color": colour, "dash": dash, "width": width})
+            self.add(
+                run.flow_m3s,
+                name,
+                line={"color": colour, "dash": dash, "width": width},
+                legendrank=1 + number,
+            )
 
     def add_uncorrected(self) -> None:
         """Draw the first run as it would be without the gauge, if it goes on from that."""
@@ -102,43 +112,38 @@ class _River:
 
     def axes(self, *, with_thresholds: bool) -> dict[str, Any]:
         """Give the axis of flow; with ``stage``, that goes to the right, and stage takes its place."""
-        title = {"font": {"size": 12}, "standoff": 6}
-        local = self.time.run.lower_bound
-        flow = {
-            "title": {
-                "text": f"{'Local share of the flow' if local else 'Flow'} ({label('flow', self.system)})",
-                **title,
-            },
-            "rangemode": "tozero",
-            "tickformat": ",",
-        }
+        run, system = self.time.run, self.system
+        what = "Local share of the flow" if run.lower_bound else "Flow"
+        flow = {**_title(f"{what} ({label('flow', system)})"), "rangemode": "tozero", "tickformat": ","}
         if not with_thresholds:
             return {"yaxis": flow}
         highest_m3s = float(np.nanmax(self.highest_m3s))
         top = self.sketch.thresholds(
-            self.time.run.basin, highest_m3s, self.system, side="right", lower_bound=local
+            run.basin, highest_m3s, system, side="right", lower_bound=run.lower_bound
         )
         flow["range"] = [0, top]
         if not self.stage:
             return {"yaxis": flow}
         self.sketch.trace(x=[], y=[], yaxis="y4", showlegend=False)  # Plotly draws no axis without a trace.
-        heading = "Stage, at least" if local else "Stage"
-        stage = {"title": {"text": f"{heading} ({label('height', self.system)}, estimated)", **title}}
-        beside = {"overlaying": "y", "matches": "y", "side": "right", "showgrid": False, "automargin": True}
-        return {
-            "yaxis": flow | stage | self._stage_ticks(top),
-            "yaxis4": flow | beside | {"tickmode": "auto"},
-        }
+        what = "Stage, at least" if run.lower_bound else "Stage"
+        stage = _title(f"{what} ({label('height', system)}, estimated)") | self._stage_ticks(top)
+        beside = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+        return {"yaxis": flow | stage, "yaxis4": flow | beside | {"matches": "y", "automargin": True}}
 
     def _stage_ticks(self, top: float) -> dict[str, Any]:
-        """Mark round stages at their flows, within the rating, which is never extrapolated."""
+        """Mark the thresholds' and round stages at their flows, within the rating, which is never extrapolated."""
         gauge, system = self.time.run.basin.gauge, self.system
         flows = from_si(np.array(gauge.rating_flow_m3s), "flow", system)
         stages = from_si(np.array(gauge.rating_stage_m), "height", system).round(6)
-        low, high = stages[0], np.interp(top, flows, stages)
-        step = next((one for one in (0.5, 1, 2, 5) if (high - low) / one < _MAX_STAGE_TICKS), 10)
-        ticks = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step
-        return {"tickvals": np.interp(ticks, stages, flows), "ticktext": [f"{tick:g}" for tick in ticks]}
+        step = 1 if system == "us" else 0.5
+        rounds = np.arange(np.ceil(stages[0] / step), np.floor(stages[-1] / step) + 1) * step
+        thresholds = from_si(np.array([*gauge.thresholds_m3s.values()][::-1]), "flow", system)
+        ticks: dict[float, float] = {}
+        for flow in (*thresholds, *np.interp(rounds[::-1], stages, flows)):
+            apart = all(abs(flow - other) >= _TICKS_APART * top for other in ticks)
+            if apart and flows[0] <= flow <= min(flows[-1], top):
+                ticks[flow] = round(float(np.interp(flow, flows, stages)), 1)
+        return {"tickvals": sorted(ticks), "ticktext": [f"{ticks[flow]:g}" for flow in sorted(ticks)]}
 
 
 def _mark_now(sketch: Sketch, time: TimeAxis, now: pd.Timestamp) -> None:

@@ -31,7 +31,7 @@ _KNOWN = (
     ("Radar level", "● radar", [Source.RADAR], {"mode": "markers", "marker_size": 5}),
     (
         "Given level",
-        "━ given",
+        "━ forecast or given",
         [Source.GIVEN, Source.CORRECTED_FORECAST, Source.FORECAST],
         {"mode": "lines", "line": {**_LINE, "width": 2.5}},
     ),
@@ -71,7 +71,9 @@ def precipitation(sketch: Sketch, time: TimeAxis, system: System) -> dict[str, A
             hovertemplate=f"%{{y:.2f}} {unit} in the next {hours} h",
             marker={"color": colour, "line": {"width": 0}},
         )
-    _caption(sketch, "y3", f"Precip. ({unit}/{hours} h)", ("■ rain", style.RAIN), ("■ snow", style.SNOW))
+    _caption(
+        sketch, "y3", f"Precipitation ({unit} in {hours} h)", ("■ rain", style.RAIN), ("■ snow", style.SNOW)
+    )
     in_view = time.shows(starts) | time.shows(starts + hours * HOUR)
     highest_mm = totals.sum(axis=1).to_numpy()[in_view].max(initial=0) or 1
     return {**_SLIM, "nticks": 3, "range": [0, 1.08 * from_si(highest_mm, "depth", system)]}
@@ -143,6 +145,9 @@ def level(
     for name, height in critical.items():
         ends = {"xref": "x domain", "x0": 0, "x1": 1, "yref": "y2", "y0": height, "y1": height}
         sketch.shapes.append({"type": "line", "line": {**style.THRESHOLDS[name], "width": 1}, **ends})
+    if critical:
+        name, height = list(critical.items())[-1]
+        sketch.remark(f"critical for {name}", xref="x domain", x=1, xanchor="right", yref="y2", y=height)
     reach = np.concatenate([levels[in_view], heights, list(critical.values())])
     low, high = np.nanmin(reach), np.nanmax(reach)
     return {**_SLIM, "tickformat": ",", "range": [low - 0.08 * (high - low), high + 0.08 * (high - low)]}

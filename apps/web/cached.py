@@ -11,6 +11,7 @@ import pandas as pd
 import streamlit as st
 
 import bbh
+import bbh.soundings
 from apps.demo import synthetic
 from apps.figures.radar import COLUMNS
 from hydro import basin as basins
@@ -41,7 +42,7 @@ def basin(source: str | Upload) -> Basin:
     return basins.load(source)
 
 
-@remembered(12, "Reading…")
+@remembered(24, "Reading…")
 def read(source: Source, options: ReadOptions) -> Dataset:
     """Read an upload. A name is refused, since it would be taken for a file on the server."""
     if not isinstance(source, Upload):
@@ -74,10 +75,18 @@ def run(scenario: Scenario, *, mean_of_members: bool = False) -> tuple[Case, Run
     return case, case.run()
 
 
+@remembered(12)
+def critical_levels(scenario: Scenario, *, mean_of_members: bool = False) -> dict[str, float]:
+    """Find the steady melting level at which a scenario passes each threshold."""
+    return sensitivity.sweep_case(run(scenario, mean_of_members=mean_of_members)[0]).critical_msl_m
+
+
 @remembered(4, "Running the ensemble…")
-def ensemble(scenario: Scenario, count: int | None, precip_error: float | None) -> Ensemble:
+def ensemble(
+    scenario: Scenario, count: int | None, precip_error: float | None, model_error: float | None
+) -> Ensemble:
     """Run an ensemble."""
-    return ensembles.run(scenario, members=count, precip_error=precip_error)
+    return ensembles.run(scenario, members=count, precip_error=precip_error, model_error=model_error)
 
 
 def _radar_input(files: Files) -> Any:
@@ -102,6 +111,12 @@ def explain(
 ) -> "bbh.Explanation":
     """Put one profile through a detector's tests."""
     return bbh.explain(_radar_input(files), time, radar=bbh.Radar(**radar), method=method, options=options)
+
+
+@remembered(2, "Reading…")
+def soundings(files: Files, options: ReadOptions) -> "bbh.soundings.Soundings":
+    """Find the melting levels in soundings."""
+    return bbh.soundings.read(files, options)
 
 
 def levels_file(found: "bbh.Detection") -> Upload:

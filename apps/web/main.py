@@ -5,10 +5,12 @@ from pathlib import Path
 import streamlit as st
 
 from apps.figures.page import DISCLAIMER
-from apps.web import address, options, show
+from apps.web import address, lost, options, show
 from apps.web.settings import UNITS
 
 PAGES = ("sensitivity", "forecast", "radar", "verification", "learn")
+#: Without an uploaded basin these would show another river. Forecast has its own place to say so.
+_NEED_THE_BASIN = ("Sensitivity", "Verification")
 # An emoji or a named icon would be fetched from another site.
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">'
@@ -35,7 +37,12 @@ def main() -> None:
             UNITS.buttons(label_visibility="collapsed")
     with st.container(key="address"):
         show.error(*problems)
+    if (missing := lost.marks(["basin"])) and page.title in _NEED_THE_BASIN:
+        lost.say(missing, "on the Forecast page")
+        st.button("Go on without them", on_click=lost.give_up)
+        return
     page.run()
+    address.write()
 
 
 if __name__ == "__main__":

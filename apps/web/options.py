@@ -1,8 +1,9 @@
 """Every setting that can stand in the address. ``docs/app.md`` lists the main ones."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from apps.web.settings import Choice, Count, Height, Number, Numbers, Setting, Switch
+from apps.web.settings import Choice, Count, Height, NamedNumbers, Number, Numbers, Setting, Switch
 from bbh.radar import DEFAULT_METHOD, METHODS, Radar
 from hydro.basin import BANDS, BUILT_IN, MAX_BANDS
 from hydro.core.checks import STEPS_HOURS
@@ -16,7 +17,6 @@ RIVERS = {name: name.title() for name in BUILT_IN} | {"american": "North Fork Am
 SOILS = {"dry": "Dry", "midwinter": "Midwinter", "saturated": "Saturated"}
 KINDS = {"melting": "Melting level", "bright-band": "Bright band", "rain-snow": "Snow line"}
 _YEAR_H = 8784
-_TIME = "2026-01-15T12:00Z"
 
 
 def _height(name: str, label: str, default: float | None, limits: tuple[float, float], **more: Any) -> Number:
@@ -48,10 +48,18 @@ UPSTREAM = {
         keyword="upstream_m3s",
         hint="none",
         help="Steady flow from above this river's own area. Each river keeps its own.",
-        shared=name in RIVERS,
     )
     for name in (*RIVERS, "uploaded")
 }
+WHOLE_RIVER = Switch(
+    "whole_river", "Whole river", False, keyword="whole_river", help="Model the areas upstream too."
+)
+#: The whole river has its own: the local area's inflow holds water that it models, which would count twice.
+ABOVE_WHOLE = {
+    name: replace(one, name=f"above_{name}", help="Steady flow from above all that is modelled.")
+    for name, one in UPSTREAM.items()
+}
+INFLOWS = NamedNumbers("inflows", "Inflows", {}, limits=(0, 1e6), dimension="flow", step=100, hint="none")
 
 # Sensitivity
 LEVEL = Height(
@@ -62,21 +70,30 @@ PEAK_MAP = Switch("map", "Show bigger and smaller storms", False)
 
 # Forecast
 WEATHER = Choice("weather", "Weather", "example", options={"example": "Synthetic example", "own": "My own"})
-ADD_STORM = Switch("add_storm", "Type a storm to follow the file", False, keyword="qpf_mm")
+ADD_STORM = Switch("add_storm", "Type the storm", False, keyword="qpf_mm")
 TYPE_LEVELS = Switch("type_levels", "Type the level", False, keyword="level_msl_m")
 LEVELS = Numbers("levels", "Level", (LEVEL.default,), limits=POSSIBLE_MSL_M, dimension="height")
-STEADY_LEVEL = _height("steady_level", "Level throughout", LEVEL.default, POSSIBLE_MSL_M)
+STEADY_LEVEL = _height("steady_level", "Forecast level", LEVEL.default, POSSIBLE_MSL_M)
 FROM_OBSERVED = Switch("from_observed", "Go on from the latest observed flow", False, keyword="from_observed")
-NOW = Setting("now", "Now", keyword="now", hint=_TIME, help="No level or flow observed after this is used.")
+CLOCK = Choice("time", "Times", "local", options={"local": "Local", "utc": "UTC"})
+AXIS = Choice("axis", "Axis", "flow", options={"flow": "Flow", "stage": "Stage"})
+NOW = Setting("now", "Now", keyword="now", hint="automatic", help="Nothing observed after this is used.")
+SHIFT = _height("shift", "Shift the level", 0, (-5000, 5000), keyword="shift_m")
+QPF_FACTOR = Number("qpf_factor", "Scale the precipitation", 1, limits=(0, 20), keyword="qpf_factor")
 #: The further keys of a scenario, by their names there.
 MORE: dict[str, Setting] = {
-    "start": Setting("start", "Start", keyword="start", hint=_TIME),
-    "end": Setting("end", "End", keyword="end", hint=_TIME),
+    "start": Setting("start", "Start", keyword="start", hint="automatic"),
+    "end": Setting("end", "End", keyword="end", hint="automatic"),
     "now": NOW,
-    "precip_factor": Number("precip_factor", "Multiply all precipitation by", 1, limits=(0, 20), step=0.05),
-    "qpf_factor": Number(
-        "qpf_factor", "Multiply what is to come by", 1, limits=(0, 20), step=0.05, keyword="qpf_factor"
+    "precip_factor": Number(
+        "precip_factor",
+        "Multiply observed and typed precipitation by",
+        1,
+        limits=(0, 20),
+        step=0.05,
+        keyword="precip_factor",
     ),
+    "qpf_factor": QPF_FACTOR,
     "instant_levels": Switch(
         "instant_levels", "A table's levels are instants", False, keyword="instant_levels"
     ),
@@ -89,7 +106,7 @@ MORE: dict[str, Setting] = {
         keyword="temperature_elevation_m",
         hint="basin mean",
     ),
-    "shift_m": _height("shift", "Raise the level by", 0, (-5000, 5000), keyword="shift_m"),
+    "shift_m": SHIFT,
     "offset_m": _height("offset", "Snow line below the melting level", OFFSET_M, (-500, 1500)),
     "level_kind": Choice("typed_kind", "Typed levels are", "melting", options=KINDS),
     "qpf_hours": QPF_HOURS,
@@ -109,6 +126,23 @@ DRAWN = Count("members", "Members", MEMBERS, limits=(10, 1000), step=50)
 PRECIP_ERROR = Number(
     "precip_error", "Error in the storm total (%)", limits=(0, 200), step=10, hint="30 if members are drawn"
 )
+MODEL_ERROR = Number("model_error", "The model's own error (%)", limits=(0, 200), step=5, hint="the basin's")
+#: Flows in place of each river's own thresholds, by their keys in a scenario.
+FLOOD_FLOWS = {
+    river: {
+        f"{name}_flow_m3s": Number(
+            f"{name}_{river}",
+            f"{name.title()} flow",
+            limits=(1e-3, 1e6),
+            dimension="flow",
+            step=100,
+            keyword=f"{name}_flow_m3s",
+            hint="the basin's",
+        )
+        for name in ("monitor", "flood")
+    }
+    for river in UPSTREAM
+}
 
 
 class WhatIf(NamedTuple):

@@ -14,6 +14,7 @@ from apps.web.settings import Choice, Number, Setting, Switch
 from apps.web.uploads import Slot
 from bbh.radar import POSSIBLE_SITE_M, Radar
 from hydro.core.notes import options_in
+from hydro.core.units import UNITS
 from hydro.errors import SnowlevelError
 from hydro.io import Dataset, ReadOptions
 from hydro.io.dataset import without_blank_labels
@@ -57,11 +58,11 @@ _RADAR: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def _made(page: str, table: dict[str, tuple[str, dict[str, Any]]]) -> dict[str, Setting]:
+def _made(page: str, table: dict[str, tuple[str, dict[str, Any]]], shared: bool) -> dict[str, Setting]:
     made = {}
     for name, (label, given) in table.items():
         more = {"kind": Setting, "keyword": name, **given}
-        made[name] = more.pop("kind")(f"{page}_{name}", label, shared=False, **more)
+        made[name] = more.pop("kind")(f"{page}_{name}", label, shared=shared, **more)
     return made
 
 
@@ -73,12 +74,22 @@ def _items(text: str | None) -> list[str]:
     return [item.strip() for item in (text or "").split(";") if item.strip()]
 
 
-class Reading:
-    """One page's options for its files. They belong to those files, so they stay out of the address."""
+def _worded(choice: str) -> str:
+    """Put an answer like ``BBH=bright_band_msl_km`` into words, and leave any other as it is."""
+    heading, _, column = choice.rpartition("=")
+    stem, _, unit = column.rpartition("_")
+    for about in QUANTITIES.values() if heading else ():
+        if about.column.name.rpartition("_")[0] == stem and unit in UNITS[about.dimension]:
+            return f"{heading} is {about.label}, in {UNITS[about.dimension][unit].label}"
+    return choice
 
-    def __init__(self, page: str, *, radar: bool = False) -> None:
-        self._tables = _made(page, _TABLES)
-        self._radar = _made(page, _RADAR) if radar else {}
+
+class Reading:
+    """One page's options for its files. They are ``shared`` in the address if the files are marked."""
+
+    def __init__(self, page: str, *, radar: bool = False, shared: bool = False) -> None:
+        self._tables = _made(page, _TABLES, shared)
+        self._radar = _made(page, _RADAR, shared) if radar else {}
         self._all = self._radar | self._tables
 
     def options(self) -> ReadOptions:
@@ -131,7 +142,7 @@ class Reading:
         if asked and error.choices:
             key = f"answer-{asked.name}-{hash(message)}"
             answered = partial(self._answer, str(error.option), key)
-            st.selectbox(asked.label, error.choices, None, key=key, on_change=answered, width=420)
+            st.selectbox(asked.label, error.choices, None, _worded, key=key, on_change=answered, width=420)
         named = {error.option, *options_in(message)}
         for setting in (*self._all.values(), *others):
             if setting.keyword in named and not (setting is asked and error.choices):
@@ -143,7 +154,8 @@ class Reading:
         try:
             yield
         except SnowlevelError as error:
-            show.error(str(error))
+            listed = error.option == "columns" and error.choices  # The box below names them all.
+            show.error(str(SnowlevelError(error.problem, file=error.file) if listed else error))
             self._offer(error, others)
 
 

@@ -139,10 +139,15 @@ class Choice(Setting):
         st.selectbox(self.label, shown, index, shown.get, help=self.help, filter_mode=None, **tie, **more)  # type: ignore[arg-type]
         return self.get()
 
-    def buttons(self, unset: Any = None, **more: Any) -> Any:
+    def buttons(self, unset: Any = None, names: Mapping[Any, str] | None = None, **more: Any) -> Any:
         """Draw the values side by side, and give the one chosen. ``unset`` stands in for None."""
         value, choices = self.get() or unset, list(self.options)
-        more |= {"format_func": self.options.__getitem__, "help": self.help, **self.bound("-buttons")}
+        worded = names or self.options
+        more |= {
+            "format_func": worded.__getitem__,
+            "help": self.help,
+            **self.bound("-buttons", look=lambda: worded),
+        }
         st.segmented_control(self.label, choices, default=value, required=True, **more)
         return value
 
@@ -211,6 +216,13 @@ class Number(Setting):
         st.number_input(self.title, low, high, first, float(self.step), "%g", **more)
         return value
 
+    def slide(self, low: float, high: float, step: float, form: str) -> None:
+        """Draw a slider between two numbers in the visitor's units, stretched to reach the value."""
+        value = float(self.shown(self.get()))
+        tie = self.bound("-slider", lambda number: self.put(self.stored(number)), system)
+        ends = float(min(low, value)), float(max(high, value))
+        st.slider(self.label, *ends, value, float(step), form, help=self.help, **tie)
+
 
 class Count(Number):
     """A whole number."""
@@ -257,6 +269,35 @@ class Numbers(Number):
 
     def text(self, value: tuple[float, ...]) -> str:
         return ",".join(Number.text(self, item) for item in value)
+
+
+class NamedNumbers(Number):
+    """A number for each of some names that only a basin's file knows."""
+
+    def parse(self, text: str) -> dict[str, float]:
+        pairs = [item.partition(":") for item in text.split(",")]
+        return {name: Number.parse(self, number) for name, _, number in pairs}
+
+    def text(self, value: Mapping[str, float]) -> str:
+        return ",".join(f"{name}:{Number.text(self, number)}" for name, number in value.items())
+
+    def one(self, name: str, label: str) -> Number:
+        """Give the setting of one name."""
+        like = {key: getattr(self, key) for key in ("limits", "dimension", "step", "hint")}
+        return _Named(f"{self.name}-{name}", label, shared=False, among=self, key=name, **like)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Named(Number):
+    among: NamedNumbers
+    key: str
+
+    def get(self) -> float | None:
+        return self.among.get().get(self.key)
+
+    def put(self, value: float | None) -> None:
+        numbers = {**self.among.get(), self.key: value}
+        self.among.put({name: number for name, number in numbers.items() if number is not None})
 
 
 #: Two months of 6 h periods. A longer storm belongs in a file.

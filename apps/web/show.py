@@ -5,7 +5,7 @@ here, as escaped HTML.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any
 
@@ -18,13 +18,14 @@ from apps.cli.flags import with_flags
 from apps.figures import tables
 from apps.web.settings import Setting, system
 from hydro.core import units
+from hydro.core.files import Upload
 from hydro.core.notes import name_options, remarks_in, warnings_in
 
 #: Longer tables scroll in a grid that draws only what is in view.
 _MAX_PLAIN_ROWS = 200
 #: What a page calls the files that the library's messages name by their keywords.
 _FILES = {
-    "forcing": "Precipitation",
+    "forcing": "Observed weather",
     "levels": "Observed levels",
     "forecast": "Forecast",
     "observed": "Observed flow",
@@ -139,3 +140,8 @@ def desk(inputs: str) -> tuple[DeltaGenerator, DeltaGenerator]:
 def file_name(name: str) -> None:
     """Write the name of a file that is in use."""
     st.html(f'<p class="sl-file">{escape(name)}</p>')
+
+
+def file_names(files: Sequence[Upload]) -> str:
+    """Name some files by the first."""
+    return files[0].name + (f" and {len(files) - 1:,} more" if files[1:] else "")

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from apps.web import cached, show
+from apps.web import cached, lost, show
 from apps.web import options as o
 from apps.web.settings import MAX_PERIODS, Number, Numbers, held, system
 from apps.web.uploads import Slot
@@ -17,14 +17,16 @@ from hydro.io import Upload
 _MAX_PROBLEMS = 3
 
 
-def _check_basin(files: Sequence[Upload]) -> None:
-    cached.basin(files[0])
-    o.UPSTREAM["uploaded"].reset()
+BASIN_FILE = Slot("basin", "Basin file", marked=True)
 
 
-BASIN_FILE = Slot(
-    "basin", "Basin file", "A TOML file from snowlevel basin new or calibrate.", arrived=_check_basin
-)
+def use_basin(file: Upload) -> None:
+    """Let an uploaded basin serve every page, if it can be opened. It takes no flows over from another."""
+    cached.basin(file)
+    if not lost.places(file):
+        for setting in (upstream(file), upstream(file, whole=True), *flood_flows(file).values()):
+            setting.reset()
+    BASIN_FILE.hold([file])
 
 
 def river() -> str | Upload:
@@ -37,9 +39,14 @@ def basin() -> Basin:
     return cached.basin(river())
 
 
-def upstream(source: str | Upload) -> Number:
-    """Give the setting of a river's inflow."""
-    return o.UPSTREAM["uploaded" if isinstance(source, Upload) else source]
+def upstream(source: str | Upload, *, whole: bool = False) -> Number:
+    """Give the setting of the inflow to a river's own area, or to the ``whole`` of it."""
+    return (o.ABOVE_WHOLE if whole else o.UPSTREAM)["uploaded" if isinstance(source, Upload) else source]
+
+
+def flood_flows(source: str | Upload) -> dict[str, Number]:
+    """Give the settings of a river's thresholds, by their keys in a scenario."""
+    return o.FLOOD_FLOWS["uploaded" if isinstance(source, Upload) else source]
 
 
 def ground() -> dict[str, Any]:
@@ -48,13 +55,13 @@ def ground() -> dict[str, Any]:
     return {"soil": o.SOIL.get(), "snowpack": snowpack if o.SNOW.get() else None}
 
 
-def draw_river() -> None:
+def draw_river(**more: Any) -> None:
     """Draw the choice of river, or the uploaded basin that stands in its place."""
     if BASIN_FILE.files():
         show.small(f"River: {basin().name}")
         BASIN_FILE.listing()
     else:
-        o.BASIN.draw()
+        o.BASIN.draw(**more)
 
 
 def draw_snow() -> None:
@@ -75,39 +82,71 @@ def _resize(periods: int) -> None:
     o.QPF.put((*o.QPF.get(), *[0.0] * periods)[:periods])
 
 
+def _span(period: int) -> str:
+    return f"{period * o.QPF_HOURS.get()}–{(period + 1) * o.QPF_HOURS.get()}"
+
+
+def _take_edits(settings: Sequence[Numbers], edits: dict[str, Any]) -> list[str]:
+    """Take what was typed or pasted into the table, further rows included, and say what could not be."""
+    before = len(o.QPF.get())
+    added = edits["added_rows"][: max(MAX_PERIODS - before, 0)]
+    problems = []
+    if left_out := len(edits["added_rows"]) - len(added):
+        problems.append(
+            f"The last {left_out:,} rows were not used: the table holds {MAX_PERIODS}. Bring them as a file."
+        )
+    rows = {int(row): cells for row, cells in edits["edited_rows"].items()}
+    for row, cells in enumerate(added, before):
+        typed = {name: number for name, number in cells.items() if number is not None}
+        rows[row] = typed if typed or len(added) == 1 else {o.QPF.name: None}
+    if added:
+        _resize(before + len(added))
+    # Given limits, Streamlit's grid would silently drop a minus sign, or put a limit for what was typed.
+    for setting in settings:
+        values, (low, high) = list(each_period(setting)), map(setting.shown, setting.limits)
+        for row, number in (
+            (row, cells[setting.name]) for row, cells in rows.items() if setting.name in cells
+        ):
+            if number is not None and low <= number <= high:
+                values[row] = setting.stored(number)
+                continue
+            said = "an empty cell" if number is None else f"{number:,g}"
+            problems.append(
+                f"{setting.title}, hours {_span(row)}: {said} was not used. Type a number {setting.span}."
+            )
+        if tuple(values) != each_period(setting):
+            setting.put(tuple(values))
+    return problems
+
+
 def draw_table(*, with_levels: bool = False) -> None:
     """Draw the typed storm: precipitation, and perhaps the level, for each period."""
     settings, hours, periods = [o.QPF, *[o.LEVELS] * with_levels], o.QPF_HOURS.get(), len(o.QPF.get())
-    spans, table = [f"{period * hours}–{(period + 1) * hours}" for period in range(periods)], held("table")
+    table = held("table")
 
     def edited(edits: dict[str, Any]) -> None:
-        # Given limits, Streamlit's grid would silently drop a minus sign, or put a limit for what was typed.
-        for setting in settings:
-            values, (low, high) = list(each_period(setting)), map(setting.shown, setting.limits)
-            for row, cells in edits["edited_rows"].items():
-                number = cells.get(setting.name, setting.shown(values[int(row)]))
-                if number is None or not low <= number <= high:
-                    typed = "an empty cell" if number is None else f"{number:,g}"
-                    table["refusals"] = table.get("refusals", 0) + 1  # which makes the grid anew
-                    table.setdefault("problems", []).append(
-                        f"{setting.title}, hours {spans[int(row)]}: {typed} was not used. "
-                        f"Type a number {setting.span}."
-                    )
-                elif setting.name in cells:
-                    values[int(row)] = setting.stored(number)
-            if tuple(values) != each_period(setting):
-                setting.put(tuple(values))
+        table["problems"] = _take_edits(settings, edits)
+        if table["problems"] or edits["added_rows"]:
+            table["remade"] = table.get("remade", 0) + 1
 
-    typed = {one.name: [float(one.shown(value)) for value in each_period(one)] for one in settings}
-    frame = pd.DataFrame({"hours": spans, **typed})
-    tie = o.QPF.bound(f"-{table.get('refusals', 0)}", edited, lambda: (system(), with_levels, o.LEVELS.get()))
+    tie = o.QPF.bound(
+        f"-{table.get('remade', 0)}", edited, lambda: (system(), with_levels, hours, o.LEVELS.get())
+    )
+    # A grid that can grow is made anew, and loses its focus, whenever it is given other values.
+    if table.get("key") != tie["key"] or tie["key"] not in st.session_state:
+        typed = {one.name: [float(one.shown(value)) for value in each_period(one)] for one in settings}
+        table["key"], table["frame"] = (
+            tie["key"],
+            pd.DataFrame({"hours": map(_span, range(periods)), **typed}),
+        )
     columns = {
         one.name: st.column_config.NumberColumn(one.title, format="%.2f" if one is o.QPF else "%,.0f")
         for one in settings
     }
     st.data_editor(
-        frame,
+        table["frame"],
         hide_index=True,
+        num_rows="add",
         disabled=["hours"],
         column_config={"hours": st.column_config.TextColumn("Hours", width=58), **columns},
         row_height=30,

@@ -2,17 +2,13 @@
 
 import math
 
-import pandas as pd
-
 from apps.figures.sensitivity import river_and_gauge
-from apps.figures.timeaxis import dated
 from apps.reports import sentences
 from bbh import Detection, Profiles
 from hydro.basin import Basin
 from hydro.core.notes import warning
 from hydro.core.units import System, format_quantity, format_time
 from hydro.engine.simulation import Run
-from hydro.ensemble import Ensemble
 from hydro.sensitivity import Sweep
 
 #: A change of the peak smaller than this share is none.
@@ -82,18 +78,6 @@ def coverage(found: Detection, system: System) -> str:
     return f"Hours with a level: {heights.count():,} of {len(heights):,}{span}.{others}"
 
 
-def peak(run: Run, system: System) -> str:
-    """Give a run's peak, and where it stands among the thresholds."""
-    row = run.summary()
-    hours_in = (row["peak_time"] - run.forcing.start) / pd.Timedelta(hours=1)
-    moment = f"at {format_time(row['peak_time'])}" if dated(run) else f"at hour {hours_in:g} of the storm"
-    verdict = sentences.against_thresholds(
-        run.basin, row["peak_flow_m3s"], system, lower_bound=run.lower_bound
-    )
-    which = "Coming peak" if run.forcing.past_h and run.forcing.to_come.any() else "Peak"
-    return f"{which} {sentences.peak(run, system)} {moment}; {verdict}."
-
-
 def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
     """Warn if a run on saturated soil passes a threshold that the one on assumed soil does not."""
     usual, high = (one.summary()["peak_flow_m3s"] for one in (run, wetter))
@@ -105,13 +89,6 @@ def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:
     )
     text = f"the starting soil is assumed. On saturated soil the peak is {flow}, {verdict}."
     return [warning("soil-assumed", text, option="soil")]
-
-
-def chances(ensemble: Ensemble, system: System) -> list[str]:
-    """Give the chance of each threshold, and then the likely range of the peak."""
-    low, high = (format_quantity(flow, "flow", system) for flow in ensemble.peaks_m3s.quantile([0.1, 0.9]))
-    which = "local peak" if ensemble.lower_bound else "peak"
-    return [*sentences.chances(ensemble, system), f"In 8 members of 10 the {which} ahead is {low} to {high}."]
 
 
 def radar(found: Detection, profiles: Profiles, system: System) -> str:

@@ -14,7 +14,7 @@ from streamlit.testing.v1.util import patch_config_options
 from apps.web import server, show
 from tests.apps.web.driver import PATIENCE_S
 
-_WIDGETS = "selectbox select_slider number_input text_input text_area toggle button_group"
+_WIDGETS = "selectbox slider select_slider number_input text_input text_area toggle button_group"
 
 
 class Visitor:
@@ -56,6 +56,24 @@ class Visitor:
         (box,) = (box for box in self.app.file_uploader if box.label == label)
         box.set_value(files if box.proto.multiple_files else files[0])
         return self._run()
+
+    def drop(self, *files):
+        """Bring files to Forecast's drop zone."""
+        return self.upload("Files", *files)
+
+    @property
+    def roles(self):
+        """What each of Forecast's files was taken for."""
+        names = re.findall(r'<p class="sl-file">([^:<]*(?:: [A-Z][^:.<]*)?): (.*?)</p>', self.html)
+        return {html.unescape(name): role for role, name in names}
+
+    @property
+    def cards(self):
+        """The words on each of the briefing's cards, by its title."""
+        cards = re.split(r'<div class="sl-card ', self.html.partition('class="sl-cards">')[2].split("\n")[0])
+        lines = [re.findall("<p.*?</p>", card) for card in cards[1:]]
+        texts = [[" ".join(re.sub("<.*?>", " ", line).split()) for line in card] for card in lines]
+        return {title: " | ".join(rest) for title, *rest in texts}
 
     def said(self, kind=r"\w+"):
         """The page's own sentences of a kind, such as answer, warning or error."""

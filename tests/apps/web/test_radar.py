@@ -26,7 +26,7 @@ def test_the_example_is_labelled_and_each_gap_has_a_reason(visit):
     assert "✓ yes" in page.set("View", "profile").html
     page.set("View", "both")
     assert sum("Bright band" in trace.get("name", "") for trace in page.charts[0]["data"]) == 2
-    assert "Synthetic" in page.click("Send levels to Forecast").said("small")
+    assert "Synthetic" in page.click("Send levels to Forecast").said("dateline")
 
 
 def test_a_threshold_changes_the_result_as_a_radar_file_would(visit, profiles, snowlevel, tmp_path):
@@ -45,12 +45,13 @@ def test_a_threshold_changes_the_result_as_a_radar_file_would(visit, profiles, s
 @pytest.mark.parametrize("name", ["radar", "forecast"])
 def test_a_missing_site_elevation_is_asked_for_again_with_each_radar(visit, profiles, name):
     file = ("nowhere.csv", replace(profiles, site_elevation_m=np.nan).to_csv())
-    page = visit(name, units="si", ensemble="0", whatifs="0").upload("Radar files", file)
+    zone = "Files" if name == "forecast" else "Radar files"
+    page = visit(name, units="si", ensemble="0", whatifs="0").upload(zone, file)
     assert "elevation" in page.said("error")
     page.set("Site elevation (m)", 500)
     level_m = bbh.detect(profiles).hourly["bright_band_msl_m"].iloc[-1] + 500
     assert f"{level_m:,.0f} m" in page.said()
-    assert "elevation" in page.upload("Radar files", ("next.csv", file[1])).said("error")
+    assert "elevation" in page.upload(zone, ("next.csv", file[1])).said("error")
 
 
 def test_a_raw_file_is_refused_with_what_to_bring(visit, data):
