@@ -131,7 +131,7 @@ class _River:
         return {"yaxis": flow | stage, "yaxis4": flow | beside | {"matches": "y", "automargin": True}}
 
     def _stage_ticks(self, top: float) -> dict[str, Any]:
-        """Mark the thresholds' and round stages at their flows, within the rating, which is never extrapolated."""
+        """Mark the thresholds and round stages at their flows. The rating is never extrapolated."""
         gauge, system = self.time.run.basin.gauge, self.system
         flows = from_si(np.array(gauge.rating_flow_m3s), "flow", system)
         stages = from_si(np.array(gauge.rating_stage_m), "height", system).round(6)

@@ -3,7 +3,9 @@
 import html
 import io
 import json
+import os
 import re
+import shutil
 
 import pandas as pd
 import pytest
@@ -12,6 +14,7 @@ from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.util import patch_config_options
 
 from apps.web import server, show
+from tests.apps.web import driver
 from tests.apps.web.driver import PATIENCE_S
 
 _WIDGETS = "selectbox slider select_slider number_input text_input text_area toggle button_group"
@@ -115,3 +118,38 @@ def visit(monkeypatch):
     monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", lambda *_, **__: None)
     with patch_config_options({"runner.magicEnabled": False}):  # as in the app's own configuration
         yield lambda page="sensitivity", **address: Visitor(downloads, page, address)
+
+
+@pytest.fixture(scope="session")
+def site():
+    if not shutil.which("chromium"):
+        (pytest.fail if os.environ.get("SNOWLEVEL_REQUIRE_ALL") else pytest.skip)(
+            "chromium is not on the path"
+        )
+    with driver.server() as address, driver.chromium() as browser:
+        context = browser.new_context(base_url=address, reduced_motion="reduce")
+        context.set_default_timeout(1000 * driver.PATIENCE_S)
+        yield address, context
+
+
+@pytest.fixture
+def browse(site):
+    """Open a page. Afterwards, check that it raised nothing and asked only its own server for anything."""
+    address, context = site
+    page, asked, raised = context.new_page(), [], []
+    page.on("request", lambda request: asked.append(request.url))
+    page.on("websocket", lambda socket: asked.append(socket.url.replace("ws:", "http:")))
+    page.on("pageerror", lambda error: raised.append(error))
+
+    def open_at(path, size=driver.DESK):
+        page.set_viewport_size(size)
+        page.goto(path)
+        driver.settle(page)
+        return page
+
+    yield open_at
+    failed = page.get_by_test_id("stException").count()
+    page.close()
+    assert asked
+    assert [url for url in asked if not url.startswith((f"{address}/", f"blob:{address}/", "data:"))] == []
+    assert (raised, failed) == ([], 0)

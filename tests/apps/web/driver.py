@@ -12,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 #: Generous, for a busy machine that may have to compile the models first.
 PATIENCE_S = 180
+DESK, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 _QUIET = "gpu quic background-networking component-update sync"
 _APP = (sys.executable, "-c", "from apps.cli.main import main; main()", "app", "--no-browser", "--port")
 _SETTLED = """() => document.querySelector('[data-test-script-state=notRunning]')
@@ -71,3 +72,24 @@ def settle(page):
         timeout=1000 * PATIENCE_S,
         polling=50,
     )
+
+
+def go(page, title):
+    settle(page)
+    page.get_by_role("link", name=title, exact=True).click()
+    expect(page.locator(".st-key-here").first).to_have_text(title)
+    settle(page)
+
+
+def upload(page, slot, file):
+    page.locator(f'[class*="st-key-upload-{slot}-"] input[type=file]').set_input_files(file)
+
+
+def type_in_first_cell(page, text):
+    """The grid takes in each action only at its next frame, which no hand can beat but a program can."""
+    settle(page)
+    grid, cell = page.get_by_test_id("stDataFrame"), page.locator("#portal input")
+    for action in (lambda: grid.dblclick(position={"x": 200, "y": 50}), cell.focus, lambda: cell.fill(text)):
+        action()
+        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    cell.press("Enter")

@@ -1,8 +1,6 @@
-"""Every page in Chromium, against one real server."""
+"""Forecast in Chromium: what is shown is what was run, and it fits a screen, a phone and a sheet of paper."""
 
-import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
@@ -11,204 +9,139 @@ pytest.importorskip("playwright")
 
 from playwright.sync_api import expect
 
-from apps.web import exhibit
-from hydro import whatif
-from hydro.core.units import format_quantity
-from hydro.scenario import Scenario
+from hydro.core.units import format_quantity, to_si
 from tests.apps.web import driver
+from tests.apps.web.driver import PHONE, go
 
-DESK, PHONE = {"width": 1400, "height": 900}, {"width": 390, "height": 844}
-PAGES = ("Sensitivity", "Forecast", "Radar", "Verification", "Learn")
-
-
-@pytest.fixture(scope="module")
-def site():
-    if not shutil.which("chromium"):
-        (pytest.fail if os.environ.get("SNOWLEVEL_REQUIRE_ALL") else pytest.skip)(
-            "chromium is not on the path"
-        )
-    with driver.server() as address, driver.chromium() as browser:
-        context = browser.new_context(base_url=address, reduced_motion="reduce")
-        context.set_default_timeout(1000 * driver.PATIENCE_S)
-        yield address, context
+CASES = Path(__file__).parents[2] / "cases" / "runs"
+_SPILT = """[...document.querySelectorAll('[data-testid=stElementContainer], .sl-card, .gtitle, .legend')]
+    .filter(one => one.getBoundingClientRect().right > innerWidth + 1).map(one => one.textContent)"""
 
 
 @pytest.fixture
-def browse(site):
-    """Open a page. Afterwards, check that it raised nothing and asked only its own server for anything."""
-    address, context = site
-    page, asked, raised = context.new_page(), [], []
-    page.on("request", lambda request: asked.append(request.url))
-    page.on("websocket", lambda socket: asked.append(socket.url.replace("ws:", "http:")))
-    page.on("pageerror", lambda error: raised.append(error))
+def shows_peak_of(snowlevel):
+    """Check that a page's crest is that of ``snowlevel run`` with these arguments."""
 
-    def open_at(path, size=DESK):
-        page.set_viewport_size(size)
-        page.goto(path)
+    def check(page, *arguments):
+        peak_cfs = snowlevel("run", *arguments, "--summary").table["peak_flow_cfs"][0]
+        peak = format_quantity(to_si(peak_cfs, "flow", "cfs"), "flow", "us")
+        expect(page.locator(".sl-crest .sl-figure")).to_have_text(peak)
         driver.settle(page)
-        return page
 
-    yield open_at
-    failed = page.get_by_test_id("stException").count()
-    page.close()
-    assert asked
-    assert [url for url in asked if not url.startswith((f"{address}/", f"blob:{address}/", "data:"))] == []
-    assert (raised, failed) == ([], 0)
+    return check
 
 
-def peak(**keys):
-    return format_quantity(whatif.run(Scenario(basin="truckee", **keys)).flow_m3s.max(), "flow", "us")
+def drop(page, *files):
+    page.locator(".st-key-drop input[type=file]").set_input_files(list(files))
 
 
-def go(page, title):
+def fill(page, label, text):
     driver.settle(page)
-    page.get_by_role("link", name=title, exact=True).click()
-    expect(page.locator(".st-key-here").first).to_have_text(title)
-    driver.settle(page)
+    page.get_by_label(label, exact=True).fill(text)
+    page.get_by_label(label, exact=True).press("Enter")
 
 
-def upload(page, slot, file):
-    page.locator(f'[class*="st-key-upload-{slot}-"] input[type=file]').set_input_files(file)
+def paste_into_table(page, text):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.get_by_test_id("stDataFrame").click(position={"x": 200, "y": 50})
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    page.keyboard.press("Control+v")
 
 
-def type_in_first_cell(page, text):
-    """The grid takes in each action only at its next frame, which no hand can beat but a program can."""
-    driver.settle(page)
-    grid, cell = page.get_by_test_id("stDataFrame"), page.locator("#portal input")
-    for action in (lambda: grid.dblclick(position={"x": 200, "y": 50}), cell.focus, lambda: cell.fill(text)):
-        action()
-        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    cell.press("Enter")
+def hover_text(page):
+    page.locator(".nsewdrag").first.hover(force=True)
+    hover = page.locator(".hoverlayer")
+    expect(hover).to_contain_text("Melting level")
+    return hover.text_content()
 
 
 def download(page, label):
-    driver.settle(page)
     with page.expect_download() as arrival:
         page.get_by_test_id("stDownloadButton").filter(has_text=label).get_by_role("button").first.click()
     return Path(arrival.value.path())
 
 
-def test_the_slider_and_the_table_move_the_number_and_the_address_keeps_them(browse):
-    page = browse("/")
-    answer = page.locator(".sl-answer").first
-    expect(answer).to_contain_text(f"from {peak(level_msl_ft=7000)}")
-    page.get_by_role("slider").press("ArrowRight")
-    expect(answer).to_contain_text(f"from {peak(level_msl_ft=7100)}")
-    expect(page.locator(".legendtext").first).to_have_text("At 7,100 ft")
-    expect(page).to_have_url(re.compile("level=7100ft"))
-    assert page.get_by_test_id("stPlotlyChart").count() == 5
-    off_px = page.locator(".st-key-curve-0").evaluate(
-        """box => {
-            const axis = box.querySelector('.js-plotly-plot')._fullLayout.xaxis
-            return parseFloat(getComputedStyle(box, '::after').left) + 1 - axis._offset - axis.l2p(7100)
-        }"""
-    )
-    assert abs(off_px) < 1.5
-
-    for typed, refused in (("-1", "-1"), ("", "an empty cell"), ("999", "999"), ("2", None)):
-        type_in_first_cell(page, typed)
-        if refused:
-            expect(page.locator(".sl-error")).to_contain_text(f"hours 0–6: {refused} was not used")
-            expect(page.get_by_text("4.00 in over 24 h")).to_be_visible()
-    edited = f"from {peak(level_msl_ft=7100, qpf_in=[2, 1.5, 1.5, 0.5])}"
-    expect(answer).to_contain_text(edited)
-    driver.settle(page)
-    page.go_back()
-    expect(answer).to_contain_text(f"from {peak(level_msl_ft=7100)}")
-    driver.settle(page)
-    page.go_forward()
-    expect(answer).to_contain_text(edited)
-    go(page, "Learn")
-    go(page, "Sensitivity")
-    expect(answer).to_contain_text(edited)
-    browse(f"{page.url}&soil=mud")
-    expect(answer).to_contain_text(edited)
-    expect(page.get_by_role("alert").first).to_contain_text("soil=mud in the address was not used")
-
-
-def test_the_real_mrr2_file_reaches_a_hydrograph(browse, data, snowlevel, tmp_path):
-    file, levels = data / "radar/mrr2/0308.ave.gz", tmp_path / "levels.csv"
-    page = browse("/radar?units=si")
-    upload(page, "radar", file)
-    expect(page.locator(".sl-answer").first).to_contain_text("2024-03-09 00:00 UTC")
-    level_m = int(re.search(r"([\d,]+) m", page.locator(".sl-answer").first.inner_text())[1].replace(",", ""))
-    assert level_m == pytest.approx(2020, abs=100)
-    driver.settle(page)
-    page.get_by_role("button", name="Send levels to Forecast").click()
-    snowlevel("detect", file, "--units", "si", "--out", levels)
-    theirs = snowlevel("run", "truckee", "--levels", levels, "--units", "si").table
-    expect(page.locator(".sl-answer").first).to_contain_text(
-        f"Peak {format_quantity(theirs['flow_m3s'].max(), 'flow', 'si')}"
-    )
-    driver.settle(page)
-    expect(page.locator(".xtitle")).to_have_text("Time (UTC)")
+def test_what_is_shown_is_what_was_run(browse, shows_peak_of):
+    # A storm pasted on Sensitivity keeps all its rows, and is the storm of Forecast.
+    page = browse("/?basin=smith&level=3500ft")
+    paste_into_table(page, "1\n2\n3\n2\n1\n0.5\n0.25\n")
+    expect(page.get_by_text("9.75 in over 42 h")).to_be_visible()
+    go(page, "Forecast")
+    shows_peak_of(page, "smith", "--qpf", "1,2,3,2,1,0.5,0.25", "--level", "3500ft")
     expect(page.locator(".sl-synthetic")).to_have_count(0)
+    assert re.search(r"Melting level 3,500 ft.*Snow line or bright band 2,870 ft", hover_text(page))
 
-
-def test_a_bad_file_loses_nothing_and_a_scenario_goes_out_and_comes_back(browse, snowlevel):
-    page = browse("/forecast?weather=own&qpf=1,2,1in&levels=8200&ensemble=0")
-    answer, expected = page.locator(".sl-answer").first, f"Peak {peak(qpf_in=[1, 2, 1], level_msl_ft=8200)}"
-    name = "![x](x.png) <img src=x.png> **bad**.csv"
-    page.get_by_text("Precipitation", exact=True).first.click()
-    upload(page, "forcing", {"name": name, "mimeType": "text/csv", "buffer": b"not,a\n\x00table"})
-    expect(page.get_by_role("alert").first).to_contain_text(name)
+    # A file's precipitation gives way to nothing, and its name stays text.
+    forecast = CASES / "forecast_qpf_and_level.csv"
+    name = "![x](x.png) <img src=x.png> **forecast**.csv"
+    file = {"name": name, "mimeType": "text/csv", "buffer": forecast.read_bytes()}
+    drop(page, file)
+    shows_peak_of(page, "smith", "--forecast", forecast)
+    expect(page.locator(".sl-input b").first).to_have_text(name)
     assert page.locator("img[src*='x.png']").count() == 0
+    for part in (".sl-cards", "[data-testid=stPlotlyChart]"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+
+    # After a reload there is no number until the file is back.
+    page.reload()
+    expect(page.get_by_role("alert")).to_contain_text(f"Missing: {name}")
     driver.settle(page)
-    page.locator(".st-key-remove-forcing-0").get_by_role("button").click()
-    expect(answer).to_contain_text(expected)
+    expect(page.locator(".sl-cards, [data-testid=stPlotlyChart]")).to_have_count(0)
+    drop(page, file)
+    shows_peak_of(page, "smith", "--forecast", forecast)
 
-    saved = download(page, "Scenario")
-    assert snowlevel("run", "--scenario", saved).out == download(page, "Hydrograph").read_text(
-        encoding="utf-8"
+    # A run that is cut short is called rising before its crest, and not after.
+    fill(page, "End", "2026-02-08 12:00")
+    expect(page.locator(".st-key-aside")).to_contain_text("still rising")
+    fill(page, "End", "2026-02-09 18:00")
+    shows_peak_of(page, "smith", "--forecast", forecast, "--end", "2026-02-09 18:00")
+    expect(page.locator(".st-key-aside")).not_to_contain_text("still rising")
+
+    headline, sheet = page.locator(".sl-answer").inner_text(), download(page, "Briefing")
+    page.set_viewport_size(PHONE)
+    page.wait_for_function(f"{_SPILT}.length == 0")
+    page.goto("about:blank")
+    page.set_content(sheet.read_text(encoding="utf-8"))
+    expect(page.locator("h1")).to_have_text(headline)
+    expect(page.locator(".xtitle")).to_have_text("Time (PST)")
+    for paper in ("Letter", "A4"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
+
+
+def test_two_forecasts_from_real_files_have_the_command_lines_peaks(browse, shows_peak_of, data):
+    page = browse("/forecast?basin=smith&whatifs=0")
+    grid = data / "grids" / "cnrfc_qpf.20221208_1200.nc.gz"
+    drop(page, grid)
+    expect(page.locator(".st-key-aside")).to_contain_text("from no file")
+    fill(page, "Forecast level (ft)", "3000")
+    shows_peak_of(page, "smith", "--forecast", grid, "--level", "3000ft")
+
+    names = ("snow_lab_wy2019_hourly", "CFF_2019_2021", "nf_american_daily_flow")
+    forcing, levels, flow = (data / "event" / f"{name}.csv" for name in names)
+    browse(
+        "/forecast?basin=american&thermometer=2100m&precip_factor=0.75&now=2019-02-13T00:00Z&end=2019-02-18"
     )
-    browse("/forecast?ensemble=0")
-    page.get_by_text("Open a scenario or a basin").click()
-    upload(page, "scenario", saved)
-    expect(answer).to_contain_text(expected)
+    drop(page, forcing, levels, flow)
+    expect(page.locator(".sl-answer")).to_have_text("What is in CFF_2019_2021.csv?")
+    driver.settle(page)
+    page.locator(".st-key-briefing").get_by_role("combobox").fill("bright-band height, in km")
+    page.get_by_role("option", name="BBH is bright-band height, in km").click()
+    shows_peak_of(
+        page,
+        *("american", "--forcing", forcing, "--levels", levels, "--column", "BBH=bright_band_msl_km"),
+        *("--temperature-elevation", "2100m", "--precip-factor", "0.75"),
+        *("--now", "2019-02-13T00:00Z", "--end", "2019-02-18"),
+    )
+    expect(page.locator(".legend")).to_contain_text("Observed")
 
 
-def test_every_page_fits_a_phone(browse):
-    page = browse("/", PHONE)
-    for title in PAGES:
+def test_the_pages_that_take_files_fit_a_phone(browse):
+    page = browse("/radar", PHONE)
+    for title in ("Radar", "Forecast", "Verification"):
         go(page, title)
-        spilt = page.evaluate(
-            """[...document.querySelectorAll('[data-testid=stElementContainer], .gtitle, .legend')]
-                .filter(one => one.getBoundingClientRect().right > innerWidth + 1)
-                .map(one => one.textContent)"""
-        )
-        assert spilt == [], title
+        assert page.evaluate(_SPILT) == [], title
         expect(page.get_by_text("not an official forecast")).to_have_count(1)
-        expect(page.locator(".sl-answer, .exhibit h1").first).to_be_in_viewport()
-        if title == "Sensitivity":
-            assert max(one.bounding_box()["x"] for one in page.locator(".ytitle").all()) < 40
-            page.get_by_role("link", name="Change the river").click()
-            expect(page.get_by_text("Midwinter", exact=True)).to_be_in_viewport()
-        if title == "Verification":
-            assert "Synthetic data" in download(page, "Report").read_text(encoding="utf-8")
-
-
-def test_the_exhibit_follows_a_finger_and_plays(browse):
-    stills = exhibit.scenes.__wrapped__("truckee", "us")["stills"]
-    page = browse("/learn", PHONE)
-    story, slider, depths = page.locator(".story"), page.get_by_role("slider"), []
-    for key, words in (
-        ("Home", "It snows on the whole mountain"),
-        ("End", f"{round(stills[-1]['times'])} times"),
-    ):
-        slider.press(key)
-        expect(story).to_contain_text(words)
-        depths.append(float(page.locator(".water").get_attribute("height")))
-    assert depths[1] / depths[0] == pytest.approx(stills[-1]["flow"] / stills[0]["flow"])
-    expect(page).to_have_url(re.compile(f"snow_line={round(stills[-1]['line'] / 0.3048)}ft"))
-
-    page.clock.install()
-    browse("/learn?kiosk=1")
-    expect(page.get_by_role("link", name="Forecast")).to_have_count(0)
-    expect(page.get_by_text("not an official forecast")).to_have_count(1)
-    page.get_by_role("button", name="Play a warm storm").click()
-    page.clock.run_for(10_000)
-    expect(story).to_contain_text("The storm has passed")
-    page.clock.run_for(10_000)
-    expect(page.get_by_role("button", name="Play a warm storm")).to_be_visible()
-    page.clock.run_for(41_000)
-    expect(page.get_by_role("button", name="Stop")).to_be_visible()
+        expect(page.locator(".sl-answer").first).to_be_in_viewport()
+    page.get_by_role("link", name="Bring forecasts").click()
+    expect(page.get_by_test_id("stFileUploader").first).to_be_in_viewport()
