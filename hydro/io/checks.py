@@ -70,11 +70,12 @@ def _doubt(value: pd.Series, quantity: str, draft: Draft) -> None:
     if value.empty:
         return
     about = QUANTITIES[quantity]
-    typical = f"{about.label} is typically {_as_written(value.median(), quantity, draft)}"
+    median = value.iloc[:: len(value) // 10_000 | 1].median()
+    typical = f"{about.label} is typically {_as_written(median, quantity, draft)}"
     doubt = ""
-    if quantity in LEVELS.values() and value.median() > 6000:
+    if quantity in LEVELS.values() and median > 6000:
         doubt = ", which is very high; check its unit"
-    if draft.units[quantity] == "°C" and value.median() > (38 if quantity == "tmax" else 30):
+    if draft.units[quantity] == "°C" and median > (38 if quantity == "tmax" else 30):
         doubt = "; check that it is not in °F"
     if quantity == "precip" and value.max() < 0.1 and (value.between(0, 0.001, "neither")).sum() >= 3:
         typical = f"precipitation is at most {value.max():.2g} mm"

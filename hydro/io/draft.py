@@ -75,13 +75,16 @@ class Draft(Notebook):
         revised : bool
             Whether the value replaces others of its time.
         """
-        columns = {"time": time, "location": location, "value": value, "period_h": period_h, "issued": issued}
+        columns = {"time": _utc(time), "location": location, "value": value, "period_h": period_h}
+        columns["issued"] = _utc(issued if np.ndim(issued) else [issued]).repeat(
+            1 if np.ndim(issued) else len(time)
+        )
         columns |= {"member": member, "line": line, "code": code, "running_total": running_total}
         columns["revised"] = revised
-        frame = pd.DataFrame({name: getattr(values, "array", values) for name, values in columns.items()})
+        frame = pd.DataFrame(
+            {name: column_of(values, len(time)) for name, values in columns.items()}, copy=False
+        )
         frame["stamped_at_start"], frame["rate"] = stamped_at_start, quantity in AMOUNTS and is_rate(unit)
-        for name in ("time", "issued"):
-            frame[name] = pd.to_datetime(frame[name], utc=True).dt.as_unit("us")
         if quantity not in QUANTITIES:
             self.others.append(frame.assign(quantity=quantity[:60], unit=unit[:20]))
         elif len(frame):
@@ -117,6 +120,17 @@ class Draft(Notebook):
         if counts:
             codes = [f"{code} ({count:,})" for code, count in counts.items()]
             self.note("codes-unused", f"codes not used, with their counts: {listed(codes)}", option="columns")
+
+
+def column_of(values: Any, count: int) -> Any:
+    """Give values without their index, or one text many times over, which pandas itself is slow to do."""
+    if isinstance(values, str):
+        return pd.Series([values]).array.take(np.zeros(count, np.int32))
+    return getattr(values, "array", values)
+
+
+def _utc(times: Any) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(pd.to_datetime(times, utc=True, cache=False)).as_unit("us")
 
 
 def listed(names: list[str], most: int = 20) -> str:

@@ -156,7 +156,7 @@ def _doubt(rows: pd.DataFrame) -> tuple[str, Severity] | None:
     rises, falls, held = (change > 0).sum(), (change < 0).sum(), ((change == 0) & (mm[1:] > 0)).sum()
     if rises + held >= 2.5 * falls and _recurring_resets(hours, mm) is not None:
         return "climbs, and starts afresh at regular times", "warning"
-    too_heavy = len(mm) > 3 and mm.min() > HEAVY_HOUR_MM * np.sqrt(np.median(np.diff(hours)))
+    too_heavy = len(mm) > 3 and mm.min() > HEAVY_HOUR_MM * np.sqrt(np.median(np.diff(hours[:1000])))
     if too_heavy and np.median(np.abs(change)) < 0.05 * np.median(mm):
         return "is large and hardly changes", "warning"
     if rises >= 3 and falls <= rises / 10:
@@ -167,7 +167,7 @@ def _doubt(rows: pd.DataFrame) -> tuple[str, Severity] | None:
 
 def suspect_running_total(frame: pd.DataFrame, draft: Draft) -> None:
     """Warn of amounts that look like a running total."""
-    series = frame.loc[frame["value"].notna() & ~frame["rate"], ["series", "time", "value"]].groupby("series")
+    series = frame[["series", "time", "value"]][frame["value"].notna() & ~frame["rate"]].groupby("series")
     doubts = [_doubt(rows) for _, rows in islice(series, _SERIES_LOOKED_AT)]
     found = sorted(filter(None, doubts), key=lambda doubt: doubt[1] != "warning")
     # Among many forecasts or members, some will happen to rise all the way.

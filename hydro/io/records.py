@@ -4,16 +4,17 @@ import numpy as np
 import pandas as pd
 
 from hydro.io import checks, gauges
-from hydro.io.draft import Draft, listed
+from hydro.io.draft import Draft, column_of, listed
 from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
 from hydro.tables.table import settle_duplicates
 
 SERIES = ["location", "issued", "member"]
+_HOUR_US = 3.6e9
 COLUMNS = ["time", "location", "quantity", "value", "period_h", "issued", "member"]
 
 
-def tidy(draft: Draft) -> pd.DataFrame:
-    """Give the draft's values as one checked frame, sorted by quantity, series and time."""
+def tidy(draft: Draft) -> list[pd.DataFrame]:
+    """Give the draft's values as checked frames, each of one quantity and sorted by series and time."""
     frames = {
         name: _tell_apart(pd.concat(draft.parts.pop(name), ignore_index=True))
         for name in QUANTITIES
@@ -39,7 +40,12 @@ def tidy(draft: Draft) -> pd.DataFrame:
             frame, bounds = checks.on_the_ground(frame, quantity, draft)
             draft.guessed_bounds |= len(bounds) > 0
             done += [bounds.assign(quantity="upper_bound")[COLUMNS]] if len(bounds) else []
-        done.append(frame.assign(quantity=quantity)[COLUMNS])
+        done.append(frame.assign(quantity=column_of(quantity, len(frame)))[COLUMNS])
+    return done
+
+
+def joined(done: list[pd.DataFrame]) -> pd.DataFrame:
+    """Put the frames of `tidy` together."""
     if not done:
         times = pd.DatetimeIndex([], dtype="datetime64[us, UTC]")
         empty = pd.DataFrame({"time": times, "issued": times, "value": [], "period_h": []})
@@ -55,9 +61,14 @@ def is_at(location: str, wanted: str) -> bool:
     return wanted in (location.casefold(), location.rpartition("/")[0].casefold(), *parts)
 
 
+def _varies(column: pd.Series) -> bool:
+    first = column.iloc[0]
+    return bool(column.notna().any() if pd.isna(first) else (column != first).any())
+
+
 def _tell_apart(frame: pd.DataFrame) -> pd.DataFrame:
     """Where one location has two series of a quantity, put each one's code after the location."""
-    if frame["code"].nunique() > 1:
+    if _varies(frame["code"]):
         several = frame.groupby(["location", "issued"], dropna=False)["code"].transform("nunique") > 1
         frame["location"] = frame["location"].where(~several, frame["location"] + "/" + frame["code"])
     return frame.drop(columns="code")
@@ -65,10 +76,11 @@ def _tell_apart(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _at_locations(frames: dict[str, pd.DataFrame], draft: Draft) -> dict[str, pd.DataFrame]:
     """Keep the locations that the user asks for. A file of one location is kept whole."""
-    wanted = draft.options.location
+    if not (wanted := draft.options.location):
+        return frames
     present = sorted({name for frame in frames.values() for name in frame["location"].unique() if name})
     kept = [name for name in present if any(is_at(name, one) for one in wanted)]
-    if not wanted or not present:
+    if not present:
         return frames
     if not kept and len({name.rpartition("/")[0] or name for name in present}) == 1:
         text = f"its only location, {present[0]}, is used although `location` is {listed(list(wanted))}"
@@ -86,7 +98,10 @@ def _at_locations(frames: dict[str, pd.DataFrame], draft: Draft) -> dict[str, pd
 
 def _sorted(frame: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     """Sort, keep one value for each time, and number the series."""
-    frame = frame.assign(series=frame.groupby(SERIES, dropna=False).ngroup())
+    labels = [name for name in SERIES if _varies(frame[name])]
+    frame = frame.assign(series=frame.groupby(labels, dropna=False).ngroup() if labels else 0)
+    if not labels and (np.diff(frame["time"].array.asi8) > 0).all():
+        return frame.reset_index(drop=True)
     frame = frame.take(np.lexsort([frame["time"].array.asi8, frame["series"]]))
     if (frame["time"].diff().eq(pd.Timedelta(0)) & frame["series"].diff().eq(0)).any():
         keys = ["series", "time"]
@@ -110,6 +125,10 @@ def _with_periods(frame: pd.DataFrame, quantity: str, draft: Draft, *, alone: bo
     unknown = frame["period_h"].isna()
     if not unknown.any() and not frame["stamped_at_start"].any():
         return frame
+    steps_h = np.diff(frame["time"].array.asi8) / _HOUR_US
+    is_even = len(frame) > 2 and not _varies(frame["series"]) and (steps_h == steps_h[0]).all()
+    if is_even and not frame["stamped_at_start"].any():
+        return frame.assign(period_h=frame["period_h"].fillna(steps_h[0]))
     before_h = (frame["time"].diff() / pd.Timedelta(hours=1)).where(frame["series"].diff() == 0)
     after_h = before_h.shift(-1)
     step_h = usual_step_h(before_h, frame["series"])

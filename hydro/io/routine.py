@@ -15,7 +15,8 @@ def _seconds(time: pd.Series) -> np.ndarray:
 
 def overlap(time: pd.Series, period_h: float) -> bool:
     """Tell whether periods that end at these times overlap by more than a change of the clocks."""
-    gaps_h = np.diff(np.unique(_seconds(time))) / 3600
+    gaps_h = np.diff(np.sort(_seconds(time), kind="stable")) / 3600
+    gaps_h = gaps_h[gaps_h > 0]
     return bool((gaps_h < (period_h - 1.01 if period_h > 1 else 0.8 * period_h)).any())
 
 

@@ -147,6 +147,9 @@ def _padded(texts: list[str], part: str) -> list[str]:
 
 def _joined(grid: Grid, parts: dict[str, int]) -> Cells:
     """Write the parts of each row's time as one text."""
+    whole = grid.columns[next(iter(parts.values()))]
+    if list(parts) in (["time"], ["date"]) and not all(map(_SERIAL.fullmatch, whole.texts[:20])):
+        return whole
     joined = Cells(np.array([""], object), np.zeros(len(grid.lines), np.int32))
     for part, place in parts.items():
         texts = np.array(_spelt(grid.columns[place].texts, part, parts), object)
@@ -185,7 +188,7 @@ def _zone(grid: Grid, parts: dict[str, int], options: ReadOptions) -> tuple[tzin
             grid.note("zone-overruled", text, option="timezone", severity="warning")
         return zone, f"{options.timezone}, as given"
     if titled:
-        grid.note("zone-from-title", f"times are read as {titled}, as a title line says", option="timezone")
+        grid.note("zone-from-title", f"times are read as {titled}, as the file says", option="timezone")
         return titled, f"{titled}, from the title"
     if _LOCAL & set(words(labels)) or stated.said_to_be_local(grid.above):
         problem = "the times are local, in a zone that the file does not name"

@@ -6,7 +6,7 @@ texts of that shape, whose digits are read together by position.
 
 import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +39,8 @@ _ZONE = (
     rf" *\(?(?P<zone>{'|'.join(OFFSETS_H)})? *(?:(?P<sign>[-+])(?P<east>99?)(?::?(?P<east_minute>99))?)?\)?"
 )
 _ORDERS = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
+_MONTHS = np.arange(str(YEARS[0]), str(YEARS[-1] + 2), dtype="datetime64[M]")
+_FIRST_DAYS = _MONTHS.astype("datetime64[D]")
 _DAY = np.timedelta64(1, "D")
 _DIGITS = ("year", "month", "day", "first", "second", "hour", "minute", "seconds", "east", "east_minute")
 
@@ -69,24 +71,39 @@ def _match(shape: str) -> re.Match[str] | None:
     return None
 
 
+def _by_shape(texts: np.ndarray) -> Iterator[tuple[str, np.ndarray | slice, str]]:
+    """Give each shape, the places of its texts, and those texts with a bar after each."""
+    joined = "|".join(texts.tolist()) + "|"
+    first = texts[0].translate(_NINES) if len(texts) else "|"
+    if "|" not in first and joined.translate(_NINES) == f"{first}|" * len(texts):
+        yield first, slice(None), joined
+        return
+    codes, shapes = pd.factorize(np.fromiter((text.translate(_NINES) for text in texts), object, len(texts)))
+    order = np.argsort(codes, kind="stable")
+    for shape, rows in zip(shapes, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False):
+        yield shape, rows, "|".join(texts[rows]) + "|"
+
+
+def _number(letters: np.ndarray, start: int, stop: int) -> np.ndarray:
+    number = np.zeros(len(letters), np.int32)
+    for place in range(start, stop):
+        number = number * 10 + (letters[:, place] - ord("0"))
+    return number
+
+
 def _fields(texts: Sequence[str] | np.ndarray) -> dict[str, np.ndarray]:
     """Read the numbers in each text. One that fits no pattern has year 0."""
     texts = np.asarray(texts, dtype=object)
     names = (*_DIGITS, "micro", "has_clock", "unordered", "dotted", "short", "two_digits", "ordinal")
     fields = {name: np.zeros(len(texts), np.int32) for name in names}
     fields["offset"] = np.full(len(texts), np.nan)
-    codes, shapes = pd.factorize(np.fromiter((text.translate(_NINES) for text in texts), object, len(texts)))
-    order = np.argsort(codes, kind="stable")
-    for shape, rows in zip(shapes, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=False):
+    for shape, rows, joined in _by_shape(texts):
         if not shape.isascii() or not (match := _match(shape.lower())):
             continue
         said = match.groupdict()
-        joined = "".join(texts[rows]).encode("ascii", "replace")
-        letters = np.frombuffer(joined, np.uint8).reshape(len(rows), -1)
+        letters = np.frombuffer(joined.encode("ascii", "replace"), np.uint8).reshape(-1, len(shape) + 1)
         found: dict[str, Any] = {
-            name: (letters[:, slice(*match.span(name))] - 48) @ 10 ** np.arange(len(said[name]))[::-1]
-            for name in (*_DIGITS, "fraction")
-            if said.get(name)
+            name: _number(letters, *match.span(name)) for name in (*_DIGITS, "fraction") if said.get(name)
         }
         if "fraction" in found:
             found["micro"] = found.pop("fraction") * 10 ** (6 - len(said["fraction"]))
@@ -112,6 +129,11 @@ def _fields(texts: Sequence[str] | np.ndarray) -> dict[str, np.ndarray]:
     return fields
 
 
+def _first_days(months: np.ndarray) -> np.ndarray:
+    """Look each month up in a table, which is many times quicker than numpy's own conversion."""
+    return _FIRST_DAYS.take((months - _MONTHS[0]).astype(int), mode="clip")
+
+
 def _compose(fields: dict[str, np.ndarray], order: str) -> np.ndarray:
     year, month, day, hour = (fields[name].astype(int) for name in ("year", "month", "day", "hour"))
     first, second, unordered = fields["first"], fields["second"], fields["unordered"] > 0
@@ -121,14 +143,14 @@ def _compose(fields: dict[str, np.ndarray], order: str) -> np.ndarray:
     else:
         month, day = (month + first, day + second) if order == "mdy" else (month + second, day + first)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    days = _first_days(months) + (day - 1).astype("timedelta64[D]")
     minute, seconds = fields["minute"], fields["seconds"]
     clock = (hour * 60 + minute) * 60 + seconds
     valid = (YEARS[0] <= year) & (year <= YEARS[-1]) & (month >= 1) & (month <= 12) & (day >= 1)
     valid &= (clock <= 86400) & (minute < 60) & (seconds <= 60) & ~(np.abs(fields["offset"]) > 14 * 60)
     late = np.flatnonzero(day > 28)
     following = months[late] + np.where(fields["ordinal"][late], 12, 1).astype("timedelta64[M]")
-    valid[late] &= days[late] < following.astype("datetime64[D]")
+    valid[late] &= days[late] < _first_days(following)
     return np.where(valid, days + (clock * 10**6 + fields["micro"]).astype("timedelta64[us]"), NAT)
 
 
@@ -142,7 +164,7 @@ def _possible(fields: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def _distinct(wall: np.ndarray) -> np.ndarray:
-    return np.unique(wall[~np.isnat(wall)])
+    return np.sort(pd.unique(wall[~np.isnat(wall)]), kind="stable")
 
 
 def _is_even(wall: np.ndarray) -> bool:

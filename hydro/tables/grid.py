@@ -5,15 +5,15 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from hydro.core import limits
 from hydro.core.files import open_text
 from hydro.errors import SnowlevelError
-from hydro.tables import workbook
+from hydro.tables import cutting, workbook
+from hydro.tables.cutting import INVISIBLE, Cells
 from hydro.tables.notebook import Notebook
 
 #: How many of a row's cells are headings that the caller knows.
@@ -22,7 +22,6 @@ Row = TypeVar("Row", str, list[str])
 
 _HEAD_ROWS = 200
 _MOST_COMMENTS = 2000
-_BLOCK_CELLS = 100_000
 _SEPARATORS = ",\t;| "
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATA = re.compile(
@@ -30,37 +29,6 @@ _DATA = re.compile(
     rf"|.*\d[-/. ]*{_MONTH}[-/., ]*\d.*|([a-z]+,? )?{_MONTH}[-/. ]*\d.*",
     re.IGNORECASE,
 )
-_INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a \t\n\xa0\u202f\u2009\u3000"
-
-
-class Cells(NamedTuple):
-    """A column of text, as its distinct values and each row's place among them."""
-
-    texts: np.ndarray
-    codes: np.ndarray
-
-    @classmethod
-    def of(cls, values: Iterable[str]) -> "Cells":
-        codes, texts = pd.factorize(np.fromiter(values, dtype=object))
-        return cls(texts, codes.astype(np.int32))
-
-    @property
-    def values(self) -> np.ndarray:
-        """Each row's text."""
-        return self.texts[self.codes]
-
-    def at(self, row: int) -> str:
-        return str(self.texts[self.codes[row]])
-
-    def where(self, test: Callable[[str], object]) -> np.ndarray:
-        return np.fromiter(map(test, self.texts), bool, len(self.texts))[self.codes]
-
-    def has_data(self) -> bool:
-        return any(map(looks_like_data, self.texts[:50]))
-
-    def take(self, rows: np.ndarray) -> "Cells":
-        codes, used = pd.factorize(self.codes[rows])
-        return Cells(self.texts[used], codes.astype(np.int32))
 
 
 @dataclass
@@ -87,6 +55,10 @@ class Grid(Notebook):
     def titles(self) -> list[str]:
         """The rows over the headings, each as one text."""
         return [" ".join(filter(None, row)) for row in self.above]
+
+    def has_data(self, place: int) -> bool:
+        """Tell whether a column has numbers or times near its top."""
+        return any(map(looks_like_data, self.columns[place].texts[:50]))
 
     def keep(self, rows: np.ndarray) -> None:
         """Drop the rows where the mask is false."""
@@ -124,7 +96,7 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
     # Where nothing is quoted, one stray quote is a damaged cell and must not swallow the lines after it.
     quoted = data.count(b'"') > 1
     rows = _split(text_lines(data, name), separator, name, quoted)
-    return _assemble(rows, name, separator, score, line_ends)
+    return _assemble(rows, name, separator, score, line_ends, data)
 
 
 def _head(rows: Iterator[Row]) -> list[Row]:
@@ -143,7 +115,7 @@ def all_rows(data: bytes, name: str, separator: str) -> Iterator[list[str]]:
         rows = _split(text_lines(data, name), separator, name)
     else:
         rows = chain.from_iterable(rows for _, rows in workbook.sheets(data, name))
-    return ([cell.strip(_INVISIBLE) for cell in row] for row in rows)
+    return ([cell.strip(INVISIBLE) for cell in row] for row in rows)
 
 
 def text_lines(data: bytes, name: str) -> Iterator[str]:
@@ -198,7 +170,7 @@ def _find_header(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, int]
     """Give the best row's count of known headings, and its place: -1 if data come first."""
     best, place, data_rows = (0, 0), -1, 0
     for index, row in enumerate(rows):
-        cells = [cell.strip(_INVISIBLE) for cell in row[: limits.MAX_COLUMNS]]
+        cells = [cell.strip(INVISIBLE) for cell in row[: limits.MAX_COLUMNS]]
         filled = [cell for cell in cells if cell]
         has_data = any(map(looks_like_data, filled))
         data_rows = data_rows + 1 if has_data and not filled[0].startswith("#") else 0
@@ -211,10 +183,12 @@ def _find_header(rows: Sequence[Sequence[str]], score: Score) -> tuple[int, int]
     return best[0], place
 
 
-def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score, row_count: int) -> Grid:
+def _assemble(
+    rows: Iterator[list[str]], name: str, separator: str, score: Score, row_count: int, data: bytes = b""
+) -> Grid:
     raw = _head(rows)
     limits.within(max(map(len, raw), default=0), limits.MAX_COLUMNS, "columns", name)
-    head = [[" ".join(cell.strip(_INVISIBLE).split()) for cell in row] for row in raw]
+    head = [[" ".join(cell.strip(INVISIBLE).split()) for cell in row] for row in raw]
     if not any(map(any, head)):
         raise SnowlevelError("the file is empty", file=name)
     place = _find_header(head, score)[1]
@@ -226,7 +200,9 @@ def _assemble(rows: Iterator[list[str]], name: str, separator: str, score: Score
     def line_after(count: int) -> int:
         return count + 1 + sum(cell.count("\n") for row in raw[:count] for cell in row if separator)
 
-    columns, lines, widths = _cut(chain(raw[start:], rows), width, line_after(start), name, separator)
+    first = line_after(start)
+    tidy = cutting.at_once(data, first, width, separator) if row_count > _HEAD_ROWS else None
+    columns, lines, widths = tidy or cutting.by_rows(chain(raw[start:], rows), width, first, name, separator)
     header_line = line_after(place) if place >= 0 else None
     grid = Grid(name, separator, above, headings, header_line, units, columns, lines, widths)
     _drop_other_rows(grid)
@@ -253,64 +229,19 @@ def _drop_other_rows(grid: Grid) -> None:
     """Leave out blank rows, comments, and repeats of the headings or units."""
 
     def equal_to(row: list[str]) -> np.ndarray:
-        pairs = zip(grid.columns, row, strict=True)
-        return np.logical_and.reduce([(cells.texts == text)[cells.codes] for cells, text in pairs])
+        equal = np.ones(len(grid.lines), bool)
+        for cells, text in sorted(zip(grid.columns, row, strict=True), key=lambda pair: len(pair[0].texts)):
+            if equal.any():
+                equal &= (cells.texts == text)[cells.codes]
+        return equal
 
     width = len(grid.headings)
-    comment = grid.columns[0].where(lambda text: text[:1] == "#" and not text[1:2].isupper())
+    comment = np.zeros(len(grid.lines), bool)
+    if "#" in "".join(grid.columns[0].texts):
+        comment = grid.columns[0].where(lambda text: text[:1] == "#" and not text[1:2].isupper())
     if (whole := comment & (grid.widths == width)).any():
         grid.note("rows-commented-out", "rows that start with # are left out", grid.lines[whole][0])
     other = comment | (equal_to([""] * width) & (grid.widths <= width))
     if grid.header_line is not None:
         other |= equal_to(grid.headings) | (any(grid.units) and equal_to(grid.units))
     grid.keep(~other)
-
-
-def _blocks(rows: Iterator[list[str]], width: int, separator: str) -> Iterator[tuple[list[str], list[int]]]:
-    """Give some rows' cells in one list, each row padded or cut to the width, and how many each had."""
-    first = 0
-    while True:
-        flat, counts = [], []
-        for row in islice(rows, _BLOCK_CELLS // width):
-            count = len(row)
-            first = first or count
-            if count != width:
-                # An unquoted 6,500 pushes an empty last field out of the row, which must not hide it.
-                pushed = separator == "," and count > first and re.search(r",\d{1,3},\d{3}\b", ",".join(row))
-                if count > width and not pushed and not "".join(row[width:]).strip():
-                    count = width
-                row = row[:width] + [""] * (width - count)
-            flat += row
-            counts.append(count)
-        if not counts:
-            return
-        yield flat, counts
-
-
-def _cut(
-    rows: Iterator[list[str]], width: int, line: int, name: str, separator: str
-) -> tuple[list[Cells], np.ndarray, np.ndarray]:
-    """Turn rows into columns a block at a time, so that only distinct texts stay in memory."""
-    pieces: list[list[Cells]] = [[] for _ in range(width)]
-    lines, widths = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
-    for flat, counts in _blocks(rows, width, separator):
-        spans = np.ones(len(counts), np.int32)
-        for place, piece in enumerate(pieces):
-            piece.append(cells := Cells.of(flat[place::width]))
-            if separator and "\n" in "".join(cells.texts):
-                spans += np.array([text.count("\n") for text in cells.texts], np.int32)[cells.codes]
-                swallowed = cells.where(lambda text: text.partition("\n")[2].count(separator) >= width - 1)
-                if (swallowed & (spans > 1)).any():
-                    at = line + int(spans[: swallowed.argmax()].sum())
-                    raise SnowlevelError("a quotation mark is never closed", file=name, line=at)
-        lines.append((line + np.cumsum(spans) - spans).astype(np.int32))
-        widths.append(np.array(counts, np.int32))
-        line += int(spans.sum())
-    return [_join(pieces.pop(0)) for _ in range(width)], np.concatenate(lines), np.concatenate(widths)
-
-
-def _join(pieces: list[Cells]) -> Cells:
-    whole = Cells.of(text.strip(_INVISIBLE) for text in chain.from_iterable(piece.texts for piece in pieces))
-    starts = np.cumsum([0, *(len(piece.texts) for piece in pieces)])
-    codes = [whole.codes[start + piece.codes] for start, piece in zip(starts, pieces, strict=False)]
-    return Cells(whole.texts, np.concatenate([np.zeros(0, np.int32), *codes]))

@@ -172,7 +172,7 @@ def lacking(
         wanted = [len(columns) - at for at, column in enumerate(columns) if resemblance(heading, column)]
         return max(wanted, default=0), measures, len(texts) > 1
 
-    spare = [place for place in unused(grid, parts, picks) if grid.columns[place].has_data()]
+    spare = [place for place in unused(grid, parts, picks) if grid.has_data(place)]
     if not spare:
         return grid.error(problem, grid.header_line, f"Add one, such as {columns[0].name}.")
     spare.sort(key=likelihood, reverse=True)
@@ -321,7 +321,7 @@ def _misfits(grid: Grid, parts: dict[str, int], picks: Sequence[Pick]) -> np.nda
     if not short.any():
         return long
     # A row may stop early where only remarks would follow, or right after its time.
-    numeric = [place for place, cells in enumerate(grid.columns) if cells.has_data()]
+    numeric = list(filter(grid.has_data, range(len(grid.columns))))
     needed = max([*numeric, *(pick.place for pick in picks if pick.column.kind != "text")], default=0) + 1
     only_time = sorted(parts.values()) == list(range(len(parts)))
     return long | ((grid.widths < needed) & ~(only_time & (grid.widths == len(parts))))

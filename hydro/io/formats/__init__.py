@@ -121,15 +121,19 @@ def _finish(draft: Draft) -> Dataset:
         draft.note(
             "marked-bad", f"values that their source marks bad, taken as missing: {draft.marked_bad:,}"
         )
-    found = chain(*draft.parts.values(), draft.others)
-    stations = {name for part in found for name in part["location"].unique()}
-    frame = records.tidy(draft)
+    places = [part["location"] for part in chain(*draft.parts.values(), draft.others)]
+    parts = records.tidy(draft)
+    frame = records.joined(parts)
     columns = ["time", "location", "quantity", "value", "unit"]
     others = pd.concat(draft.others or [pd.DataFrame(columns=columns)], ignore_index=True)[columns]
-    counts = frame.groupby("quantity", sort=False)["value"].count()
+    parts = [part for part in parts if len(part)]
+    counts = pd.Series(
+        [part["value"].count() for part in parts], [part["quantity"].iloc[0] for part in parts], int
+    )
+    counts = counts.groupby(level=0, sort=False).sum()
     # A radar that saw no bright band has still given its answer.
     if not counts.any() and not draft.made_by and (len(frame) or others["value"].isna().all()):
-        stations = set(frame["location"].unique()) or stations
+        stations = set(frame["location"]) or {name for names in places for name in names.unique()}
         at = f" for {listed(sorted(stations - {''}))}" if stations - {""} else ""
         empty = frame.empty and others.empty
         why = "no values, or one reading of a running total" if empty else "every value is missing"
@@ -137,8 +141,8 @@ def _finish(draft: Draft) -> Dataset:
     bounded = list(LEVELS.values()) if counts.get("upper_bound") else []
     for quantity in counts.index[counts == 0].drop(["upper_bound", *bounded], errors="ignore"):
         draft.note("all-missing", f"every value of {QUANTITIES[quantity].label} is missing")
-    issued = frame["issued"].notna().groupby(frame["quantity"]).nunique()
-    if (issued > 1).any() and not draft.options.issued and draft.format != "table":
+    mixed = any(0 < part["issued"].count() < len(part) for part in parts)
+    if mixed and not draft.options.issued and draft.format != "table":
         text = (
             "it has observations and forecasts; a single series is the observed one unless `issued` is given"
         )

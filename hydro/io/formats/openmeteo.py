@@ -49,7 +49,7 @@ def _tables(data: bytes, draft: Draft, separator: str) -> Iterator[pd.DataFrame]
 
 def read(data: bytes, whole: Grid, draft: Draft) -> None:
     """Read CSV or a workbook. One whose places are cut off is a plain table with the same headings."""
-    if not any(_OFFSET in title.lower() for title in whole.titles):
+    if not any(_OFFSET in title.lower() for title in [*whole.titles, *whole.headings]):
         _read_grid(whole, draft)
         return
     tables = [table for table in _tables(data, draft, whole.separator) if len(table)]

@@ -212,7 +212,8 @@ def _add_column(table: Table, held: Held, draft: Draft) -> None:
     running_total = held.quantity == "precip" and precipitation.is_running_total(table, held, draft)
     if held.quantity == "precip" and not running_total:
         rows = precipitation.amounts(table, held, draft)
-        draft.may_be_totals |= held.running_total is None and not draft.made_by
+        explained = any(note.code == "maybe-special-reports" for note in draft.notes)
+        draft.may_be_totals |= held.running_total is None and not (draft.made_by or explained)
     elif held.period_h == 0 and not table.dated:
         given["period_h"] = 0.0
     is_reading = running_total or held.quantity in INSTANTS

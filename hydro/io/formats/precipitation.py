@@ -115,10 +115,12 @@ def doubt_rain(grid: Grid, heading: str, unused: list[int], draft: Draft) -> Non
 
 def _on_its_own_step(rows: pd.DataFrame, name: str, draft: Draft) -> pd.DataFrame:
     """Take amounts that stand only in every so-manyth row, such as QPF beside hourly levels, as totals."""
-    filled = rows[rows[name].notna()]
-    if len(filled) < 3 or 2 * len(filled) > len(rows) + 1 or "time" not in rows or not rows["time"].is_unique:
+    count = rows[name].count()
+    if count < 3 or 2 * count > len(rows) + 1 or not rows["time"].is_unique:
         return rows
-    steps_h = (filled["time"].sort_values().diff().dropna() / pd.Timedelta(hours=1)).unique()
+    steps_h = (
+        rows["time"][rows[name].notna()].sort_values().diff().dropna() / pd.Timedelta(hours=1)
+    ).unique()
     if len(steps_h) > 1 or steps_h[0] not in (1, 3, 6, 12, 24):
         return rows
     if len(kept := _without_spacers(rows, name, steps_h[0], draft)) < len(rows):
