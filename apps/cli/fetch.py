@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from apps import fetch
 
 command = typer.Typer(
-    help="Save today's radar moments, forecast or flow, unchanged.",
+    help="Save today's radar moments, forecast, precipitation or flow, unchanged.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -83,8 +83,9 @@ def forecast(
     line: Line,
     point: Annotated[str | None, option("The place. [default: the basin's position]", "LAT,LON")] = None,
     out: Annotated[Path | None, option("The folder to fill. [default: BASIN_forecast]")] = None,
+    source: Annotated[Literal["nws", "open-meteo"], option("The NWS covers the United States only.")] = "nws",
 ) -> None:
-    """The NWS gridpoint forecast for a basin, for run and verify."""
+    """The forecast at a place in a basin, for run and verify."""
     from apps import fetch
     from hydro.basin import load
 
@@ -99,7 +100,29 @@ def forecast(
     if longitude_deg is None:
         raise SnowlevelError(f"the basin {basin} has no longitude", remedy="Give --point LAT,LON.")
     out = out or Path(f"{Path(basin).stem.lower()}_forecast")
-    _report(fetch.forecast(latitude_deg, longitude_deg, out, connection=line.connection()), out)
+    _report(
+        fetch.forecast(latitude_deg, longitude_deg, out, source=source, connection=line.connection()), out
+    )
+
+
+def precip(
+    station: Annotated[str, typer.Argument(help="A CDEC station, such as GAS, or an airport, such as KCEC.")],
+    line: Line,
+    source: Annotated[
+        Literal["cdec", "airport"] | None, option("[default: cdec for three characters, airport for four]")
+    ] = None,
+    days: Annotated[int, typer.Option(help="How many days, back from --end.")] = 14,
+    end: End = None,
+    out: Annotated[Path | None, option("The folder to fill. [default: STATION_precip]")] = None,
+) -> None:
+    """A gauge's recent precipitation, for the --forcing of run and watch."""
+    from apps import fetch
+
+    out = out or Path(f"{station.strip().lower()}_precip")
+    until = utc_time(end, "--end", "end")
+    _report(
+        fetch.precip(station, out, source=source, days=days, end=until, connection=line.connection()), out
+    )
 
 
 def flow(
@@ -122,7 +145,7 @@ def flow(
     if not usgs_id:
         raise SnowlevelError(f"the basin {basin} has no usgs_id", remedy="Give the gauge's number instead.")
     out = out or Path(f"{Path(basin).stem.lower()}{'_daily' if daily else ''}_flow")
-    with progress("Years" if daily else "Months") as advance:
+    with progress("Requests") as advance:
         fetched = fetch.flow(
             usgs_id,
             out,
@@ -139,4 +162,5 @@ def flow(
 
 command.command()(grouped(radar))
 command.command()(grouped(forecast))
+command.command()(grouped(precip))
 command.command()(grouped(flow))

@@ -1,6 +1,7 @@
 """Ask one web service for whole replies, with time-outs and bounded retries."""
 
 import math
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -148,6 +149,23 @@ class Service:
         return bytes(body)
 
 
+def _client(url: httpx.URL, headers: Mapping[str, str], timeout_s: float) -> httpx.Client:
+    """Make a client from the environment. No message repeats a proxy, which may hold a password."""
+    try:
+        return httpx.Client(base_url=url, headers=headers, timeout=timeout_s)
+    except OSError:
+        remedy = "Check SSL_CERT_FILE and SSL_CERT_DIR."
+        raise SnowlevelError("the trusted certificates cannot be read", remedy=remedy) from None
+    except ImportError:
+        remedy = "Install the package socksio, or unset the proxy."
+    except (ValueError, httpx.InvalidURL):
+        remedy = "Write a proxy like http://HOST:PORT, and NO_PROXY as host names between commas."
+    names = sorted(name for name, value in os.environ.items() if value and name.lower().endswith("_proxy"))
+    raise SnowlevelError(
+        f"the proxy setting ({', '.join(names) or 'of this system'}) cannot be used", remedy=remedy
+    )
+
+
 @contextmanager
 def connect(
     default_url: str, connection: Connection, headers: Mapping[str, str] | None = None
@@ -165,5 +183,5 @@ def connect(
     for name, value in sent.items():
         if not (value.isascii() and value.isprintable()):
             raise SnowlevelError(f"the {name} header can hold only one line of plain ASCII")
-    with httpx.Client(base_url=url, headers=sent, timeout=connection.timeout_s) as client:
+    with _client(url, sent, connection.timeout_s) as client:
         yield Service(client, connection)

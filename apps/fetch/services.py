@@ -1,74 +1,33 @@
-"""What to ask NOAA PSL, the NWS and the USGS for, and where to keep it."""
+"""What to ask NOAA PSL, the NWS and Open-Meteo for, where to keep it, and the address of every service."""
 
 import json
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlencode, urlsplit
+from typing import Literal
+from urllib.parse import urlencode
 
-import pandas as pd
-
-from apps.fetch.client import Check, Connection, Service, connect
+from apps.fetch.client import Connection, connect
+from apps.fetch.saving import DIRECT, Fetched, Progress, is_final, json_with, lacking, save, until
 from hydro.core.files import write_whole
-from hydro.core.notes import Note, remark, warning
-from hydro.core.times import utc_time
+from hydro.core.notes import remark, warning
 from hydro.errors import LimitError, SnowlevelError, unknown
-from hydro.io.draft import listed
 
 PSL_URL = "https://downloads.psl.noaa.gov/psd2/data/realtime"
 NWS_URL = "https://api.weather.gov"
 USGS_URL = "https://api.waterdata.usgs.gov/ogcapi/v1"
+OPEN_METEO_URL = "https://api.open-meteo.com"
+CDEC_URL = "https://cdec.water.ca.gov"
+IEM_URL = "https://mesonet.agron.iastate.edu"
 
 _PSL_FOLDERS = {"psl-fmcw": "RadarFMCW", "psl-sband": "Radar3000"}
 _HOUR = timedelta(hours=1)
-# How long after its period ends a file may still grow at the service. Both are assumed.
+# How long after its period ends a file may still grow at the service. It is assumed.
 _RADAR_SETTLES = timedelta(hours=2)
-_FLOW_SETTLES = timedelta(days=2)
 _MAX_HOURS = 366 * 24
-_MAX_DAYS = 150 * 366
-_MAX_PAGES = 200
-_DIRECT = Connection()
-
-#: Told the number of periods done and the number in all.
-Progress = Callable[[int, int], None]
-
-
-@dataclass(frozen=True)
-class Fetched:
-    """The files that a fetch wrote, those that were there already, and what the service lacked."""
-
-    saved: tuple[Path, ...]
-    kept: tuple[Path, ...]
-    notes: tuple[Note, ...] = ()
-
-
-def _until(end: datetime | None) -> datetime:
-    now = datetime.now(UTC)
-    return min(now, utc_time(end, "end", "end") or now)
-
-
-def _is_final(path: Path, settled: datetime) -> bool:
-    """Tell whether a file was saved late enough to hold all of its period."""
-    return path.is_file() and path.stat().st_size > 0 and path.stat().st_mtime >= settled.timestamp()
-
-
-def _lacking(what: str, periods: list[str]) -> tuple[Note, ...]:
-    return (remark("not-served", f"{what} {listed(periods, 6)}."),) if periods else ()
-
-
-def _json_with(key: str, kind: type) -> Check:
-    def check(body: bytes) -> str | None:
-        try:
-            document = json.loads(body)
-        except (ValueError, RecursionError):
-            return "a reply that is not whole JSON" if body.strip() else "an empty reply"
-        fits = isinstance(document, dict) and isinstance(document.get(key), kind)
-        return None if fits else f"JSON with no {key}"
-
-    return check
+# Open-Meteo's hours: the last few, to stand in for a gauge that is late, and a week.
+_OPEN_METEO_HOURS = {"past_hours": 6, "forecast_hours": 168}
+_OPEN_METEO_VARIABLES = ("precipitation", "freezing_level_height", "temperature_2m")
 
 
 def _not_a_page(body: bytes) -> str | None:
@@ -92,7 +51,7 @@ def radar(
     end: datetime | None = None,
     instrument: str | None = None,
     refresh: bool = False,
-    connection: Connection = _DIRECT,
+    connection: Connection = DIRECT,
     progress: Progress | None = None,
 ) -> Fetched:
     """Save a NOAA PSL radar's hourly moments files under their own names.
@@ -113,7 +72,7 @@ def radar(
     site = site.strip().lower()
     _check_radar(site, instrument, hours)
     folders = [_PSL_FOLDERS[instrument]] if instrument else list(_PSL_FOLDERS.values())
-    last = (_until(end) - timedelta(microseconds=1)).replace(minute=0, second=0, microsecond=0)
+    last = (until(end) - timedelta(microseconds=1)).replace(minute=0, second=0, microsecond=0)
     starts = [last - back * _HOUR for back in reversed(range(hours))]
     saved, kept, absent = [], [], []
     with connect(PSL_URL, connection) as service:
@@ -121,7 +80,7 @@ def radar(
             if progress:
                 progress(done, hours)
             path = Path(out) / f"{site}{start:%y%j%H}.raw"
-            if not refresh and _is_final(path, start + _HOUR + _RADAR_SETTLES):
+            if not refresh and is_final(path, start + _HOUR + _RADAR_SETTLES):
                 kept.append(path)
                 continue
             for folder in folders:
@@ -142,13 +101,18 @@ def radar(
                 f"from {starts[0]:%Y-%m-%d %H}Z to {last + _HOUR:%Y-%m-%d %H}Z",
                 remedy="Check the site code and the hours. Only FM-CW and S-band radars publish moments.",
             )
-    return Fetched(tuple(saved), tuple(kept), _lacking("No data for the hours starting", absent))
+    return Fetched(tuple(saved), tuple(kept), lacking("No data for the hours starting", absent))
 
 
 def forecast(
-    latitude_deg: float, longitude_deg: float, out: str | Path, *, connection: Connection = _DIRECT
+    latitude_deg: float,
+    longitude_deg: float,
+    out: str | Path,
+    *,
+    source: Literal["nws", "open-meteo"] = "nws",
+    connection: Connection = DIRECT,
 ) -> Fetched:
-    """Save the NWS gridpoint forecast for a place as ``latest.json``, and keep each issue in ``issued/``.
+    """Save the forecast for a place as ``latest.json``.
 
     Parameters
     ----------
@@ -156,12 +120,37 @@ def forecast(
         North and east are positive. [°]
     out : path
         The folder to fill. It holds the forecasts of one place.
+    source : {"nws", "open-meteo"}
+        The NWS gridpoint forecast states its time of issue, so each issue is also kept in ``issued/``.
     """
     if not (abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180):
         raise SnowlevelError(f"{latitude_deg:g},{longitude_deg:g} is not a latitude and a longitude")
+    if source not in ("nws", "open-meteo"):
+        raise unknown("source", source, ["nws", "open-meteo"])
+    fetcher = _gridpoint if source == "nws" else _open_meteo
+    return fetcher(latitude_deg, longitude_deg, Path(out), connection)
+
+
+def _open_meteo(latitude_deg: float, longitude_deg: float, out: Path, connection: Connection) -> Fetched:
+    query = {"latitude": f"{latitude_deg:.4f}", "longitude": f"{longitude_deg:.4f}", "timezone": "GMT"}
+    query |= {"hourly": ",".join(_OPEN_METEO_VARIABLES)}
+    with connect(OPEN_METEO_URL, connection) as service:
+        body = service.get(f"v1/forecast?{urlencode(query | _OPEN_METEO_HOURS)}", json_with("hourly", dict))
+        if body is None:
+            raise SnowlevelError(f"{service.host} has no forecast", remedy="Check `base_url`, or try later.")
+    hourly = json.loads(body)["hourly"]
+    text = f"Weather data by Open-Meteo.com (CC BY 4.0), at {query['latitude']},{query['longitude']}."
+    notes = [remark("credit", text)]
+    for name in _OPEN_METEO_VARIABLES[:2]:
+        if not isinstance(hourly.get(name), list) or all(value is None for value in hourly[name]):
+            notes.append(warning("empty-layer", f"this forecast has no {name} values."))
+    return save(body, [out / "latest.json"], notes)
+
+
+def _gridpoint(latitude_deg: float, longitude_deg: float, out: Path, connection: Connection) -> Fetched:
     # The service takes four decimals at most.
     place = ",".join(f"{degrees:.4f}".rstrip("0").rstrip(".") for degrees in (latitude_deg, longitude_deg))
-    check = _json_with("properties", dict)
+    check = json_with("properties", dict)
     with connect(NWS_URL, connection, {"Accept": "application/geo+json"}) as service:
         point = service.get(f"points/{place}", check)
         link = point and json.loads(point)["properties"].get("forecastGridData")
@@ -177,7 +166,7 @@ def forecast(
         issued = datetime.fromisoformat(layers["updateTime"]).astimezone(UTC)
     except (KeyError, TypeError, ValueError):
         raise SnowlevelError(f"{service.host} sent a forecast with no time of issue") from None
-    dated = Path(out) / "issued" / f"{issued:%Y%m%dT%H%M%SZ}_{'_'.join(grid.groups())}.json"
+    dated = out / "issued" / f"{issued:%Y%m%dT%H%M%SZ}_{'_'.join(grid.groups())}.json"
     text = f"Grid square {grid[1]} {grid[2]},{grid[3]} at {place}, issued {issued:%Y-%m-%d %H:%M} UTC."
     notes = [remark("grid-square", text)]
     if (age := datetime.now(UTC) - issued) > timedelta(days=1):
@@ -185,105 +174,4 @@ def forecast(
     for layer in ("snowLevel", "quantitativePrecipitation"):
         if not (isinstance(layers.get(layer), dict) and layers[layer].get("values")):
             notes.append(warning("empty-layer", f"this forecast has no {layer} values."))
-    saved, kept = [], []
-    for path in (dated, Path(out) / "latest.json"):
-        if path.is_file() and path.read_bytes() == body:
-            kept.append(path)
-        else:
-            write_whole(path, body)
-            saved.append(path)
-    return Fetched(tuple(saved), tuple(kept), tuple(notes))
-
-
-def _pages(service: Service, collection: str, query: str) -> Iterator[bytes]:
-    """Follow a query's ``next`` links, giving each page that holds values."""
-    asked: set[str] = set()
-    while query not in asked and len(asked) < _MAX_PAGES:
-        asked.add(query)
-        body = service.get(f"collections/{collection}/items?{query}", _json_with("features", list))
-        if body is None:
-            raise SnowlevelError(f"{service.host} has no page {len(asked)} of its {collection} values")
-        page: dict[str, Any] = json.loads(body)
-        if page["features"]:
-            yield body
-        try:
-            following = [link["href"] for link in page.get("links") or [] if link.get("rel") == "next"]
-            if not following:
-                return
-            query = urlsplit(following[0]).query  # a mirror's links still name the service's own host
-        except (AttributeError, KeyError, TypeError, ValueError):
-            raise SnowlevelError(f"{service.host} sent a page whose links cannot be read") from None
-    raise SnowlevelError(f"the pages from {service.host} do not end", remedy="Try again later.")
-
-
-def flow(
-    usgs_id: str,
-    out: str | Path,
-    *,
-    days: int = 7,
-    end: datetime | None = None,
-    daily: bool = False,
-    api_key: str | None = None,
-    refresh: bool = False,
-    connection: Connection = _DIRECT,
-    progress: Progress | None = None,
-) -> Fetched:
-    """Save a USGS gauge's flow from the Water Data OGC API, a JSON file for each page.
-
-    Whole calendar months are fetched (years, if ``daily``), so that a later call knows what it has.
-
-    Parameters
-    ----------
-    usgs_id : str
-        The gauge's number, such as ``11532500``.
-    out : path
-        The folder to fill.
-    days, end
-        Cover at least ``days`` before ``end`` (by default now; UTC if it has no zone).
-    daily : bool
-        Daily means, in place of instantaneous values.
-    api_key : str, optional
-        A USGS key, for a higher rate limit.
-    refresh : bool
-        Download even the periods that are already there, to take up revised values.
-    """
-    if not re.fullmatch(r"[0-9]{8,15}", usgs_id):
-        raise SnowlevelError(f"{usgs_id!r} is not a USGS gauge number", remedy="Give 8 to 15 digits.")
-    if not 1 <= days <= _MAX_DAYS:
-        raise LimitError(f"{days} days is not between 1 and {_MAX_DAYS:,}")
-    last = _until(end).replace(tzinfo=None)
-    first = last - timedelta(days=days)
-    periods = pd.period_range(first, last - timedelta(microseconds=1), freq="Y" if daily else "M")
-    collection, stamp = ("daily", "%Y-%m-%d") if daily else ("continuous", "%Y-%m-%dT%H:%M:%SZ")
-    query = {"f": "json", "monitoring_location_id": f"USGS-{usgs_id}", "parameter_code": "00060"}
-    query |= {"limit": "10000"} | ({"statistic_id": "00003"} if daily else {})
-    saved, kept, absent = [], [], []
-    with connect(USGS_URL, connection, {"X-Api-Key": api_key.strip()} if api_key else None) as service:
-        for done, period in enumerate(periods):
-            if progress:
-                progress(done, len(periods))
-            stem = f"USGS-{usgs_id}_{collection}_{period}_page"
-            there = sorted(Path(out).glob(f"{stem}*.json"))
-            settled = period.end_time.tz_localize(UTC) + _FLOW_SETTLES
-            if not refresh and _is_final(Path(out) / f"{stem}001.json", settled):
-                kept += there
-                continue
-            span = f"{period.start_time:{stamp}}/{period.end_time:{stamp}}"
-            pages = list(_pages(service, collection, urlencode(query | {"time": span})))
-            if not pages:
-                kept += there
-                absent.append(str(period))
-                continue
-            paths = [Path(out) / f"{stem}{number:03}.json" for number in range(1, len(pages) + 1)]
-            # The first page marks the period as whole, so it is written last.
-            for path, body in reversed(list(zip(paths, pages, strict=True))):
-                write_whole(path, body)
-            for stale in set(there) - set(paths):
-                stale.unlink()
-            saved += paths
-        if not saved and not kept:
-            raise SnowlevelError(
-                f"{service.host} has no flow at gauge {usgs_id} from {first:%Y-%m-%d} to {last:%Y-%m-%d}",
-                remedy="Check the gauge number and the dates.",
-            )
-    return Fetched(tuple(saved), tuple(kept), _lacking("The service has no flow for", absent))
+    return save(body, [dated, out / "latest.json"], notes)

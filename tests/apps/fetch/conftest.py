@@ -1,4 +1,4 @@
-"""A stand-in for the three services, on 127.0.0.1."""
+"""A stand-in for the services, on 127.0.0.1."""
 
 import contextlib
 import threading
@@ -38,7 +38,7 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture(autouse=True)
 def pauses(monkeypatch):
     """Keep every request on this machine, and record the pauses between tries instead of taking them."""
-    for name in ("PSL_URL", "NWS_URL", "USGS_URL"):
+    for name in ("PSL_URL", "NWS_URL", "USGS_URL", "OPEN_METEO_URL", "CDEC_URL", "IEM_URL"):
         monkeypatch.setattr(services, name, "no default address in tests")
     for name in ("no_proxy", "NO_PROXY"):
         monkeypatch.setenv(name, "*")
