@@ -87,7 +87,10 @@ def command(
 
     place = result.case.basin
     output.table(
-        pd.DataFrame([result.summary()]) if summary else result.table, location=place.nws_id or place.id
+        pd.DataFrame([result.summary()]) if summary else result.table,
+        location=place.nws_id or place.id,
+        issued=result.case.now,
+        station=place.name,
     )
     lines = sentences.ensemble(result, output.units)
     if plot:

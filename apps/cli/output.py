@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -47,10 +47,11 @@ class Output:
             note(f"{option} {text} is taken as {text} {unit_table.label(dimension, self.units)}.")
         return value
 
-    def table(self, frame: "pd.DataFrame", location: str | None = None) -> None:
+    def table(self, frame: "pd.DataFrame", location: str | None = None, **about: Any) -> None:
         """Write a table of SI columns: to --out, else aligned on a terminal, else as CSV.
 
-        ``location`` is the identifier that PI-XML and SHEF give the series.
+        ``location`` is the identifier that PI-XML and SHEF give the series. They also take ``issued`` and
+        ``station``, as `hydro.io.write.dumps` does.
         """
         from hydro.core.files import write_whole
         from hydro.io import write
@@ -59,7 +60,7 @@ class Output:
             typer.echo(aligned(unit_table.display(frame, self.units)))
             return
         chosen = self.format or write.format_of(self.out or "")
-        text = write.dumps(frame, chosen, units=self.units, location=location)
+        text = write.dumps(frame, chosen, units=self.units, location=location, **about)
         note(*write.notes(frame, chosen))
         if self.out:
             write_whole(self.out, text)

@@ -78,7 +78,7 @@ def command(
     ]
     lines += [_skill(cases[0], score)] if base.observed or score else []
     table = whatif.compare(runs) if summary or several else base.table
-    output.table(table, location=base.basin.nws_id or base.basin.id)
+    output.table(table, location=base.basin.nws_id or base.basin.id, issued=base.now, station=base.basin.name)
     if save_scenario:
         scenarios.save(chosen[0].replace(name=save_scenario.stem), save_scenario, attach=attach)
     if plot:

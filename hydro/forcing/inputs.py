@@ -106,7 +106,24 @@ def without_spot_temperature(dataset: Dataset) -> Dataset:
         return dataset
     said = remark("spot-temperature", "its temperature is that of one spot, so its level is used instead.")
     records = dataset.records[dataset.records["quantity"] != "temp"]
-    return replace(dataset, records=records, notes=(*dataset.notes, said))
+    return replace(dataset, records=_level_from_the_start(records), notes=(*dataset.notes, said))
+
+
+def _level_from_the_start(rows: pd.DataFrame) -> pd.DataFrame:
+    """Hold a first level back through the first amount's period, which it ends: else that has no phase."""
+    keys = ["location", "issued", "member"]
+    instants = rows[rows["quantity"].isin(LEVEL_QUANTITIES) & (rows["period_h"] == 0)]
+    firsts = instants.sort_values("time").drop_duplicates(keys)
+    amounts = rows[rows["quantity"] == "precip"].sort_values("time").drop_duplicates(keys)
+    held = firsts.merge(amounts[[*keys, "time", "period_h"]], on=[*keys, "time"], suffixes=("", "_amount"))
+    if held.empty:
+        return rows
+    held["time"] -= pd.to_timedelta(held.pop("period_h_amount").fillna(0), "h")
+    return (
+        pd.concat([held, rows])
+        .drop_duplicates([*keys, "quantity", "time"])
+        .sort_values(["quantity", *keys, "time"], ignore_index=True)
+    )
 
 
 def read_forecast(reader: Reader, source: Source, options: ReadOptions) -> Dataset:
@@ -153,7 +170,9 @@ class _Files:
     def weather(self, name: str, key: str, dataset: Dataset) -> Input:
         """Take the precipitation, temperature, evaporation and level of a file."""
         if not dataset.quantities & {*QUANTITIES, *LEVEL_QUANTITIES}:
-            raise SnowlevelError("holds no precipitation, temperature or level to drive a run", file=name)
+            problem = "holds no precipitation, temperature or level to drive a run"
+            remedy = "Give a gauge's flow as `observed`, or flow from above the basin as `upstream`."
+            raise SnowlevelError(problem, file=name, remedy=remedy if "flow" in dataset.quantities else None)
         series: dict[str, TimeSeries] = {}
         by_area: tuple[TimeSeries, ...] = ()
         if "precip" in dataset.quantities:
@@ -198,8 +217,21 @@ class _Files:
         return Input(name, key, {"flow": flow}, synthetic=dataset.synthetic)
 
 
+def _observed_then_forecast(dataset: Dataset) -> TimeSeries:
+    """Give a gauge's flow, going on with its forecast where the file has both, as those of NWPS do."""
+    flow, rows = dataset.series("flow"), dataset.records
+    issued = rows["issued"][rows["quantity"] == "flow"].notna()
+    if dataset.options.issued or issued.all() or not issued.any():
+        return flow
+    ahead = replace(dataset, options=dataset.options.replace(issued="latest")).series("flow")
+    last = flow.values.last_valid_index()
+    seen, later = flow.values.index <= last, (ahead.starts >= last) & (ahead.values.index > last)
+    values = pd.concat([flow.values[seen], ahead.values[later]])
+    return TimeSeries(values, flow.starts[seen].append(ahead.starts[later]))
+
+
 def _inflow(name: str, dataset: Dataset) -> Input:
-    flow = dataset.series("flow")
+    flow = _observed_then_forecast(dataset)
     negative = flow.values < 0
     if negative.any():
         raise SnowlevelError(f"upstream inflow is below zero at {negative.idxmax()}", file=name)

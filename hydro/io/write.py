@@ -33,6 +33,8 @@ def dumps(
     *,
     units: unit_table.System = "us",
     location: str | None = None,
+    issued: pd.Timestamp | None = None,
+    station: str | None = None,
 ) -> str:
     """Write a table whose columns are in SI, each name ending in its unit.
 
@@ -45,6 +47,10 @@ def dumps(
         SHEF is always in its own English units.
     location : str, optional
         The identifier for PI-XML and SHEF, where the table has no column ``location``.
+    issued : pandas.Timestamp, optional
+        A forecast's time of issue, for those formats, where the table has no column ``issued``.
+    station : str, optional
+        The name of the place, for those formats.
 
     Examples
     --------
@@ -52,14 +58,16 @@ def dumps(
     basin,level_msl_ft
     '=smith,10000
     """
+    if format in ("pi-xml", "shef") and issued is not None and "issued" not in frame:
+        frame = frame.assign(issued=issued)
     if format == "pi-xml":
         from hydro.io.formats import pixml
 
-        return pixml.dumps(frame, units, location)
+        return pixml.dumps(frame, units, location, station)
     if format == "shef":
         from hydro.io.formats import shef
 
-        return shef.dumps(frame, location)
+        return shef.dumps(frame, location, station)
     shown = with_time_text(unit_table.display(frame, units))
     if format == "json":
         finite = shown.notna() & ~shown.isin([np.inf, -np.inf])

@@ -140,17 +140,21 @@ def read(data: bytes, draft: Draft) -> None:
             raise draft.error(problem, error.position[0], "It may be cut short: save it again.") from None
 
 
-def dumps(frame: pd.DataFrame, system: units.System, location: str | None) -> str:
+def dumps(frame: pd.DataFrame, system: units.System, location: str | None, station: str | None) -> str:
     """Write a series for each quantity, location, forecast and member, in UTC."""
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        '<TimeSeries xmlns="http://www.wldelft.nl/fews/PI" version="1.23">',
+        '<TimeSeries xmlns="http://www.wldelft.nl/fews/PI" version="1.14">',
         "  <timeZone>0.0</timeZone>",
     ]
     for series in outgoing.series_in(frame, location, "PI-XML"):
         dimension = QUANTITIES[series.quantity].dimension
         header = _header(
-            series, units.shown(dimension, system), outgoing.is_synthetic(frame), outgoing.is_local(frame)
+            series,
+            units.shown(dimension, system),
+            outgoing.is_synthetic(frame),
+            outgoing.is_local(frame),
+            station,
         )
         values = np.nan_to_num(units.from_si(series.values, dimension, system), nan=-999)
         stamps = np.datetime_as_string(series.times.tz_localize(None).to_numpy(), "s").tolist()
@@ -164,7 +168,9 @@ def dumps(frame: pd.DataFrame, system: units.System, location: str | None) -> st
     return "\n".join([*lines, "</TimeSeries>", ""])
 
 
-def _header(series: outgoing.Series, unit: str, synthetic: bool, local: bool) -> Iterator[str]:
+def _header(
+    series: outgoing.Series, unit: str, synthetic: bool, local: bool, station: str | None
+) -> Iterator[str]:
     kind, code = "instantaneous", WRITTEN_TYPES.get(series.quantity, series.quantity)
     if series.period_h:
         kind, code = "mean", "QME" if series.quantity == "flow" else code
@@ -186,6 +192,8 @@ def _header(series: outgoing.Series, unit: str, synthetic: bool, local: bool) ->
     times = {"startDate": series.times[0], "endDate": series.times[-1], "forecastDate": series.issued}
     yield from (f'<{tag} date="{at:%Y-%m-%d}" time="{at:%H:%M:%S}"/>' for tag, at in times.items() if at)
     yield _element("missVal", "-999")
+    if station:
+        yield _element("stationName", station)
     yield _element("units", _WRITTEN_UNITS.get(unit, unit.upper()))
 
 

@@ -137,9 +137,11 @@ def notes(frame: pd.DataFrame) -> list[Note]:
     return said
 
 
-def dumps(frame: pd.DataFrame, location: str | None) -> str:
+def dumps(frame: pd.DataFrame, location: str | None, station: str | None) -> str:
     """Write ``.E`` messages in zone Z and English units, a new one wherever the step changes."""
     lines = [": Written by snowlevel. Flow is in kcfs and HZ in kft."]
+    if station:  # A second colon would end the comment.
+        lines.append(": STATION " + " ".join(re.sub(r"[^ -9;-~]", " ", station).split())[:68])
     if outgoing.is_synthetic(frame):
         lines.append(": ORIGIN SYNTHETIC")
     local = outgoing.is_local(frame)
