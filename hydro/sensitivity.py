@@ -125,7 +125,8 @@ def _notes(case: Case, flow_m3s: np.ndarray, level_msl_m: float) -> tuple[Note, 
     return tuple(notes)
 
 
-def _hydrographs(case: Case, levels_msl_m: np.ndarray, factor: float = 1) -> np.ndarray:
+def hydrographs(case: Case, levels_msl_m: np.ndarray, factor: float = 1) -> np.ndarray:
+    """Give the flow (levels, times) at each melting level, with the coming precipitation multiplied."""
     forcing = case.forcing.scaled(factor)
     parts = np.array_split(levels_msl_m, math.ceil(levels_msl_m.size / members_at_once(forcing, case.state)))
     return np.concatenate([case.flows(forcing.at_melting_level(part)) for part in parts])
@@ -150,7 +151,7 @@ def _critical(case: Case, levels: np.ndarray, peaks: np.ndarray, threshold: floa
     if levels[first] - levels[first - 1] <= CRITICAL_WITHIN_M:
         return float(levels[first])
     finer = np.linspace(levels[first - 1], levels[first], 26)
-    return _critical(case, finer, case.peaks(_hydrographs(case, finer)), threshold)
+    return _critical(case, finer, case.peaks(hydrographs(case, finer)), threshold)
 
 
 def _shown(case: Case, levels: np.ndarray, critical: Sequence[float] = ()) -> np.ndarray:
@@ -174,7 +175,7 @@ def sweep(scenario: Scenario) -> Sweep:
 def sweep_case(case: Case, scenario: Scenario | None = None) -> Sweep:
     """Sweep a case that is ready to run."""
     basin, levels = case.basin, _levels(case)
-    flows = _hydrographs(case, levels)
+    flows = hydrographs(case, levels)
     peaks = case.peaks(flows)
     critical = {
         name: _critical(case, levels, peaks, flow) for name, flow in basin.gauge.thresholds_m3s.items()
@@ -244,7 +245,7 @@ def peak_map(scenario: Scenario, *, totals_mm: Sequence[float] | None = None) ->
                 "basin": case.basin.id,
                 "melting_level_msl_m": levels,
                 "storm_total_mm": total,
-                "peak_flow_m3s": case.peaks(_hydrographs(case, levels, total / own_total)),
+                "peak_flow_m3s": case.peaks(hydrographs(case, levels, total / own_total)),
             }
         )
         for total in (own_total * np.arange(1, 21) / 5 if totals_mm is None else totals_mm)

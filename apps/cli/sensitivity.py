@@ -88,9 +88,6 @@ def _plot(
     from apps.figures import page
     from apps.figures import sensitivity as figures
 
-    drawn = [
-        figures.peak_map(table, one.case.basin, output.units)
-        for table, one in zip(maps, sweeps, strict=False)
-    ]
+    drawn = [figures.peak_map(table, one, output.units) for table, one in zip(maps, sweeps, strict=False)]
     curves = [figures.curves([one], output.units) for one in sweeps]
     page.write(path, "Peak flow against melting level", [*drawn, curves, *lines, *page.notes(notes)])

@@ -19,6 +19,7 @@ from scipy import ndimage
 from apps.figures import streams, style
 from apps.figures.page import Markup
 from apps.figures.tables import format_height
+from hydro import river
 from hydro.basin import Basin
 from hydro.core import cells
 from hydro.core.units import System
@@ -93,9 +94,32 @@ class _Frame:
         return (drawn - first[:, None, None]) / each[:, None, None]
 
 
+def _names(basin: Basin) -> tuple[str, ...]:
+    """Name the grid of each of a river's areas, the gauge's first; or none, unless every area has one."""
+    grids = [cells.of(part.basin) for part in river.parts(basin)]
+    return tuple(grid.name for grid in grids if grid) if all(grids) else ()
+
+
 @cache
-def _real_ground(name: str) -> _Ground:
-    frame = _Frame(cells.load(name))
+def _joined(names: tuple[str, ...]) -> cells.Cells:
+    """Lay neighbouring grids, whose cells are of one size, on one."""
+    grids = [cells.load(name) for name in names]
+    size = grids[0].size_deg
+    latitudes, longitudes, heights = (
+        np.concatenate([getattr(grid, column) for grid in grids])
+        for column in ("latitude_deg", "longitude_deg", "height_msl_m")
+    )
+    rows = np.rint((latitudes.max() - latitudes) / size).astype(int)
+    columns = np.rint((longitudes - longitudes.min()) / size).astype(int)
+    joined = np.full((rows.max() + 1, columns.max() + 1), np.nan)
+    joined[rows, columns] = heights
+    southward, eastward = (size * np.arange(count) for count in joined.shape)
+    return cells.Cells(names[0], joined, latitudes.max() - southward, longitudes.min() + eastward, size)
+
+
+@cache
+def _real_ground(names: tuple[str, ...]) -> _Ground:
+    frame = _Frame(_joined(names))
     grid, pixels = frame.grid, frame.pixels()
     nearest = ndimage.distance_transform_edt(~grid.inside, return_distances=False, return_indices=True)
     heights_m = ndimage.map_coordinates(grid.grid_msl_m[tuple(nearest)], pixels, order=3, mode="nearest")
@@ -114,14 +138,14 @@ def _plain_ground() -> _Ground:
 
 
 def _ground(basin: Basin) -> _Ground:
-    grid = cells.of(basin)
-    return _real_ground(grid.name) if grid else _plain_ground()
+    names = _names(basin)
+    return _real_ground(names) if names else _plain_ground()
 
 
 @cache
-def _drawn_over(name: str, system: System) -> str:
+def _drawn_over(names: tuple[str, ...], system: System) -> str:
     """Draw a grid's rivers, its gauge and a scale. A page can widen the rivers with ``--swell``."""
-    frame, outlet = _Frame(cells.load(name)), cells.OUTLETS[name]
+    frame, outlet = _Frame(_joined(names)), cells.OUTLETS[names[0]]
     grid = frame.grid
     away = np.hypot(grid.latitude_deg - outlet.latitude_deg, grid.longitude_deg - outlet.longitude_deg)
     row, column = (int(index) for index in np.argwhere(grid.inside)[away.argmin()])
@@ -151,10 +175,10 @@ def _drawn_over(name: str, system: System) -> str:
 
 
 def _svg(basin: Basin, system: System, under: str = "") -> str:
-    grid, height = cells.of(basin), _ground(basin).cover.shape[0] / _PIXELS
+    names, height = _names(basin), _ground(basin).cover.shape[0] / _PIXELS
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height:.0f}" font-size="13" '
-        f'font-family="system-ui,sans-serif">{under}{_drawn_over(grid.name, system) if grid else ""}</svg>'
+        f'font-family="system-ui,sans-serif">{under}{_drawn_over(names, system) if names else ""}</svg>'
     )
 
 
@@ -187,7 +211,7 @@ def _layers(ground: _Ground) -> dict[str, str]:
 
 def credit(basin: Basin) -> str:
     """Say what the picture is made from."""
-    if cells.of(basin) is None:
+    if not _names(basin):
         return "A diagram, not a map: this basin has no height grid. The shares of rain and snow are its own."
     return f"{cells.CREDIT}. Rivers are estimated from the heights."
 
@@ -211,7 +235,7 @@ def picture(
     share = float(basin.share_below(snow_line_msl_m))
     ground = f'<image href="{_at_share(_ground(basin), share)}" width="100%" height="100%"/>'
     line = format_height(snow_line_msl_m, system)
-    land = "local area" if basin.upstream else "basin"
+    land = "modelled area" if basin.upstream else "basin"
     said = f"{when}: snow line {line}. " if when else f"Snow line {line}. "
     said += f"Rain (green) on {share:.0%} of the {land}, snow (white) on the rest."
     return Markup(

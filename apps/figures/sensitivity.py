@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 
 from apps.figures import style
 from apps.figures.sketch import FLOW_FORMAT, Sketch
+from apps.reports import sentences
 from hydro.basin import Basin
 from hydro.core.units import System, format_quantity, from_si, label
 from hydro.levels import LevelSeries
@@ -26,19 +27,15 @@ def _level_title(system: System) -> str:
     return f"Melting level ({label('height', system)} MSL)"
 
 
-def _name(basin: Basin) -> str:
-    return basin.name + (" (local area)" if basin.upstream else "")
-
-
 def river_and_gauge(basin: Basin) -> list[str]:
     """Part a name like "Truckee River at Farad" in two, if it has such parts."""
     return re.split(r" (?=(?:at|near|above|below) )", basin.name, maxsplit=1)
 
 
-def _heading(basin: Basin) -> str:
+def _heading(sweep: Sweep) -> str:
     """Put the river on one line and its gauge on another, so that a narrow panel holds both."""
-    river, *gauge = river_and_gauge(basin)
-    rest = " ".join([*gauge, *["(local area)"] * bool(basin.upstream)])
+    river, *gauge = river_and_gauge(sweep.case.basin)
+    rest = " ".join([*gauge, "(local share)"] if sweep.lower_bound else gauge)
     return f'<b>{style.text(river)}</b><br><span style="font-size:10px">{style.text(rest)} </span>'
 
 
@@ -95,7 +92,7 @@ def _add_critical_levels(sketch: Sketch, sweep: Sweep, system: System, place: di
                 x=[from_si(level, "height", system)],
                 y=[from_si(sweep.case.basin.gauge.thresholds_m3s[name], "flow", system)],
                 mode="markers+text",
-                text=[f" {format_quantity(level, 'height', system)}"],
+                text=[f" {'≤ ' if sweep.lower_bound else ''}{sentences.critical_level(level, system)}"],
                 textposition="top right" if crowded and name == "flood" else "bottom right",
                 textfont={"size": 11, "weight": "bold"},
                 marker={"color": style.THRESHOLDS[name]["color"], "symbol": "diamond", "size": 11},
@@ -106,6 +103,16 @@ def _add_critical_levels(sketch: Sketch, sweep: Sweep, system: System, place: di
                 hovertemplate=f"{name} flow: {_hover(system)}<extra></extra>",
                 **place,
             )
+
+
+def _add_thresholds(sketch: Sketch, sweep: Sweep, system: System, axes: str = "") -> float:
+    highest_m3s = sweep.table["peak_flow_m3s"].max()
+    return sketch.thresholds(sweep.case.basin, highest_m3s, system, axes, lower_bound=sweep.lower_bound)
+
+
+def flow_axis_top(sweep: Sweep, system: System) -> float:
+    """Give the flow at the top of a sweep's panel, in the system's unit."""
+    return _add_thresholds(Sketch(), sweep, system)
 
 
 def _add_level(sketch: Sketch, level: float, span: Sequence[float], axes: str) -> None:
@@ -121,8 +128,14 @@ def _add_level(sketch: Sketch, level: float, span: Sequence[float], axes: str) -
         sketch.remark(words, yref=f"y{axes} domain", y=0.2, font=font, **edge)
 
 
-def _add_observed(sketch: Sketch, levels: np.ndarray, name: str, axes: str) -> None:
-    """Shade the range of some levels, with a tick at the foot for each."""
+def _add_observed(sketch: Sketch, levels: np.ndarray, name: str, span: Sequence[float], axes: str) -> None:
+    """Shade the range of some levels, with a tick at the foot for each; or point to where they all lie."""
+    if levels.min() > span[1] or levels.max() < span[0]:
+        above = levels.min() > span[1]
+        edge = {"xref": f"x{axes} domain", "x": int(above), "xanchor": "right" if above else "left"}
+        words = "radar levels →" if above else "← radar levels"
+        sketch.remark(words, yref=f"y{axes} domain", y=0.14, font={"color": style.RAIN, "size": 12}, **edge)
+        return
     ends = {"xref": f"x{axes}", "x0": levels.min(), "x1": levels.max(), "yref": f"y{axes} domain"}
     shade = {"fillcolor": style.faint(style.RAIN, 0.12), "line": {"width": 0}, "layer": "below"}
     sketch.shapes.append({"type": "rect", "y0": 0, "y1": 1, **ends, **shade})
@@ -156,17 +169,17 @@ def curves(
     height_px = rows * (panel_px + _BETWEEN_PX) - _BETWEEN_PX
     for number, sweep in enumerate(sweeps):
         (row, column), axes = divmod(number, columns), str(number + 1) if number else ""
-        basin, table = sweep.case.basin, sweep.table
+        table = sweep.table
         span = list(from_si(table["melting_level_msl_m"].iloc[[0, -1]], "height", system))
         _add_curve(sketch, sweep, system, axes)
         if observed and observed.height_msl_m.notna().any():
             seen = observed.to_kind("melting", sweep.case.forcing.offset_m).height_msl_m.dropna().to_numpy()
             name = "Synthetic radar levels" if observed.synthetic else "Observed levels"
-            _add_observed(sketch, from_si(seen, "height", system), name, axes)
+            _add_observed(sketch, from_si(seen, "height", system), name, span, axes)
         if level_msl_m is not None:
             _add_level(sketch, from_si(level_msl_m, "height", system), span, axes)
         corner = {"xref": f"x{axes} domain", "x": 0, "yref": f"y{axes} domain", "y": 1}
-        sketch.remark(_heading(basin), font={"size": 13}, align="left", xshift=-24, yshift=6, **corner)
+        sketch.remark(_heading(sweep), font={"size": 13}, align="left", xshift=-24, yshift=6, **corner)
         left, top = column / columns, 1 - row * (panel_px + _BETWEEN_PX) / height_px
         gap, lowest = 0.12 / columns, number + columns >= len(sweeps)
         layout[f"xaxis{axes}"] = {
@@ -183,12 +196,7 @@ def curves(
         layout[f"yaxis{axes}"] = {
             "anchor": f"x{axes}",
             "domain": [max(top - panel_px / height_px, 0), top],
-            "range": [
-                0,
-                sketch.thresholds(
-                    basin, table["peak_flow_m3s"].max(), system, axes, lower_bound=sweep.lower_bound
-                ),
-            ],
+            "range": [0, _add_thresholds(sketch, sweep, system, axes)],
             "title": {"text": "" if column else f"Peak flow ({label('flow', system)})", "font": {"size": 12}},
             "tickformat": "~s",
         }
@@ -197,15 +205,17 @@ def curves(
     return style.finish(figure, synthetic=synthetic, margin={"t": 70 if synthetic else 46})
 
 
-def peak_map(table: pd.DataFrame, basin: Basin, system: System = "us") -> go.Figure:
-    """Draw `hydro.sensitivity.peak_map`, with the contours of monitor and flood flow."""
+def peak_map(table: pd.DataFrame, sweep: Sweep, system: System = "us") -> go.Figure:
+    """Draw `hydro.sensitivity.peak_map` of a sweep's storm, with the contours of monitor and flood flow."""
+    basin, local = sweep.case.basin, sweep.lower_bound
     peaks = table.pivot_table(index="storm_total_mm", columns="melting_level_msl_m", values="peak_flow_m3s")
     grid = {
         "x": from_si(np.asarray(peaks.columns), "height", system),
         "y": from_si(np.asarray(peaks.index), "depth", system),
         "z": from_si(peaks.to_numpy(), "flow", system),
     }
-    flow_title = f"Peak flow ({label('flow', system)})"
+    alone = ", from the local area alone" if local else ""
+    flow_title = f"{'Local peak' if local else 'Peak flow'} ({label('flow', system)})"
     figure = go.Figure(
         go.Contour(
             **grid,
@@ -222,11 +232,12 @@ def peak_map(table: pd.DataFrame, basin: Basin, system: System = "us") -> go.Fig
             **grid,
             contours={"start": at, "end": at, "size": 1, "coloring": "none"},
             line={**style.THRESHOLDS[name], "width": 3},
-            name=f"{name.title()} flow, {format_quantity(flow, 'flow', system)}",
+            name=f"{name.title()} flow, {format_quantity(flow, 'flow', system)}{alone}",
             showscale=False,
             showlegend=True,
             hoverinfo="skip",
         )
     figure.update_xaxes(title=_level_title(system), tickformat=",")
     figure.update_yaxes(title=f"Storm total ({label('depth', system)})")
-    return style.finish(figure, title=_name(basin), synthetic="origin" in table, height=480, showlegend=True)
+    title = f"{basin.name} (local share)" if local else basin.name
+    return style.finish(figure, title=title, synthetic="origin" in table, height=480, showlegend=True)

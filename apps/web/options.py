@@ -204,6 +204,7 @@ LEAD_STEP = _hours("lead_step", "Round leads up to", 1, (1, 1000), keyword="lead
 KEEP_BELOW = Switch("keep_below", "Keep levels below sea level", False, keyword="keep_below_sea_level")
 
 # Learn
+SCENE = Choice("scene", "Scene", options={name: name for name in ("radar", "mountain", "guess", "forecast")})
 SNOW_LINE = Height(
     "snow_line", "Snow line", limits=(-20 * STEP_M, 300 * STEP_M), dimension="height", step=STEP_M
 )

@@ -242,20 +242,6 @@ class Height(Number):
     def parse(self, text: str) -> float:
         return round(super().parse(text) / self.step) * self.step
 
-    def slider(self) -> float:
-        """Draw the slider, and give the height."""
-        first, last = (round(end / self.step) for end in self.limits)
-        words = system()
-        st.select_slider(
-            self.label,
-            range(first, last + 1),
-            round(self.get() / self.step),
-            lambda steps: units.format_quantity(steps * self.step, "height", words),
-            help=self.help,
-            **self.bound("", lambda steps: self.put(steps * self.step), system),
-        )
-        return self.get()
-
 
 class Numbers(Number):
     """One number for each period of a storm."""

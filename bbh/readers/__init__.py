@@ -23,6 +23,7 @@ _FILES_NAMED = 5
 TO_ASK = ("site_elevation", "heights")
 #: So many leaps in velocity between gates show that a profile holds noise.
 _NOISE_GATES = 6
+_COARSE_GATE_M = 250.0
 
 
 def read_profiles(
@@ -134,12 +135,20 @@ def distinct(keys: list[np.ndarray], *preference: np.ndarray) -> np.ndarray:
     return order[first]
 
 
+def _likely_preset(profiles: Profiles) -> str:
+    """Choose a preset by the profiles themselves, where the format names no radar."""
+    if profiles.scale == "dbz":
+        return "generic-dbz"
+    # The paper's windows are of two gates of 105 m, and would be narrower than one of these.
+    coarse = profiles.gate_m > _COARSE_GATE_M
+    return "windas" if coarse.size and coarse.mean() > 0.5 else "pacjet-915"
+
+
 def read_one(source: Input, radar: Radar, options: ReadOptions | None) -> tuple[Profiles, Radar]:
     """Read one file under a radar's settings. Gives those too, completed from the file's preset."""
     try:
         profiles, positive = _parse(source, radar, options)
-        by_scale = "generic-dbz" if profiles.scale == "dbz" else "pacjet-915"
-        radar = radar.completed(profiles.preset or by_scale)
+        radar = radar.completed(profiles.preset or _likely_preset(profiles))
         return _adjusted(profiles, radar, positive), radar
     except SnowlevelError as error:
         error.file = error.file or (None if isinstance(source, Profiles) else str(source))

@@ -29,7 +29,7 @@ _HOURS = {
 def _thresholds(found: Detection | None) -> None:
     changed = [one for one in o.THRESHOLDS.values() if one.get() is not None]
     with st.expander("Thresholds", icon=":material/tune:"):
-        show.small("In SI, as in a radar file. An empty box keeps the preset's value, shown in grey.")
+        show.small("In SI, as in a radar file. An empty box keeps the value in force, shown in grey.")
         for name in Radar.thresholds(o.METHOD.get()):
             usual = getattr(found.radar, name) if found else None
             o.THRESHOLDS[name].draw(hint=None if usual is None else f"{usual:g}")
@@ -132,6 +132,7 @@ def main() -> None:
     with controls:
         FILES.draw()
         FILES.listing()
+        radars.SETTINGS.folded()
         o.METHOD.buttons(width="stretch")
         _thresholds(found)
         if FILES.files():

@@ -8,32 +8,20 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from apps.figures import hydrograph
+from apps.figures import locator, relief
 from apps.figures import sensitivity as figures
+from apps.figures.tables import format_height
 from apps.reports import sentences
-from apps.web import address, cached, curves, radars, show, storm, words
+from apps.web import address, cached, curves, radars, scripts, show, slider, storm
 from apps.web import options as o
 from apps.web.reading import Reading, understood
 from apps.web.settings import system
 from apps.web.uploads import Slot
 from hydro.basin import PAPER
-from hydro.core.units import format_quantity
-from hydro.engine.simulation import Run
 from hydro.io import Upload, write
 from hydro.levels import LevelSeries
 from hydro.scenario import Scenario
-from hydro.sensitivity import STEP_M, Sweep
 
-RISE_M = 10 * STEP_M
-#: Fixed margins spare Plotly a second drawing, and keep the axes still under the slider.
-_STILL = {
-    "height": 370,
-    "margin": {"l": 74, "r": 14, "t": 62, "b": 50, "autoexpand": False},
-    "legend": {"xref": "paper", "yref": "paper", "y": 1.01},
-    "xaxis_automargin": False,
-    "yaxis": {"automargin": False, "title_standoff": 4},
-    "dragmode": False,
-}
 READING = Reading("overlay")
 LEVELS = Slot(
     "overlay",
@@ -52,8 +40,16 @@ def _scenario(river: str | Upload) -> Scenario:
     return scenario.attach(river) if isinstance(river, Upload) else scenario
 
 
+def _picked() -> None:
+    if (river := st.session_state["locator"].get("river")) in list(o.RIVERS):
+        o.BASIN.put(river)
+
+
 def _controls() -> None:
     storm.draw_river()
+    if not isinstance(storm.river(), Upload):
+        drawing = locator.svg(o.RIVERS, o.BASIN.get())
+        scripts.component("locator")(key="locator", data={"svg": drawing}, on_river_change=_picked)
     storm.draw_table()
     o.SOIL.buttons("midwinter", width="stretch")
     storm.draw_snow()
@@ -63,6 +59,20 @@ def _controls() -> None:
         if LEVELS.files():
             READING.draw()
     o.PEAK_MAP.draw()
+
+
+def _ticks(levels: LevelSeries) -> str:
+    """Say what the ticks are, or why there are none."""
+    source = "the file" if LEVELS.files() else "the Radar page"
+    seen = levels.to_kind("melting").height_msl_m.dropna()
+    if seen.empty:
+        return f"There are no ticks: no hour of {source} has a level. An upper bound is not one."
+    low, high = (format_height(height, system()) for height in (seen.min(), seen.max()))
+    raised = "" if levels.kind == "melting" else ", raised to the melting level that goes with each"
+    return (
+        f"Ticks on the slider and the curves: {len(seen):,} levels from {source}{raised}. "
+        f"They run from {low} to {high}."
+    )
 
 
 def _observed() -> LevelSeries | None:
@@ -78,72 +88,53 @@ def _observed() -> LevelSeries | None:
                 understood([dataset])
         else:
             levels, notes = radars.detection().levels, radars.detection().notes
-        said = f"Green ticks: {levels.height_msl_m.count():,} levels"
-        said += "" if LEVELS.files() else " from the Radar page"
-        said += "." if levels.kind == "melting" else ", raised to the melting level that goes with each."
-        seen = levels.to_kind("melting").height_msl_m.dropna()
-        if len(seen):  # Those beyond a chart's edge have no tick there.
-            low, high = (format_quantity(height, "height", system()) for height in (seen.min(), seen.max()))
-            said += f" They run from {low} to {high}."
-        (show.synthetic if levels.synthetic else show.small)(said)
+        (show.synthetic if levels.synthetic else show.small)(_ticks(levels))
         show.warnings(notes)
     return levels
 
 
-def _runs(scenario: Scenario) -> dict[str, Run]:
-    """Run the storm at the slider's level, and at one above it."""
-    return {
-        f"At {format_quantity(level, 'height', system())}": cached.run(scenario.replace(level_msl_m=level))[1]
-        for level in (o.LEVEL.get(), o.LEVEL.get() + RISE_M)
-    }
-
-
 @st.fragment
-def _at_the_level(scenario: Scenario, sweeps: Sequence[Sweep], river_place: DeltaGenerator) -> None:
-    """Draw the slider and all that follows it. A move of the slider runs only this."""
-    sweep, basin, runs = sweeps[0], sweeps[0].case.basin, _runs(scenario)
-    lower, higher = runs.values()
-    show.answer(
-        words.rise(lower, higher, RISE_M, system()),
-        words.rain_share(basin, o.LEVEL.get(), scenario.offset_m, system()),
-    )
-    level_m = o.LEVEL.slider()
-    with st.container(key="mark"):
-        curves.mark(sweeps, level_m)
-    with river_place:
-        highest = sweep.table["peak_flow_m3s"].max()
-        figure = hydrograph.flows(runs, system(), title=basin.name, reach_m3s=highest)
-        show.chart(figure.update_layout(_STILL), "Hydrographs", displayModeBar=False)
-        show.text(words.critical_levels(sweep, cached.if_saturated(scenario), system()))
-        show.warnings([*lower.notes, *higher.notes, *sweep.notes])
+def _at_the_level(scenarios: Sequence[Scenario], seen_msl_m: Sequence[float], below: DeltaGenerator) -> None:
+    """Draw the slider, and the warnings that hold at its level. Letting go of it runs only this."""
+    scenario, sweep = scenarios[0], cached.sweep(scenarios[0])
+    slider.draw(scenarios, seen_msl_m)
+    levels_m = (o.LEVEL.get(), o.LEVEL.get() + slider.RISE_M)
+    notes = [note for level in levels_m for note in cached.run(scenario.replace(level_msl_m=level))[1].notes]
+    with below:
+        show.warnings(notes)
+        codes = {note.code for note in notes}
+        show.warnings([note for note in sweep.notes if note.code not in codes], about="at the curve’s top")
+        marked = any(
+            math.isfinite(at) for one in scenarios for at in cached.sweep(one).critical_msl_m.values()
+        )
+        diamonds = " Diamonds: critical levels." if marked else ""
+        show.small(
+            f"On the curves, percentages are the share of the basin below that melting level.{diamonds}",
+            relief.credit(sweep.case.basin),
+        )
     address.write()
 
 
 def _results() -> None:
-    river = storm.river()
-    scenarios = [_scenario(one) for one in dict.fromkeys([river, *PAPER])]
+    scenarios = [_scenario(one) for one in dict.fromkeys([storm.river(), *PAPER])]
     sweeps = [cached.sweep(scenario) for scenario in scenarios]
-    top = st.container(key="level")
-    river_place, curves_place = st.columns([2, 3], gap="medium")
-    with top:
-        _at_the_level(scenarios[0], sweeps, river_place.container())
+    slider_place, curves_place, ticks_place, below = (st.container() for _ in range(4))
+    with ticks_place:
+        observed = _observed()
+    seen_msl_m = observed.to_kind("melting").height_msl_m.dropna().tolist() if observed else []
+    with slider_place:
+        _at_the_level(scenarios, seen_msl_m, below.container())
     with curves_place:
-        chart_place = st.container()
-        marked = any(math.isfinite(level) for sweep in sweeps for level in sweep.critical_msl_m.values())
-        show.small(
-            "Percentages: the share of the basin below that level." + " Diamonds: critical levels." * marked,
-            *(
-                f"{sweep.case.basin.name}. {words.critical_levels(sweep, wetter, system())}"
-                for scenario, sweep in zip(scenarios[1:], sweeps[1:], strict=True)
-                if (wetter := cached.if_saturated(scenario))
-            ),
+        curves.draw(sweeps, observed)
+    show.small(
+        *(
+            f"{sweep.case.basin.name}. {slider.critical_levels(scenario, system())}"
+            for scenario, sweep in zip(scenarios[1:], sweeps[1:], strict=True)
+            if cached.if_saturated(scenario)
         )
-        with st.container():
-            observed = _observed()
-        with chart_place:
-            curves.draw(sweeps, observed)
+    )
     if o.PEAK_MAP.get():
-        figure = figures.peak_map(cached.peak_map(scenarios[0]), sweeps[0].case.basin, system())
+        figure = figures.peak_map(cached.peak_map(scenarios[0]), sweeps[0], system())
         show.chart(figure, "Peak flow by level and storm total")
     for sweep in sweeps[1:]:
         show.warnings(sweep.notes, about=sweep.case.basin.id)

@@ -87,6 +87,17 @@ class Visitor:
     def html(self):
         return "\n".join(element.value for element in self.app.get("html"))
 
+    def drawn(self, name):
+        """What a part of the page that the browser draws has been sent."""
+        (part,) = (one for one in self.app.get("bidi_component") if one.proto.component_name == name)
+        return json.loads(part.proto.json)
+
+    @property
+    def at_the_slider(self):
+        """Sensitivity's answer."""
+        sent = self.drawn("slider")
+        return sent["places"][sent["place"]]["answer"]
+
     @property
     def charts(self):
         return [json.loads(chart.proto.spec) for chart in self.app.get("plotly_chart")]

@@ -40,6 +40,16 @@ def test_a_threshold_changes_the_result_as_a_radar_file_would(visit, profiles, s
         page.download("Hours") == snowlevel("detect", path, "--method", "white2002", "--radar", settings).out
     )
     assert "turning to rain" in page.click("Restore the preset").said("answer")
+    assert "No bright band" in page.upload("Settings file", settings).said("answer")
+    assert "jump_db" in page.upload("Settings file", ("bad.toml", "jump_db = 300")).said("error")
+    assert "turning to rain" in page.set("Jump (dB)", 2.5).said("answer")
+
+
+def test_a_coarse_profilers_table_gets_the_preset_that_finds_its_band(visit, data):
+    page = visit("radar", method="white2002", units="si")
+    page.upload("Radar files", data / "radar/profiler/windas_47656.csv.gz").set("Site elevation (m)", 14)
+    assert "with the windas preset" in page.said("small")
+    assert page.table("Hours")["bright_band_msl_m"].median() == pytest.approx(4070, abs=200)
 
 
 @pytest.mark.parametrize("name", ["radar", "forecast"])

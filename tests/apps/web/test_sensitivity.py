@@ -20,7 +20,7 @@ def test_it_opens_with_the_command_lines_curves_and_says_what_it_is_not(visit, s
         for table in (page.table("Curves"), snowlevel("sensitivity").table)
     )
     pd.testing.assert_frame_equal(ours, theirs)
-    assert len(page.charts) == 5
+    assert len(page.charts) == 4
     assert page.said().count("not an official forecast") == 1
     assert page.address == {}
     for note in sensitivity.sweep(Scenario(basin="klamath")).notes:
@@ -28,35 +28,51 @@ def test_it_opens_with_the_command_lines_curves_and_says_what_it_is_not(visit, s
 
 
 def test_the_sentence_follows_every_control(visit):
-    page = visit().set("Melting level", 75).set("Soil", "saturated").set("Snow on the ground", True)
+    page = visit(level="7500").set("Soil", "saturated").set("Snow on the ground", True)
     page.set("Down to (ft)", 6500).set("Water in it (in)", 8).set("Upstream inflow (cfs)", 1500).click(
         "− 6 h"
     )
     keys = {"basin": "truckee", "soil": "saturated", "upstream_cfs": 1500, "qpf_in": [0.5, 1.5, 1.5]}
     keys["snowpack"] = {"lower_edge_msl_ft": 6500, "swe_in": 8}
     change = f"from {peak(level_msl_ft=7500, **keys)} to {peak(level_msl_ft=8500, **keys)}"
-    assert change in page.said("answer")
+    assert change in page.at_the_slider
     assert "Truckee" not in page.said("warning").replace("record", "")
-    assert change in visit(**page.address).said("answer")
+    assert change in visit(**page.address).at_the_slider
 
 
 def test_it_says_where_only_saturated_soil_floods(visit):
     flood_m = sensitivity.sweep(Scenario(basin="truckee", soil="saturated")).critical_msl_m["flood"]
-    floods = (
-        f"flood flow (10,500 cfs) is passed at a melting level of {format_quantity(flood_m, 'height', 'us')}"
-    )
     page = visit(soil="midwinter")
-    usual, wetter = page.said("text").split("But on saturated soil")
-    assert "On midwinter soil, no melting level" in usual
-    assert floods in wetter
+    usual, wetter = page.drawn("slider")["critical"].split("But on saturated soil")
+    assert "On midwinter soil, the local share alone never reaches monitor flow" in usual
+    assert "the whole river is unknown" in usual
+    assert f"flood flow is passed at {round(flood_m / 0.3048, -2):,.0f} ft or lower" in wetter
     assert "--" not in page.said()
     assert "Truckee River at Farad. On midwinter" in page.set("River", "smith").said("small")
+    assert "no level brings this storm to monitor flow" in page.drawn("slider")["critical"]
     assert "But on" not in page.set("Soil", "saturated").said()
+
+
+def test_every_place_of_the_slider_is_a_run_of_the_model(visit):
+    page = visit(soil="saturated", units="si")
+    sent, charts = page.drawn("slider"), page.charts
+    for place in (0, 66, 93, 140):
+        run = whatif.run(Scenario(basin="truckee", soil="saturated", level_msl_ft=100 * place))
+        flows = sent["hydrographs"]["flows"][place]
+        assert flows == pytest.approx(run.flow_m3s.iloc[: len(flows)].tolist(), abs=0.06)
+        assert format_quantity(run.flow_m3s.max(), "flow", "si") in sent["places"][place]["answer"]
+        assert "local peak" in sent["places"][place]["answer"]
+        line_m = run.table["rain_snow_msl_m"].iloc[0]
+        assert sent["places"][place]["rain"] == pytest.approx(run.basin.share_below(line_m))
+    across, up, _ = sent["curves"]["marks"][0][66]
+    (left, right), (_, top) = (charts[0]["layout"][axis]["range"] for axis in ("xaxis", "yaxis"))
+    assert left + across * (right - left) == pytest.approx(6600 * 0.3048, abs=1)
+    assert up * top == pytest.approx(max(sent["hydrographs"]["flows"][66]), abs=0.2)
 
 
 def test_one_rivers_inflow_is_not_given_to_another(visit):
     page = visit(upstream_truckee="3000cfs", level="3000").set("River", "trinity")
-    assert peak(basin="trinity", level_msl_ft=3000) in page.said("answer")
+    assert peak(basin="trinity", level_msl_ft=3000) in page.at_the_slider
 
 
 def test_a_change_of_units_or_page_changes_no_setting(visit):
@@ -64,8 +80,9 @@ def test_a_change_of_units_or_page_changes_no_setting(visit):
     page.go("forecast")
     assert page.controls("Upstream inflow (m³/s)")[0].value == pytest.approx(777 * 0.3048**3, abs=1e-5)
     page.go("sensitivity")
-    assert peak("si", basin="truckee", level_msl_ft=7300, qpf_in=[1.5, 2], upstream_cfs=777) in page.said(
-        "answer"
+    assert (
+        peak("si", basin="truckee", level_msl_ft=7300, qpf_in=[1.5, 2], upstream_cfs=777)
+        in page.at_the_slider
     )
     assert page.address == {
         "units": "si",
@@ -82,7 +99,7 @@ def test_each_bad_value_in_the_address_is_reported_and_the_rest_is_used(visit):
     for name, value in bad.items():
         assert f"{name}={value} in the address was not used" in page.said("error")
     assert "<img" not in page.html
-    assert peak("si", basin="truckee", level_msl_ft=7000) in page.said("answer")
+    assert peak("si", basin="truckee", level_msl_ft=7000) in page.at_the_slider
     assert page.set("Soil", "dry").said("error") == ""
 
 
@@ -95,7 +112,7 @@ def test_a_bare_number_in_the_address_is_in_its_units(visit):
 )
 def test_extreme_storms_still_get_an_answer(visit, address):
     page = visit(**address, map="1")
-    assert "rise" in page.said("answer")
+    assert "rise" in page.at_the_slider
     assert "nan" not in page.said().lower().split()
 
 
@@ -106,10 +123,15 @@ def test_observed_levels_are_laid_over_the_curves_as_melting_levels(visit):
         "A file of levels",
         ("seen.csv", "time,bright_band_msl_m\n2024-01-01 01:00,2008\n2024-01-01 02:00,2208"),
     )
-    (shade,) = (shape for shape in page.charts[1]["layout"]["shapes"] if shape["type"] == "rect")
+    (shade,) = (shape for shape in page.charts[0]["layout"]["shapes"] if shape["type"] == "rect")
     assert (shade["x0"], shade["x1"]) == (2200, 2400)
     assert "from 2,200 m to 2,400 m" in page.said("small")
+    assert len(page.drawn("slider")["rail"]["seen"]) == 2
     assert "Synthetic" not in page.said()
+    page.upload("A file of levels", ("low.csv", "time,bright_band_msl_m\n2024-01-01 01:00,300"))
+    assert "← radar levels" in [note["text"] for note in page.charts[0]["layout"]["annotations"]]
+    bounds = "time,bright_band_msl_m,upper_bound_msl_m\n2024-01-01 01:00,,300"
+    assert "There are no ticks" in page.upload("A file of levels", ("snow.csv", bounds)).said("small")
 
 
 def test_no_two_settings_share_a_name_in_the_address():
