@@ -115,9 +115,10 @@ def command(
         replace(output, out=profiles, format=None).table(found.profiles)
     if one and plot:
         from apps.figures import page
+        from apps.reports import radar_report
 
         picture = bbh.read_profiles(files, radar=radar, options=options, limit=figures.COLUMNS)
-        page.write(plot, "Bright-band height", figures.report(picture, found, one, output.units))
+        page.write(plot, "Bright-band height", radar_report.parts(picture, found, one, output.units))
 
 
 def _gauge(path: Path, options: "ReadOptions") -> "pd.Series":

@@ -102,5 +102,5 @@ def command(
             name="Central run",
             ensemble=result,
         )
-        page.write(plot, "River flow ensemble", [*lines, figure, *page.notes(result.notes)])
+        page.write(plot, "River flow ensemble", page.report(lines[:1], [*lines[1:], figure], result.notes))
     note(*result.notes, *lines)

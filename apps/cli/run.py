@@ -17,6 +17,19 @@ if TYPE_CHECKING:
     from hydro.engine.case import Case
     from hydro.whatif import Run
 
+#: The columns of a comparison that its page shows, and what it calls them.
+_COMPARED = {
+    "scenario": "scenario",
+    "peak_flow_m3s": "peak_m3s",
+    "lower_bound": "local_share_only",
+    "peak_change_pct": "change_pct",
+    "peak_time": "time_of_peak",
+    "category": "threshold_passed",
+    "above_flood_h": "above_flood_flow_h",
+    "volume_m3": "volume_m3",
+    "origin": "origin",
+}
+
 
 def command(
     storm: what_if.Storm,
@@ -110,5 +123,8 @@ def _plot(
     figure = hydrograph.hydrograph(
         base, output.units, name=name if others else "Simulated", others=dict(others)
     )
-    compared = [units.display(table, output.units)] if others else []
-    page.write(path, "River flow", [*lines, figure, *compared, *page.notes(whatif.notes(runs))])
+    shown: list[page.Part] = [figure]
+    if others:
+        columns = table.filter(list(_COMPARED)).dropna(axis=1, how="all").rename(columns=_COMPARED)
+        shown.append(units.display(columns, output.units))
+    page.write(path, "River flow", page.report(lines, shown, whatif.notes(runs)))

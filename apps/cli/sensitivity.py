@@ -87,7 +87,9 @@ def _plot(
 ) -> None:
     from apps.figures import page
     from apps.figures import sensitivity as figures
+    from apps.reports import sentences
 
     drawn = [figures.peak_map(table, one, output.units) for table, one in zip(maps, sweeps, strict=False)]
     curves = [figures.curves([one], output.units) for one in sweeps]
-    page.write(path, "Peak flow against melting level", [*drawn, curves, *lines, *page.notes(notes)])
+    findings = [sentences.largest_rise(sweeps, output.units), *lines]
+    page.write(path, "Peak flow against melting level", page.report(findings, [*drawn, curves], notes))

@@ -61,7 +61,8 @@ def command(
 
         if compared:
             figure = sounding.offset(compared, output.units)
-            page.write(plot, "Bright band against soundings", [figure, *compared.notes])
+            page.write(plot, "Bright band against soundings", page.report([text], [figure], compared.notes))
         else:
             figure = sounding.overview(found, output.units)
-            page.write(plot, "Melting level from soundings", [figure, *found.notes])
+            finding = sounding.finding(found, output.units)
+            page.write(plot, "Melting level from soundings", page.report([finding], [figure], found.notes))

@@ -6,8 +6,10 @@ import pandas as pd
 
 import bbh
 from apps.demo import synthetic
-from apps.figures import hydrograph, page, radar
+from apps.figures import hydrograph, page, radar, relief
 from apps.figures import sensitivity as sensitivity_figures
+from apps.figures.tables import format_height
+from apps.figures.timeaxis import UTC
 from apps.reports import sentences
 from hydro import scenario as scenarios
 from hydro import sensitivity, whatif
@@ -15,9 +17,14 @@ from hydro.basin import PAPER
 from hydro.core import units
 from hydro.core.files import write_whole
 from hydro.scenario import Scenario
+from hydro.whatif import Run
 
 #: The melting level before the warm front comes.
 COLD_LEVEL_M = 1000.0
+#: The report opens with this river: the only one of the four that is modelled whole.
+LEADING = "smith"
+#: The part of each run that is drawn: the storm and its flood.
+_SHOWN = pd.to_timedelta([0, synthetic.HOURS + 24], unit="h")
 
 
 def make(folder: Path, system: units.System) -> pd.DataFrame:
@@ -34,38 +41,57 @@ def make(folder: Path, system: units.System) -> pd.DataFrame:
     scenarios.save(base, folder / "synthetic_storm.toml")
     scenarios.save(colder, folder / "synthetic_colder.toml")
 
-    truth_m = storm.simulation.truth.set_index("time")["bright_band_msl_m"]
-    error_m = (found.levels.height_msl_m - truth_m).dropna().abs()
-    parts: list[page.Part] = [
-        page.Alert("The storm and the radar profiles are synthetic. The basins and the models are real."),
-        page.Heading("1. The radar finds the melting snow"),
-        "Snow falls at about 1 m/s and rain at 5 m/s or more; the bright band lies between them. "
-        f"It was found in {len(error_m)} of {len(found.hourly)} hours, on average "
-        f"{units.format_quantity(error_m.mean(), 'height', system)} from the simulated truth. "
-        "Where warm rain leaves no band, the forecast level stands in.",
-        radar.time_height(storm.simulation.profiles, [found], system=system),
-        page.Heading("2. The level decides how much of each basin gets rain"),
-    ]
-    rows, notes = [], list[str]()
-    for name in PAPER:
-        run, cold = (whatif.run(one.replace(basin=name)) for one in (base, colder))
-        figure = hydrograph.hydrograph(
-            run, system, name="With the radar's level", others={"If the warm front had not come": cold}
-        )
-        parts += [" ".join(sentences.run(run, system)), figure]
+    runs = {
+        name: (whatif.run(base.replace(basin=name)), whatif.run(colder.replace(basin=name))) for name in PAPER
+    }
+    page.write(folder / "report.html", "A synthetic storm, from radar to river", _report(found, runs, system))
+    rows = []
+    for name, (run, cold) in runs.items():
         peak = {key: run.summary()[key] for key in ("peak_flow_m3s", "peak_time", "category")}
         rows.append(
             {"basin": name, **peak, "peak_without_front_m3s": cold.flow_m3s.max(), "origin": "synthetic"}
         )
-        notes += run.notes
+    return pd.DataFrame(rows)
 
+
+def _river(run: Run, cold: Run, system: units.System) -> list[page.Part]:
+    """Draw a river with and without the front, beside its basin when the precipitation was heaviest."""
+    others = {"If the warm front had not come": cold}
+    figure = hydrograph.hydrograph(run, system, name="With the radar's level", others=others)
+    figure.update_xaxes(range=list(UTC.wall(synthetic.START + _SHOWN)))
+    heaviest = run.forcing.precip_mm.argmax()
+    maps = [
+        relief.picture(run.basin, one.forcing.rain_snow_msl_m[heaviest], system, when=when, width_px=270)
+        for one, when in ((run, "At the storm’s height"), (cold, "With no warm front"))
+    ]
+    return [page.Beside([figure, *sentences.run(run, system)], maps)]
+
+
+def _report(found: bbh.Detection, runs: dict[str, tuple[Run, Run]], system: units.System) -> list[page.Part]:
+    simulation = synthetic.storm().simulation
+    truth_m = simulation.truth.set_index("time")["bright_band_msl_m"]
+    error_m = (found.levels.height_msl_m - truth_m).dropna().abs()
+    (warm, cold), others = runs[LEADING], [pair for name, pair in runs.items() if name != LEADING]
+    peaks = [units.format_quantity(run.flow_m3s.max(), "flow", system) for run in (cold, warm)]
+    finding = f"{warm.basin.name}: a warm front takes the same storm’s peak from {peaks[0]} to {peaks[1]}."
     sweeps = [sensitivity.sweep(Scenario(basin=name)) for name in PAPER]
-    parts += [
-        page.Heading("3. What if the level were higher or lower?"),
-        "The experiment of White et al. (2002): 4 in of precipitation in a day, at every melting level.",
+    notes = dict.fromkeys(note for run, _ in runs.values() for note in run.notes)
+    return [
+        page.Finding(finding),
+        page.Alert("The storm and the radar profiles are synthetic. The basins and the models are real."),
+        *_river(warm, cold, system),
+        page.Heading("The radar finds the melting snow"),
+        "Snow falls at about 1 m/s and rain at 5 m/s or more; the bright band lies between them. "
+        f"It was found in {len(error_m)} of {len(found.hourly)} hours, on average "
+        f"{format_height(error_m.mean(), system)} from the simulated truth. "
+        "Where warm rain leaves no band, the forecast level stands in.",
+        radar.time_height(simulation.profiles, [found], system=system),
+        page.Heading("The same storm on three more rivers"),
+        *(part for pair in others for part in _river(*pair, system)),
+        page.Heading("What if the level were higher or lower?"),
+        "The experiment of White et al. (2002): 4 in of precipitation in a day, at every melting level. "
+        + sentences.largest_rise(sweeps, system),
         [sensitivity_figures.curves([one], system) for one in sweeps],
         *(sentences.sweep(one, system) for one in sweeps),
-        *page.notes(dict.fromkeys(notes)),
+        *page.notes(notes),
     ]
-    page.write(folder / "report.html", "A synthetic storm, from radar to river", parts)
-    return pd.DataFrame(rows)

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from apps.figures import page, style
 from hydro.calibration import Fit
+from hydro.calibration.space import GROUPS
 from hydro.core import units
-from hydro.core.notes import remarks_in, warnings_in
 from hydro.core.units import System
 
 _PERIODS = {"fit": "Fitting years", "check": "Checking years"}
@@ -23,15 +23,20 @@ _SCORES = {
     "days": "Days",
     "nse": "NSE",
     "kge": "KGE",
-    "bias_pct": "Volume bias (%)",
-    "peak_bias_pct": "Peak bias (%)",
-    "peak_error_pct": "Peak error (%)",
+    "bias_pct": "volume_bias_pct",
+    "peak_bias_pct": "peak_bias_pct",
+    "peak_error_pct": "peak_error_pct",
     "nse_before": "NSE before the fit",
     "subdaily_nse": "NSE within days",
-    "flood_crest_bias_pct": "Flood crest bias (%)",
-    "flood_crest_error_pct": "Flood crest error (%)",
-    "annual_crest_bias_pct": "Annual crest bias (%)",
-    "annual_crest_error_pct": "Annual crest error (%)",
+    "flood_crest_bias_pct": "flood_crest_bias_pct",
+    "flood_crest_error_pct": "flood_crest_error_pct",
+    "annual_crest_bias_pct": "annual_crest_bias_pct",
+    "annual_crest_error_pct": "annual_crest_error_pct",
+}
+#: Of the parameters whose fields do not say.
+_MEANINGS = {
+    "precip_factor": "Multiplies this data’s precipitation",
+    "temp_bias_c": "Added to this data’s temperature [°C]",
 }
 #: Days shown on each side of the largest flood.
 _FLOOD_DAYS = 20
@@ -110,32 +115,56 @@ def _against_observed(fit: Fit, table: pd.DataFrame, title: str, system: System)
     return style.finish(figure, title=title, synthetic=fit.synthetic, height=440, **axes)
 
 
+def _periods(fit: Fit) -> list[str]:
+    return [period for period in _PERIODS if period in set(fit.days["period"])]
+
+
+def _finding(fit: Fit) -> str:
+    """Say how good the fit is, in years that it has not seen if there are any."""
+    period = _periods(fit)[-1]
+    row = fit.scores[fit.scores["period"] == period].iloc[0]  # The first record's rows come first.
+    years = "which the fit never saw" if period == "check" else "the fit’s own years, so expect worse"
+    peaks = ""
+    if pd.notna(row["peak_error_pct"]):
+        peaks = f", and misses each year’s largest by {row['peak_error_pct']:.0f}% on average"
+    return f"In {row['years']}, {years}, the model follows daily flow with an NSE of {row['nse']:.2f}{peaks}."
+
+
+def _parameters(fit: Fit) -> pd.DataFrame:
+    """Give each parameter with its meaning, to three digits."""
+    groups = (type(getattr(fit.basin, group)) for group in GROUPS)
+    meanings = {name: field.description for group in groups for name, field in group.model_fields.items()}
+    meanings |= _MEANINGS
+    numbers = fit.parameters.select_dtypes("number").map(
+        lambda x: "" if np.isnan(x) else f"{float(f'{x:.3g}'):g}"
+    )
+    table = fit.parameters.assign(**dict(numbers.items()), meaning=fit.parameters["parameter"].map(meanings))
+    return table.rename(columns={"value": "fitted", "low": "lowest_allowed", "high": "highest_allowed"})
+
+
 def write_report(path: str | Path, fit: Fit, system: System) -> None:
     """Write the whole report as one page."""
-    periods = [period for period in _PERIODS if period in set(fit.days["period"])]
-    numbers = fit.parameters.select_dtypes("number").map(lambda x: "" if np.isnan(x) else f"{x:.4g}")
-    parameters = fit.parameters.assign(**dict(numbers.items()))
+    periods, parameters = _periods(fit), _parameters(fit)
     on_bound = parameters[parameters["status"].str.endswith("bound")]
     caution = "The record would push these further. That can hide an error in the data."
-    parts: list[page.Part] = [
-        *page.marked(warnings_in(fit.notes)),
-        fit.scores.filter(list(_SCORES)).rename(columns=_SCORES),
-        "Scores are of daily mean flow. Peak bias and error are the mean error and the mean absolute error "
-        "of each water year's largest daily flow, over the mean observed one. The search uses only the "
-        "fitting years. Crests are instantaneous. Hydrographs and annual peaks are of the first record.",
+    scores = fit.scores.replace({"period": _PERIODS}).filter(list(_SCORES))
+    yearly = fit.peaks.reset_index().replace({"period": _PERIODS})
+    shown: list[page.Part] = [
+        hydrograph(fit, periods[-1], system, largest_flood=True),
+        scores.dropna(axis=1, how="all").rename(columns=_SCORES),
+        "Scores are of daily mean flow: an NSE of 1 is perfect, and 0 no better than the mean. Peak bias and "
+        "error are the mean error and the mean absolute error of each water year's largest daily flow, over "
+        "the mean observed one. The search uses only the fitting years. Crests are instantaneous. "
+        "Hydrographs and annual peaks are of the first record.",
         page.Heading("Hydrographs"),
         *(hydrograph(fit, period, system) for period in periods),
-        hydrograph(fit, periods[-1], system, largest_flood=True),
-        page.Heading("Flow duration"),
-        duration(fit, system),
-        page.Heading("Annual peaks"),
-        peaks(fit, system),
-        units.display(fit.peaks.reset_index(), system),
+        page.Heading("Annual peaks and flow duration"),
+        [peaks(fit, system), duration(fit, system)],
+        page.Folded("Each year’s peak", [units.display(yearly, system)]),
         *([page.Heading("Crests"), crests(fit, system)] if len(fit.crests) else []),
         page.Heading("Parameters that ended on a bound"),
         *([caution, on_bound] if len(on_bound) else ["None."]),
-        page.Heading("All parameters"),
-        parameters,
-        *page.notes([fit.basin.provenance["fit"].replace("fitted:", "Fitted") + ".", *remarks_in(fit.notes)]),
+        page.Folded("All parameters", [parameters]),
     ]
-    page.write(path, f"Calibration of {fit.basin.name}", parts)
+    notes = [fit.basin.provenance["fit"].replace("fitted:", "Fitted") + ".", *fit.notes]
+    page.write(path, f"Calibration of {fit.basin.name}", page.report([_finding(fit)], shown, notes))

@@ -9,14 +9,12 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from apps.figures import style
-from apps.figures.page import Heading, Part, marked
 from bbh import Detection, Explanation, Profiles
 from hydro.core import units
 from hydro.core.units import System
 
 #: Most profiles and heights that a picture holds.
 COLUMNS, _ROWS = 900, 160
-_TABLE_HOURS = 240
 _POWER = {"snr": "Range-corrected SNR (dB)", "dbz": "Reflectivity (dBZ)"}
 _SPEED = "Fall speed (m/s)"
 _MARKERS = (
@@ -176,16 +174,3 @@ def typical_time(found: Detection) -> pd.Timestamp:
     rows = found.profiles[found.profiles["beam_elevation_deg"] == 90]
     times = next(part["time"] for part in (rows[rows["used"]], rows, found.profiles) if len(part))
     return times.iloc[len(times) // 2]
-
-
-def report(profiles: Profiles, found: Detection, one: Explanation, system: System) -> list[Part]:
-    """Make the parts of a page about one detection."""
-    hourly = units.display(found.hourly.tail(_TABLE_HOURS), system)
-    parts = marked(found.notes)
-    for field in ("velocity", "reflectivity"):
-        parts.append(time_height(profiles, [found], system=system, field=field))
-    parts += [Heading("One profile"), f"Outcome: {one.reason}.", profile(one, system=system), one.tests]
-    if found.gauge_counts is not None:
-        parts += [Heading("Against the rain gauge"), units.display(found.gauge_counts, system)]
-    parts.append(Heading("Hours" if len(hourly) == len(found.hourly) else f"The last {_TABLE_HOURS} hours"))
-    return [*parts, hourly.assign(time=hourly["time"].dt.strftime("%Y-%m-%d %H:%M UTC"))]

@@ -235,13 +235,14 @@ def picture(
     share = float(basin.share_below(snow_line_msl_m))
     ground = f'<image href="{_at_share(_ground(basin), share)}" width="100%" height="100%"/>'
     line = format_height(snow_line_msl_m, system)
+    rest = ", snow (white) on the rest" if share < 1 else ""
     land = "modelled area" if basin.upstream else "basin"
     said = f"{when}: snow line {line}. " if when else f"Snow line {line}. "
-    said += f"Rain (green) on {share:.0%} of the {land}, snow (white) on the rest."
+    said += f"Rain (green) on {share:.0%} of the {land}{rest}."
     return Markup(
         f'<figure class="relief" style="margin:0;max-width:{width_px}px">'
         f'<img style="width:100%" alt="{escape(f"{basin.name} from above")}" '
         f'src="{_address(_svg(basin, system, ground).encode(), "svg+xml")}">'
         f'<figcaption style="font-size:.87rem;line-height:1.3">{escape(said)} '
-        f'<span style="font-size:.7rem;opacity:.75">{escape(credit(basin))}</span></figcaption></figure>'
+        f'<span style="display:block;font-size:.7rem;opacity:.75">{escape(credit(basin))}</span></figcaption></figure>'
     )

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from apps.figures import style
+from apps.figures.tables import format_height
 from bbh.soundings import SiteOffset, Soundings
 from hydro.core import units
 from hydro.core.units import System
@@ -58,6 +59,18 @@ def _series(soundings: Soundings, system: System) -> go.Figure:
             marker={"color": colour, "symbol": symbol},
         )
     return figure.update_layout(xaxis_title=style.TIME_AXIS)
+
+
+def finding(found: Soundings, system: System) -> str:
+    """Say which melting levels some soundings gave."""
+    levels, count = found.table["melting_level_msl_m"].dropna(), len(found.table)
+    if levels.empty:
+        return f"No sounding has a melting level. Most often: {found.table['status'].mode()[0]}."
+    low, high = format_height(levels.min(), system), format_height(levels.max(), system)
+    if count == 1:
+        return f"The melting level is {low} above sea level."
+    span = f"is {low}" if low == high else f"runs from {low} to {high}"
+    return f"The melting level {span} above sea level, in {len(levels):,} of {count:,} soundings."
 
 
 def overview(soundings: Soundings, system: System) -> go.Figure:

@@ -63,16 +63,24 @@ def distance_km(radar: Place, basin: Basin) -> float:
     return _EARTH_KM * math.acos(max(min(cosine, 1), -1))
 
 
+def around(radar: Place | None, own: Basin | None) -> list[Basin]:
+    """List the watch's own basin, and then the built-in ones known to be near the radar, nearest first."""
+    chosen = [own] if own else []
+    if radar is None:
+        return chosen
+    others = [basins.load(name) for name in basins.BUILT_IN if not own or name != own.id]
+    near = [basin for basin in others if distance_km(radar, basin) <= NEAR_KM]
+    return chosen + sorted(near, key=lambda basin: distance_km(radar, basin))
+
+
 def shares(radar: Place | None, own: Basin | None, height_msl_m: float) -> tuple[pd.DataFrame, list[str]]:
     """Give the share below a height of the watch's own basin and those nearby, and say which they are."""
-    others = [basins.load(name) for name in basins.BUILT_IN if not own or name != own.id]
+    chosen = around(radar, own)
     lead = "The share of each basin below that level, where precipitation would fall as rain."
     if radar is None:
-        chosen = [own] if own else others
+        chosen = chosen or [basins.load(name) for name in basins.BUILT_IN]
         lines = [f"{lead} The radar's position is not known (`position`), so it may be far from them."]
     else:
-        near = [basin for basin in others if distance_km(radar, basin) <= NEAR_KM]
-        chosen = [*filter(None, [own]), *sorted(near, key=lambda basin: distance_km(radar, basin))]
         within = f"within {NEAR_KM:.0f} km of the radar ({radar.name})"
         which = f"{lead} Nearby basins have their gauge" if chosen else "No built-in basin is"
         lines = [f"{which} {within}."]

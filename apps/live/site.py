@@ -5,20 +5,24 @@ from html import escape
 from importlib.resources import files
 
 import pandas as pd
+import plotly.graph_objects as go
 
 import bbh
-from apps.figures import hydrograph, page, style
+from apps.figures import hydrograph, page, relief, style
 from apps.figures import radar as radar_figures
-from apps.figures.page import Alert, Heading, Part, marked
+from apps.figures.page import Alert, Beside, Finding, Folded, Heading, Part, marked
+from apps.figures.tables import format_height
+from apps.figures.timeaxis import Clock
 from apps.live import archive as archives
 from apps.live import hours, nearby
 from apps.live.outlook import Outlook, without_paths
 from apps.live.records import Records
-from apps.reports import sentences
+from apps.reports import radar_report, sentences
 from bbh.profiles import join
 from hydro.core.hours import HOUR
 from hydro.core.notes import Note, remarks_in, warning, warnings_in
 from hydro.core.units import System, display, format_quantity, format_time
+from hydro.engine.simulation import Run
 from hydro.errors import SnowlevelError
 
 NAME = "index.html"
@@ -27,6 +31,7 @@ RECENT_H = 24
 #: How far a radar's clock may be ahead without remark.
 _EARLY = pd.Timedelta(minutes=15)
 _PROBLEMS_SHOWN = 3
+_MILE_KM = 1.609344
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,17 +73,24 @@ def age_warnings(view: View) -> list[Note]:
 
 
 def render(title: str, view: View) -> str:
-    """Make the page."""
+    """Make the page. It opens with the river's outlook if there is one, and else with the level."""
     notes: list[str] = []
-    parts: list[Part] = [*map(Alert, age_warnings(view)), *_level(view), *_picture(view, notes)]
-    if view.outlook:
-        parts += _outlook(view, view.outlook)
-        notes += remarks_in(view.outlook.notes)
-    if len(recent := view.recent):
-        table = recent.iloc[::-1].drop(columns=["method", "settings", "release"])
-        table = table.assign(time=table["time"].map(format_time)).rename(columns={"time": "hour_ending"})
-        parts += [Heading("Recent levels"), display(table, view.units)]
-    notes += _archive_notes(view)
+    (said, *more), basins = _level(view)
+    picture, outlook = _picture(view, notes), view.outlook
+    parts: list[Part] = [*map(Alert, age_warnings(view))]
+    if outlook and outlook.run and outlook.table is not None:
+        finding, *lesser = _outlook_findings(view, outlook, outlook.run)
+        figure = _outlook_figure(view, outlook, outlook.run, outlook.table)
+        tinted = "In the tinted hours, precipitation was not observed."
+        parts += [finding, *marked([said, *more]), *marked(warnings_in(outlook.notes))]
+        parts.append(Beside([figure, *lesser, tinted], basins))
+        parts += [Heading("What the radar saw"), *picture] if picture else []
+    else:
+        parts += [Finding(said), *marked([*more, *warnings_in(outlook.notes if outlook else ())])]
+        parts += [Beside(picture, basins)] if picture else basins
+    if len(view.recent):
+        parts.append(Folded("Recent levels", [radar_report.hours_table(view.recent.iloc[::-1], view.units)]))
+    notes += [*remarks_in(outlook.notes if outlook else ()), *_archive_notes(view)]
     text = page.render(title or "Snow level", [*parts, *(page.notes(notes) if notes else ())])
     head, closing, body = text.rpartition("</h1>")
     return head + closing + _age(view) + body
@@ -102,35 +114,44 @@ def _age(view: View) -> str:
     )
 
 
-def _level(view: View) -> list[Part]:
-    """Give the latest level, and how much of each nearby basin lies below it."""
+def _level(view: View) -> tuple[list[str], list[Part]]:
+    """Say what the latest level is, and show how much of each nearby basin lies below it."""
     recent = view.recent
     if recent.empty:
-        return ["No hour has closed yet."]
-    label = " (synthetic data)" if "origin" in recent else ""
+        return ["No hour has closed yet."], []
+    label = "Synthetic data. " if "origin" in recent else ""
     last, known = recent.iloc[-1], recent.dropna(subset=["bright_band_msl_m", "upper_bound_msl_m"], how="all")
-    parts: list[Part] = [Heading(f"Latest level{label}")]
-    if known.empty or known["time"].iloc[-1] != last["time"]:
-        parts.append(f"The hour ending {format_time(last['time'])} has no level: {last['status']}.")
+    none_now = f"The hour ending {format_time(last['time'])} has no level: {last['status']}."
     if known.empty:
-        return [*parts, f"The radar gave none in the {len(recent)} h up to then."]
+        return [label + none_now, f"The radar gave none in the {len(recent)} h up to then."], []
     row = known.iloc[-1]
     is_bound = pd.isna(row["bright_band_msl_m"])
     height_m = row["upper_bound_msl_m"] if is_bound else row["bright_band_msl_m"]
-    height = f"{format_quantity(height_m, 'height', view.units)} above sea level"
-    what = (
-        f"snow reached the radar, so the level was at or below {height}"
-        if is_bound
-        else f"the bright band was at {height}"
-    )
-    parts.append(f"In the hour ending {format_time(row['time'])} {what}.")
+    height = f"{format_height(height_m, view.units)} above sea level"
+    what = "reached the radar, so the level was at or below" if is_bound else "was turning to rain at"
+    said = [f"{label}Snow {what} {height}, in the hour ending {format_time(row['time'])}."]
+    if row["time"] != last["time"]:
+        said.append(none_now)
     if is_stale(row["time"] + HOUR, view.now, view.stale_h):
-        parts.append(Alert("Warning: that level is not current, nor are the shares below."))
+        said.append(warning("old-level", "that level is not current, nor are the map and the shares below."))
+    return said, _basins(view, height_m, is_bound=is_bound)
+
+
+def _basins(view: View, height_m: float, *, is_bound: bool) -> list[Part]:
+    """Draw the nearest basin at a level, and give the share below it of each that is near."""
     place = nearby.place(view.position, view.records.ledger.files)
-    table, lines = nearby.shares(place, view.outlook.basin if view.outlook else None, height_m)
+    own = view.outlook.basin if view.outlook else None
+    level = "at the highest" if is_bound else "at the radar’s last level"
+    maps = [
+        relief.picture(one, height_m, view.units, when=f"{one.name}, {level}")
+        for one in nearby.around(place, own)[:1]
+    ]
+    table, lines = nearby.shares(place, own, height_m)
     table = table.rename(columns={"area_below_pct": "area_below_at_most_pct"} if is_bound else {})
-    parts += marked(lines)
-    return parts + [display(table, view.units)] * bool(len(table))
+    if view.units == "us" and "distance_km" in table:
+        table["distance_km"] = (table["distance_km"] / _MILE_KM).round()
+        table = table.rename(columns={"distance_km": "Distance (mi)"})
+    return [*maps, *([display(table, view.units)] if len(table) else []), *marked(lines)]
 
 
 def _picture(view: View, notes: list[str]) -> list[Part]:
@@ -148,45 +169,44 @@ def _picture(view: View, notes: list[str]) -> list[Part]:
     notes += remarks_in(said)
     rows = view.recent[view.recent["time"] >= hours.end_of(last - RECENT_H)]
     figure = radar_figures.time_height(shown, [replace(found, hourly=rows)], system=view.units)
-    return [Heading("What the radar saw"), *marked(warnings_in(said)), figure]
+    return [*marked(warnings_in(said)), figure]
 
 
-def _outlook(view: View, outlook: Outlook) -> list[Part]:
-    heading = Heading(f"Flow outlook: {outlook.basin.name}" if outlook.basin else "Flow outlook")
-    warnings = marked(warnings_in(outlook.notes))
-    run, table = outlook.run, outlook.table
-    if run is None or table is None:
-        return [heading, *warnings]
-    flow, since, findings = run.flow_m3s, view.now.floor("h"), []
+def _outlook_findings(view: View, outlook: Outlook, run: Run) -> list[Part]:
+    """Give the highest flow to come, and then where the river stands now."""
+    flow, since, lesser = run.flow_m3s, view.now.floor("h"), list[Part]()
     if outlook.gauged and len(read := outlook.gauged.values.loc[: view.now].dropna()):
         since = max(since, read.index[-1])  # the hours before a reading are not corrected by it
         value, time = format_quantity(read.iloc[-1], "flow", view.units), format_time(read.index[-1])
         what = f"read {value} at" if outlook.gauged.period_h == 0 else f"averaged {value} in the period to"
-        findings.append(
+        lesser.append(
             f"The gauge {what} {time}; {sentences.against_thresholds(run.basin, read.iloc[-1], view.units)}."
         )
-    if flow.index[-1] > view.now:
+    is_ahead = flow.index[-1] > view.now
+    if is_ahead:
         flow = flow[flow.index >= since]
-    else:
-        warnings.insert(
-            0, Alert(f"Warning: this is no outlook for now: it ends at {format_time(flow.index[-1])}.")
-        )
     first, peak = (format_quantity(value, "flow", view.units) for value in (flow.iloc[0], flow.max()))
     verdict = sentences.against_thresholds(run.basin, flow.max(), view.units, lower_bound=run.lower_bound)
-    which = "local share of the flow" if run.lower_bound else "flow"
-    findings.append(
-        f"{'From synthetic input: the' if run.state.synthetic else 'The'} {which} is estimated at {first} at "
-        f"{format_time(flow.index[0])}. From then to {format_time(flow.index[-1])} its highest is {peak}, at "
-        f"{format_time(flow.idxmax())}; {verdict}."
-    )
-    findings += sentences.uncorrected(run, view.units)
+    which, end = "local share of the flow" if run.lower_bound else "flow", format_time(flow.index[-1])
+    name = f"{run.basin.name} (synthetic input)" if run.state.synthetic else run.basin.name
+    crest = f"{Clock.of(run.basin).format(flow.idxmax())} ({flow.idxmax():%H:%M} UTC)"
+    found = f"{name}: the highest {which} {'ahead is' if is_ahead else 'was'} {peak}, on {crest}; {verdict}."
+    start = format_time(flow.index[0])
+    lesser.append(f"The {which} is estimated at {first} at {start}. The outlook ends at {end}.")
+    lesser += sentences.uncorrected(run, view.units)
+    if is_ahead:
+        return [Finding(found), *lesser]
+    return [Alert(f"Warning: this is no outlook for now: it ends at {end}."), found, *lesser]
+
+
+def _outlook_figure(view: View, outlook: Outlook, run: Run, table: pd.DataFrame) -> go.Figure:
     figure = hydrograph.hydrograph(run, view.units, observed=outlook.gauged, now=view.now)
     unseen, ends = table["precip_source"] != "observed", table["time"].dt.tz_convert(None)
     for _, stretch in ends[unseen].groupby((~unseen).cumsum()):
         times = {"x0": str(stretch.iloc[0] - HOUR), "x1": str(stretch.iloc[-1])}
         shade = {"fillcolor": style.faint(style.MONITOR, 0.07), "line_width": 0, "layer": "below"}
         figure.add_shape(type="rect", yref="paper", y0=0, y1=1, **times, **shade)
-    return [heading, *findings, *warnings, figure, "In the tinted hours, precipitation was not observed."]
+    return figure
 
 
 def _archive_notes(view: View) -> list[str]:

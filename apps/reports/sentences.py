@@ -1,7 +1,7 @@
 """Results in plain words, for the command line, the reports and the app."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from hydro.basin import Basin
 from hydro.core.units import System, format_quantity, format_time, from_si, label
@@ -112,6 +112,19 @@ def critical_levels(sweep: Sweep, system: System) -> str:
             )
     text = "; ".join(clauses) or "no monitor or flood flow is known"
     return f"{text[0].upper()}{text[1:]}."
+
+
+def largest_rise(sweeps: Sequence[Sweep], system: System) -> str:
+    """Say where, among some basins, a rise of the level matters most."""
+    known = [one for one in sweeps if not math.isnan(one.rise_factor)]
+    if not known:
+        return "This storm gives no flow at any melting level."
+    most = max(known, key=lambda one: one.rise_factor)
+    which = "local peak" if most.lower_bound else "peak"
+    return (
+        f"A melting level {format_quantity(RISE_M, 'height', system)} higher multiplies the {which} of the "
+        f"{most.case.basin.name} by up to {most.rise_factor:.1f}."
+    )
 
 
 def sweep(result: Sweep, system: System) -> str:

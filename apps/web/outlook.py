@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from apps.figures import hydrograph
 from apps.figures.timeaxis import UTC, Clock, format_moment
-from apps.reports import sentences
+from apps.reports import radar_report, sentences
 from apps.reports.briefing import Briefing
 from apps.web import cached, roles, scenarios, words
 from apps.web import options as o
@@ -144,7 +144,10 @@ def _of_the_files(base: Scenario, case: Case, of_members: bool) -> list[str]:
     notes = _untyped(base)
     if roles.RADAR.files():
         found = roles.radar_detection()
-        notes += [*found.notes, f"{words.hours(found, system())} {words.coverage(found, system())}"]
+        notes += [
+            *found.notes,
+            f"{radar_report.latest(found, system())} {radar_report.coverage(found, system())}",
+        ]
     if roles.SOUNDINGS.files():
         notes += roles.soundings().notes
     if base.whole_river and case.basin.upstream and roles.SLOTS["upstream"].files():

@@ -1,37 +1,10 @@
 """The pages' own sentences."""
 
-import math
-
-from apps.figures.sensitivity import river_and_gauge
 from apps.reports import sentences
 from bbh import Detection, Profiles
-from hydro.basin import Basin
 from hydro.core.notes import warning
 from hydro.core.units import System, format_quantity, format_time
 from hydro.engine.simulation import Run
-from hydro.sensitivity import Sweep
-
-
-def hours(found: Detection, system: System) -> str:
-    """Say what a radar saw last, or why it gave no level."""
-    hourly = found.hourly
-    seen = hourly.dropna(subset="bright_band_msl_m")
-    if seen.empty:
-        return f"No bright band in any hour. Most often: {hourly['status'].mode()[0]}."
-    last = seen.iloc[-1]
-    height, ending = format_quantity(last["bright_band_msl_m"], "height", system), format_time(last["time"])
-    return f"Snow was last seen turning to rain at {height} above sea level, in the hour ending {ending}."
-
-
-def coverage(found: Detection, system: System) -> str:
-    """Say how many hours have a level, and its range."""
-    heights = found.hourly["bright_band_msl_m"]
-    low, high = (format_quantity(height, "height", system) for height in (heights.min(), heights.max()))
-    span = f", from {low} to {high}" if heights.count() > 1 else ""
-    gaps = found.hourly["status"][heights.isna()].value_counts()
-    reasons = ", ".join(f"{status} {count:,}" for status, count in gaps.items())
-    others = f" The others: {reasons}." if reasons else ""
-    return f"Hours with a level: {heights.count():,} of {len(heights):,}{span}.{others}"
 
 
 def wetter_peak(run: Run, wetter: Run, system: System) -> list[str]:

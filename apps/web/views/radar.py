@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from apps.figures import radar as figures
+from apps.reports import radar_report
 from apps.web import address, cached, radars, scenarios, show, words
 from apps.web import options as o
 from apps.web.radars import FILES, READING
@@ -15,15 +16,6 @@ from bbh.radar import METHODS
 from hydro.core import stored
 from hydro.core.notes import remarks_in
 from hydro.io import write
-
-_HOURS = {
-    "time": "hour_ending",
-    "bright_band_msl_m": "bright_band_msl_m",
-    "uncertainty_m": "uncertainty_m",
-    "count": "profiles_that_agree",
-    "status": "outcome",
-    "upper_bound_msl_m": "at_or_below_msl_m",
-}
 
 
 def _thresholds(found: Detection | None) -> None:
@@ -44,7 +36,7 @@ def _restore() -> None:
 
 
 def _hours(found: Detection) -> None:
-    show.table(found.hourly[list(_HOURS)].dropna(axis=1, how="all").rename(columns=_HOURS))
+    show.table(radar_report.hours_table(found.hourly, system()), as_it_is=True)
 
 
 def _profile(found: Detection) -> None:
@@ -79,7 +71,9 @@ def _both(detections: list[Detection]) -> None:
         table[f"{name}_msl_m"] = found.hourly["bright_band_msl_m"]
         table[f"{name}: outcome"] = found.hourly["status"]
     table["difference_m"] = table.iloc[:, 1] - table.iloc[:, 3]
-    show.small(*(f"{o.METHOD.options[one.method]}. {words.coverage(one, system())}" for one in detections))
+    show.small(
+        *(f"{o.METHOD.options[one.method]}. {radar_report.coverage(one, system())}" for one in detections)
+    )
     show.table(table)
 
 
@@ -93,7 +87,7 @@ def _results(found: Detection) -> None:
         if found.synthetic:
             example = "A simulated radar in a made-up storm. Upload your own."
             show.synthetic("profiles." if FILES.files() else example)
-        show.answer(words.hours(found, system()), words.coverage(found, system()))
+        show.answer(radar_report.latest(found, system()), radar_report.coverage(found, system()))
     show.warnings(found.notes)
     with st.container(horizontal=True):
         o.FIELD.buttons(label_visibility="collapsed")

@@ -12,7 +12,7 @@ from apps.figures import locator, relief
 from apps.figures import sensitivity as figures
 from apps.figures.tables import format_height
 from apps.reports import sentences
-from apps.web import address, cached, curves, radars, scripts, show, slider, storm
+from apps.web import address, cached, curves, radars, roles, scripts, show, slider, storm
 from apps.web import options as o
 from apps.web.reading import Reading, understood
 from apps.web.settings import system
@@ -33,7 +33,9 @@ LEVELS = Slot(
 
 def _scenario(river: str | Upload) -> Scenario:
     keys = {"qpf_mm": o.QPF.get(), "qpf_hours": o.QPF_HOURS.get(), **storm.ground()}
-    keys["upstream_m3s"] = storm.upstream(river).get()
+    whole = river == storm.river() and roles.is_whole()
+    keys |= {"whole_river": whole, "upstream_m3s": storm.upstream(river, whole=whole).get()}
+    keys |= {key: setting.get() for key, setting in storm.flood_flows(river).items()}
     if keys["soil"] == "midwinter":  # The page looks the same whether that was chosen or is the default.
         keys["soil"] = None
     scenario = Scenario(basin=str(river), **keys)
@@ -53,7 +55,11 @@ def _controls() -> None:
     storm.draw_table()
     o.SOIL.buttons("midwinter", width="stretch")
     storm.draw_snow()
-    storm.upstream(storm.river()).draw()
+    if storm.basin().whole_river:
+        o.WHOLE_RIVER.draw()
+    storm.upstream(storm.river(), whole=roles.is_whole()).draw()
+    if own_thresholds := [one for one in storm.flood_flows(storm.river()).values() if one.get() is not None]:
+        show.in_force(own_thresholds)
     if o.OVERLAY.draw():
         LEVELS.folded()
         if LEVELS.files():

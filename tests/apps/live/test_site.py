@@ -23,7 +23,8 @@ def test_the_page_shows_picture_levels_basins_and_age(station):
     level_m, text = archived(station.out)["bright_band_msl_m"].iloc[-1], words(station.out)
     assert '"type":"heatmap"' in page(station.out)
     assert "<b>" not in page(station.out)
-    assert f"06:00 UTC the bright band was at {level_m:,.0f} m above sea level" in text
+    assert f"rain at {round(level_m, -1):,.0f} m above sea level, in the hour ending 2024-02-04 06:00" in text
+    assert f"Rain (green) on {basin.load('smith').share_below(level_m):.0%} of the basin" in text
     assert "Newest radar record 2024-02-04 05:55 UTC, then 20 min old" in text
     assert re.search(rf"Smith River\D+57 {round(100 * basin.load('smith').share_below(level_m))} ", text)
     assert "Truckee" not in text

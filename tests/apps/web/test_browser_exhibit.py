@@ -21,6 +21,7 @@ GREEN = """canvas => {
     }
     return green / land
 }"""
+FITS = "document.querySelector('[data-testid=stMain]').scrollWidth <= innerWidth"
 #: How far the line over a curve is from a level on Plotly's own axis. [px]
 OFF = """(box, level) => {
     const axis = box.querySelector('.js-plotly-plot')._fullLayout.xaxis
@@ -65,6 +66,11 @@ def test_all_follows_the_hand_and_the_address_follows_its_release(browse):
     expect(answer).to_contain_text(peak("smith", level_msl_ft=level_ft))
     expect(page).to_have_url(re.compile("basin=smith"))
 
+    page.set_viewport_size(driver.PHONE)
+    page.wait_for_function(FITS)
+    page.get_by_role("link", name="Change the river").click()
+    expect(page.get_by_role("button", name="Smith", exact=True)).to_be_in_viewport()
+
 
 def test_a_child_can_drive_each_scene(browse):
     scenes = exhibit.scenes.__wrapped__("truckee", "us")
@@ -93,6 +99,7 @@ def test_a_child_can_drive_each_scene(browse):
     forecast, real = (stills[scenes["miss"]["place"] + error] for error in (0, exhibit.MISS))
     expect(story).to_contain_text(f"Rain falls on {real['rain']}% of the land, not {forecast['rain']}%")
     expect(page).to_have_url(re.compile("scene=forecast"))
+    assert page.evaluate(FITS)
 
 
 def test_a_kiosk_hides_the_app_and_starts_over_when_left_alone(browse):

@@ -60,7 +60,7 @@ def test_a_missing_site_elevation_is_asked_for_again_with_each_radar(visit, prof
     assert "elevation" in page.said("error")
     page.set("Site elevation (m)", 500)
     level_m = bbh.detect(profiles).hourly["bright_band_msl_m"].iloc[-1] + 500
-    assert f"{level_m:,.0f} m" in page.said()
+    assert f"{round(level_m, -1):,.0f} m" in page.said()
     assert "elevation" in page.upload(zone, ("next.csv", file[1])).said("error")
 
 

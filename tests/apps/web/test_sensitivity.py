@@ -70,6 +70,12 @@ def test_every_place_of_the_slider_is_a_run_of_the_model(visit):
     assert up * top == pytest.approx(max(sent["hydrographs"]["flows"][66]), abs=0.2)
 
 
+def test_the_whole_river_reaches_the_slider_and_the_map(visit):
+    page = visit(basin="trinity", level="4000").set("Whole river", True)
+    assert f"from {peak(basin='trinity', whole_river=True, level_msl_ft=4000)}" in page.at_the_slider
+    assert "Ferranti" in page.drawn("slider")["relief"]["credit"]
+
+
 def test_one_rivers_inflow_is_not_given_to_another(visit):
     page = visit(upstream_truckee="3000cfs", level="3000").set("River", "trinity")
     assert peak(basin="trinity", level_msl_ft=3000) in page.at_the_slider
