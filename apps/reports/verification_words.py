@@ -44,20 +44,21 @@ def _proven(rows: pd.DataFrame, system: System) -> str:
     return f", but {', and '.join(said)}" if said else ""
 
 
-def _bias(subject: str, rows: pd.DataFrame, system: System) -> list[str]:
+def _bias(rows: pd.DataFrame, system: System) -> list[str]:
     bias_m, count = rows["error_m"].mean(), rows["error_m"].count()
     if count < 2 or not abs(bias_m) >= 4 * _NOTHING_M:
         return []
     size, side = format_height(abs(bias_m), system), "high" if bias_m > 0 else "low"
-    return [f"Over all {_pairs(count)} {subject} ran {size} too {side}."]
+    return [f"Over all {_pairs(count)} it ran {size} too {side}."]
 
 
-def _cost(subject: str, peaks: pd.DataFrame, cost: Cost, system: System) -> list[str]:
+def _cost(peaks: pd.DataFrame, cost: Cost, system: System) -> list[str]:
     error_m3s, usual_m3s = peaks["peak_error_m3s"].abs().mean(), peaks["peak_from_observed_m3s"].mean()
     if not error_m3s > 0.005 * usual_m3s > 0:
         return []
     size = f"{format_quantity(error_m3s, 'flow', system)} ({error_m3s / usual_m3s:.0%})"
-    return [f"{subject} moved the modelled peak of the {cost.basin.name} by {size} on average."]
+    local = "local share of the " if any(note.code == "local-area" for note in cost.notes) else ""
+    return [f"Its errors moved the modelled peak of the {local}{cost.basin.name} by {size} on average."]
 
 
 def findings(pairs: Pairs, cost: Cost | None, system: System) -> list[str]:
@@ -65,8 +66,8 @@ def findings(pairs: Pairs, cost: Cost | None, system: System) -> list[str]:
     table = pairs.table
     if len(pairs.names) == 1:
         main = f"The forecast {_size(table, system)}{_proven(table, system)}."
-        priced = _cost("Its errors", cost.peaks, cost, system) if cost else []
-        return [main, *_bias("it", table, system), *priced]
+        priced = _cost(cost.peaks, cost, system) if cost else []
+        return [main, *_bias(table, system), *priced]
     shared = table["error_m"].notna().groupby([table["observed_time"], table["lead_h"]], dropna=False)
     alike = table[shared.transform("all")]
     sizes = alike["error_m"].abs().groupby(alike["forecast"], observed=True).mean().sort_values()
@@ -80,5 +81,5 @@ def findings(pairs: Pairs, cost: Cost | None, system: System) -> list[str]:
         rows = table[table["forecast"] == name]
         said.append(f"{name} {_size(rows, system)}{_proven(rows, system)}.")
         if cost:
-            said += _cost("Its errors", cost.peaks[cost.peaks["forecast"] == name], cost, system)
+            said += _cost(cost.peaks[cost.peaks["forecast"] == name], cost, system)
     return said

@@ -63,7 +63,9 @@ def forecasts(
     heights = np.full((groups.ngroups, groups.size().to_numpy().max(initial=1)), np.nan)
     heights[groups.ngroup(), groups.cumcount()] = values["level"]
     how = {"lead_h": "first", "period_h": "first", "level": "mean", "bounded": "any", "flat": "any"}
-    table = _split(groups.agg(how).reset_index(), "forecast", lowest_m)
+    table = groups.agg(how).reset_index()
+    counts["forecasts below sea level"] += int((table["level"] < lowest_m).sum())
+    table = _split(table, "forecast", lowest_m)
     table = drop(table, table["lead_h"] < 0, "forecasts valid before their issue", counts)
     if table.empty:
         raise SnowlevelError(f"{name} holds no usable forecast of the level")

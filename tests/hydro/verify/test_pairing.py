@@ -37,6 +37,7 @@ def test_what_is_left_out_is_counted_and_enters_no_score():
         "observations below sea level": 1,
         "forecast values missing": 1,
         "forecast values impossible": 1,
+        "forecasts below sea level": 1,
         "forecasts valid before their issue": 1,
         "forecasts with no observation": 3,
         "observed levels with no forecast": 3,
@@ -131,9 +132,9 @@ def test_every_forecast_is_paired_or_counted_in_any_order(rows, random):
     hours, leads, heights = zip(*rows, strict=True)
     said, seen = forecasts(hours, heights, lead_h=leads), observed(range(0, 30, 4), 1000)
     pairs = verify.pair(said, seen)
-    assert len(pairs.table) + sum(n for why, n in pairs.counts.items() if why.startswith("forecast")) == len(
-        rows
-    )
+    assert len(pairs.table) + sum(
+        n for why, n in pairs.counts.items() if why.startswith("forecast") and "sea level" not in why
+    ) == len(rows)
     shuffled = replace(said, table=said.table.sample(frac=1, random_state=random.randrange(100)))
     assert verify.pair(shuffled, seen).table.equals(pairs.table)
 
