@@ -203,16 +203,3 @@ def hydrograph(
     )
     title = run.basin.name if title is None else title
     return style.finish(figure, title=title, synthetic=run.state.synthetic)
-
-
-def flows(
-    runs: Mapping[str, Run], system: System = "us", *, title: str = "", reach_m3s: float = 0
-) -> go.Figure:
-    """Draw only the flow of some named runs, whole, on an axis that reaches at least ``reach_m3s``."""
-    each, sketch = list(runs.values()), Sketch()
-    time = TimeAxis(each[0], UTC, *storm_span(each, None))
-    river = _River(sketch, time, system, highest_m3s=[reach_m3s])
-    river.add_runs(runs)
-    axes = river.axes(with_thresholds=len({run.basin.id for run in each}) == 1)
-    figure = sketch.figure(**axes, xaxis=time.layout(), height=380, hovermode="x unified", showlegend=True)
-    return style.finish(figure, title=title, synthetic=any(run.state.synthetic for run in each))

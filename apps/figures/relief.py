@@ -244,5 +244,6 @@ def picture(
         f'<img style="width:100%" alt="{escape(f"{basin.name} from above")}" '
         f'src="{_address(_svg(basin, system, ground).encode(), "svg+xml")}">'
         f'<figcaption style="font-size:.87rem;line-height:1.3">{escape(said)} '
-        f'<span style="display:block;font-size:.7rem;opacity:.75">{escape(credit(basin))}</span></figcaption></figure>'
+        f'<span style="display:block;font-size:.7rem;opacity:.75">{escape(credit(basin))}</span>'
+        "</figcaption></figure>"
     )

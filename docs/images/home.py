@@ -11,12 +11,10 @@ sys.path.insert(0, str(Path(__file__).parents[2]))
 from tests.apps.web import driver
 
 with driver.server() as address, driver.chromium() as browser:
-    page = browser.new_page(viewport={"width": 1400, "height": 1000}, color_scheme="light")
-    page.goto(address)
+    page = browser.new_page(viewport={"width": 1400, "height": 860}, color_scheme="light")
+    page.goto(f"{address}/?soil=saturated")
     driver.settle(page)
-    caption = page.get_by_text("Percentages:").bounding_box()
-    shot = page.screenshot(
-        clip={"x": 0, "y": 0, "width": 1400, "height": caption["y"] + caption["height"] + 8}
-    )
+    last = page.locator(".st-key-curve-0").bounding_box()
+    shot = page.screenshot(clip={"x": 0, "y": 0, "width": 1400, "height": last["y"] + last["height"] + 4})
 picture = Image.open(io.BytesIO(shot)).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
 picture.save(Path(__file__).with_suffix(".png"), optimize=True)

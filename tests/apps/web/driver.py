@@ -89,7 +89,8 @@ def type_in_first_cell(page, text):
     """The grid takes in each action only at its next frame, which no hand can beat but a program can."""
     settle(page)
     grid, cell = page.get_by_test_id("stDataFrame"), page.locator("#portal input")
-    for action in (lambda: grid.dblclick(position={"x": 200, "y": 50}), cell.focus, lambda: cell.fill(text)):
+    opening = (lambda: grid.click(position={"x": 200, "y": 50}), lambda: page.keyboard.press("Enter"))
+    for action in (*opening, cell.focus, lambda: cell.fill(text)):
         action()
         page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     cell.press("Enter")

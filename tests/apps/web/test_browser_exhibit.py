@@ -55,8 +55,10 @@ def test_all_follows_the_hand_and_the_address_follows_its_release(browse):
     expect(page).to_have_url(re.compile(f"level={level_ft + 100}ft"))
     expect(slider).to_be_focused()
 
-    page.get_by_text("Saturated", exact=True).click()
-    expect(answer).to_contain_text(f"from {peak(level_msl_ft=level_ft + 100, soil='saturated')}")
+    driver.type_in_first_cell(page, "-1")
+    expect(page.locator(".sl-error")).to_contain_text("hours 0–6: -1 was not used")
+    driver.type_in_first_cell(page, "2")
+    expect(answer).to_contain_text(f"from {peak(level_msl_ft=level_ft + 100, qpf_in=[2, 1.5, 1.5, 0.5])}")
     for level in (level_ft + 100, level_ft):
         driver.settle(page)
         page.go_back()
