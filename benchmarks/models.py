@@ -82,9 +82,9 @@ def ours(pars: nwsrfs.SacSnowPars, ends: pd.DatetimeIndex, zones: range) -> np.n
 
 
 def whole_run(pars: nwsrfs.SacSnowPars, ends: pd.DatetimeIndex) -> Callable[[], object]:
-    """Give a run of the American's 16 bands in the example's weather, from a DataFrame to its table."""
+    """Give a run of the American on 16 bands in the example's weather, from a DataFrame to its table."""
     weather = pd.DataFrame({"precip_mm": pars.forcings_map[:, 0], "temp_c": pars.forcings_mat[:, 0]}, ends)
-    return partial(hydro.run, "american", forcing=weather.rename_axis("time"), step_hours=6)
+    return partial(hydro.run, "american", forcing=weather.rename_axis("time"), bands=16, step_hours=6)
 
 
 def against_the_fortran() -> None:

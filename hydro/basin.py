@@ -29,7 +29,7 @@ __all__ = ["BUILT_IN", "Basin", "load", "save"]
 PAPER = ("klamath", "smith", "trinity", "truckee")
 BUILT_IN = (*PAPER, "american")
 #: With this many bands, peaks are within 3 % of those with the most.
-BANDS, MAX_BANDS = 16, 100
+BANDS, MAX_BANDS = 48, 100
 #: Assumed. It lies within what reports of rain and snow at the ground allow. [m]
 TRANSITION_M = 150.0
 #: How a basin file of version 1 was run, and so what its parameters were fitted to.

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hydro import river
 from hydro.core.display import Shown
 from hydro.core.notes import Note, remark
 from hydro.core.units import FOOT_M
+from hydro.engine import phase
 from hydro.engine.bands import members_at_once
 from hydro.engine.case import Case
 from hydro.errors import SnowlevelError
@@ -125,11 +127,21 @@ def _notes(case: Case, flow_m3s: np.ndarray, level_msl_m: float) -> tuple[Note, 
     return tuple(notes)
 
 
+def _no_change_above_m(case: Case) -> float:
+    """Give the melting level from which all is rain, if there is no older snow for a higher one to melt."""
+    packs = [pack for area in (case.state, *case.state.areas.values()) for pack in area.snow]
+    if case.forcing.past_h or any(pack.we for pack in packs):
+        return math.inf
+    reach_m = max(phase.reach_m(part.basin) for part in river.parts(case.basin))
+    return case.basin.terrain.elevation_m[-1] + reach_m + case.forcing.offset_m + 1
+
+
 def hydrographs(case: Case, levels_msl_m: np.ndarray, factor: float = 1) -> np.ndarray:
     """Give the flow (levels, times) at each melting level, with the coming precipitation multiplied."""
     forcing = case.forcing.scaled(factor)
-    parts = np.array_split(levels_msl_m, math.ceil(levels_msl_m.size / members_at_once(forcing, case.state)))
-    return np.concatenate([case.flows(forcing.at_melting_level(part)) for part in parts])
+    levels, places = np.unique(np.minimum(levels_msl_m, _no_change_above_m(case)), return_inverse=True)
+    parts = np.array_split(levels, math.ceil(levels.size / members_at_once(forcing, case.state)))
+    return np.concatenate([case.flows(forcing.at_melting_level(part)) for part in parts])[places]
 
 
 def _levels(case: Case) -> np.ndarray:

@@ -131,7 +131,7 @@ def command(
     fill_precip: Annotated[
         bool, typer.Option("--fill-precip", help="Count missing precipitation as none.")
     ] = False,
-    bands: Annotated[int | None, option("Elevation bands. [default: 16]", "N")] = None,
+    bands: Annotated[int | None, option("Elevation bands. [default: 16 in the search]", "N")] = None,
     step: Annotated[int | None, option("Model step in hours. [default: 1; 6 for daily weather]", "N")] = None,
     workers: Annotated[int | None, option("Processes to use. [default: one for each core]", "N")] = None,
     scheduler: Annotated[

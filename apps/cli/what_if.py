@@ -86,7 +86,7 @@ class Storm:
     offset: Annotated[str | None, option("Snow line below the melting level. [default: 192m]", "HEIGHT")] = (
         None
     )
-    bands: Annotated[int | None, option("Elevation bands; 1 is the lumped method. [default: 16]", "N")] = None
+    bands: Annotated[int | None, option("Elevation bands; 1 is the lumped method. [default: 48]", "N")] = None
     step: Annotated[
         int | None,
         option("Hours of the model's step and of each row. [default: 1, in the precipitation's rows]", "N"),

@@ -52,7 +52,7 @@ def provenance(
     texts = {
         "fit": f"fitted: {evidence}; objective {plan.objective}, seed {plan.seed}, "
         f"{plan.generations} generations{' (interrupted)' * cut_short}, pull {plan.pull:g}, "
-        f"{record.bands or problem.basin.bands} bands"
+        f"searched on {record.bands} bands"
     }
     if problem.basin.climate.transition_m:
         texts["transition"] = TRANSITION

@@ -22,6 +22,8 @@ from hydro.parallel import Map
 from hydro.scenario import Scenario
 
 MIN_DAYS = 90
+#: The search runs on no more bands than this, unless asked. More matter to one storm, but not to a record.
+SEARCH_BANDS = 16
 #: In the name, which every result of the basin shows.
 _SYNTHETIC = " (fitted to synthetic data)"
 
@@ -170,8 +172,12 @@ def calibrate(
     old = whole.basin
     known = {key: old.corrections.get(key, Corrections()) for key in given}
     start, free = plan.parameters(old, known[name], {key: known[key] for key, _ in further})
-    fitting = {key: own.during(data.fit) for key, (data, own) in given.items()}
-    problem = Problem(_refined(old), fitting, plan, start, free)
+    refined = _refined(old)
+    bands = scenario.bands or min(refined.bands, SEARCH_BANDS)
+    fitting = {
+        key: replace(own.during(data.fit), bands=own.bands or bands) for key, (data, own) in given.items()
+    }
+    problem = Problem(refined, fitting, plan, start, free)
 
     first = free.point(start)
     found = search(problem, first, seed=plan.seed, generations=plan.generations, run=map, progress=progress)

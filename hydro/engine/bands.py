@@ -106,7 +106,8 @@ def simulate(basin: Basin, forcing: Forcing, state: State) -> Zones:
     season = snow17.season(basin.snow17, basin.latitude_deg)[days]
     demand = basin.climate.pet_factor * forcing.totals(forcing.pet_mm)
 
-    soils = [stores.within(basin.sacsma) for stores in state.soil]
+    within = {stores: stores.within(basin.sacsma) for stores in set(state.soil)}  # which are often all alike
+    soils = [within[stores] for stores in state.soil]
     snow_records = np.tile(snow_kernel.STATE.pack(state.snow, lanes), (members, 1))
     soil_records = np.tile(soil_kernel.STATE.pack(soils, lanes), (members, 1))
     totals = kernel.TOTALS.zeros(members * blocks, lanes).reshape(members, blocks)

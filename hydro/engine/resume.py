@@ -11,6 +11,8 @@ from hydro.basin import BUILT_IN, VERSION_1_BANDS, Basin, load
 from hydro.core.notes import Note, remark
 from hydro.state import State
 
+#: About as long as the slow store would take. [h]
+SEEPAGE_H = 90 * 24
 Stores = TypeVar("Stores", snow17.State, sacsma.State)
 
 
@@ -47,12 +49,25 @@ def after_refit(state: State, basin: Basin, bands: int | None) -> tuple[State, N
     assert state.made_with
     count = bands or (basin.bands if len(state.soil) == VERSION_1_BANDS else len(state.soil))
     soil = [_in_new_soil(stores, state.made_with, basin.sacsma) for stores in state.soil]
+    before = [stores.within(state.made_with).water_mm(state.made_with) for stores in state.soil]
+    over_mm = np.mean(np.subtract(before, [stores.water_mm(basin.sacsma) for stores in soil]).clip(0))
+    if over_mm > 1e-9:
+        state = _with_seepage(state, float(over_mm))
     text = (
         f"The state was saved before {basin.name} was refitted. Its water is kept, on {count} bands, and "
         "shared anew among the soil's stores so that the river goes on from the same flow."
     )
     carried = state.replace(snow=_regridded(state.snow, count), soil=_regridded(soil, count), made_with=None)
     return carried, remark("state-carried-over", text, option="state")
+
+
+def _with_seepage(state: State, water_mm: float) -> State:
+    """Let water for which the new soil has no room reach the gauge in one long, low swell."""
+    swell = np.hanning(SEEPAGE_H // state.step_hours)
+    channel = np.zeros(max(swell.size, len(state.channel_mm)))
+    channel[: len(state.channel_mm)] = state.channel_mm
+    channel[: swell.size] += water_mm * swell / swell.sum()
+    return state.replace(channel_mm=channel)
 
 
 def _regridded(bands: Sequence[Stores], count: int) -> list[Stores]:
@@ -68,7 +83,7 @@ def _regridded(bands: Sequence[Stores], count: int) -> list[Stores]:
 
 
 def _in_new_soil(stores: sacsma.State, old: sacsma.Parameters, new: sacsma.Parameters) -> sacsma.State:
-    """Keep a soil's water, and as far as that allows its baseflow and how full its other stores are."""
+    """Keep a soil's baseflow, how full its other stores are, and as much of its water as fits."""
     stores = stores.within(old)
     pervious = 1 - new.pctim - new.adimp
     baseflow = (old.lzsk * stores.lzfsc + old.lzpk * stores.lzfpc) * (1 - old.pctim - old.adimp) / pervious
@@ -81,9 +96,9 @@ def _in_new_soil(stores: sacsma.State, old: sacsma.Parameters, new: sacsma.Param
     values = dict(alike) | {"lzfsc": min((baseflow - new.lzpk * slow) / new.lzsk, new.lzfsm), "lzfpc": slow}
     values["lzfsc"] = max(values["lzfsc"], 0)
 
-    # What is over goes where it drains most slowly. A shortfall is left, so as never to dry a wet soil.
+    # What is over goes where it drains slowly. A shortfall is left, so as never to dry a wet soil.
     over_mm = max(free_mm - values["lzfsc"] - values["lzfpc"], 0)
-    for name in ("lztw", "uztw", "lzfp", "lzfs", "uzfw"):
+    for name in ("lztw", "uztw", "lzfp"):
         taken = min(over_mm, max(getattr(new, f"{name}m") - values[f"{name}c"], 0))
         values[f"{name}c"] += taken
         over_mm -= taken

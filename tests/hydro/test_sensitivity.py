@@ -25,13 +25,15 @@ def test_on_saturated_soil_only_the_truckee_passes_flood_flow():
     assert statuses == {"klamath": "unknown", "smith": "never", "trinity": "unknown", "truckee": "passed"}
 
 
-@pytest.mark.xfail(reason="a usual midwinter leaves the Truckee's soil half dry; see docs/basins.md")
-def test_on_midwinter_soil_the_truckee_passes_flood_flow_as_in_the_paper(paper):
-    assert paper["truckee"].summary()["flood_status"] == "passed"
+def test_on_midwinter_soil_only_the_truckee_passes_flood_flow_as_in_the_paper(paper):
+    assert [name for name, sweep in paper.items() if sweep.summary()["flood_status"] == "passed"] == [
+        "truckee"
+    ]
 
 
 def test_a_threshold_that_only_wetter_soil_passes_is_pointed_out(paper):
-    assert [name for name, sweep in paper.items() if sensitivity.if_saturated(sweep)] == ["truckee"]
+    assert not any(sensitivity.if_saturated(sweep) for sweep in paper.values())
+    assert sensitivity.if_saturated(sensitivity.sweep(Scenario(basin="truckee", qpf_factor=0.9)))
 
 
 @pytest.mark.parametrize(
@@ -46,9 +48,9 @@ def test_share_of_the_basin_below_the_level(paper, name, feet, percent):
 
 
 def test_a_point_of_the_sweep_is_a_plain_run(paper):
-    row = paper["trinity"].table.iloc[33]
-    single = whatif.run(Scenario(basin="trinity", level_msl_m=row["melting_level_msl_m"]))
-    assert row["peak_flow_m3s"] == pytest.approx(single.flow_m3s.max())
+    for _, row in paper["trinity"].table.iloc[[33, -1]].iterrows():
+        single = whatif.run(Scenario(basin="trinity", level_msl_m=row["melting_level_msl_m"]))
+        assert row["peak_flow_m3s"] == pytest.approx(single.flow_m3s.max())
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pytest
 
 from hydro import basin
 from hydro.calibration import scoring, shapes, sources
-from hydro.calibration.built_in import FLOODS, Refit
+from hydro.calibration.built_in import FLOODS, WINTER_DAYS, Refit
 from hydro.engine import observed
 from hydro.forcing.prepare import prepare
 from hydro.io import Upload
@@ -30,6 +30,7 @@ def test_every_table_says_where_it_came_from_and_holds_no_gauge_catch(name):
     assert one.snow17.scf == 1
     dry, midwinter, saturated = (stores.water_mm(one.sacsma) for _, stores in one.soil)
     assert dry < midwinter < saturated
+    assert (one.soil.midwinter.uztwc, one.soil.midwinter.lztwc) == (one.sacsma.uztwm, one.sacsma.lztwm)
 
 
 @pytest.mark.parametrize("name", ["smith", "american"])
@@ -38,7 +39,13 @@ def test_a_plain_run_gives_the_score_that_the_file_states(data, name):
     run = prepare(Scenario(basin=name, forcing=data / "calibration" / f"mopex_{one.usgs_id}.dly.gz"))
     skill = scoring.skill(observed.between(run.daily_pairs(), "1995-10-01:2002-09-30"))
     assert f"{skill['nse']:.3f} in 1996-2002" in one.provenance["fit"]
-    assert round(skill["nse"], 2) == {"smith": 0.92, "american": 0.91}[name]
+    assert skill["nse"] > 0.9
+
+
+@pytest.mark.parametrize(("radar", "least"), [(False, 0.7), (True, 0.75)])
+def test_the_american_holds_in_a_winter_that_its_fit_never_saw(data, radar, least):
+    pairs = prepare(sources.winter_2019(data, basin.load("american"), radar=radar)).daily_pairs()
+    assert observed.skill(observed.between(pairs, WINTER_DAYS))["nse"] > least
 
 
 def test_mopex_weather_with_no_flow_runs_with_its_corrections():

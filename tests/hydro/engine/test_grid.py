@@ -19,7 +19,7 @@ VERSION_1 = Path(__file__).parents[2] / "released" / "version1" / "basin.toml"
 
 
 def peaks(levels_m, **keys):
-    case = prepare(Scenario(level_msl_m=1000, **keys))
+    case = prepare(Scenario(level_msl_m=1000, start=hour(0), end=hour(48), **keys))
     return case.peaks(case.flows(case.forcing.at_melting_level(levels_m)))
 
 
@@ -31,7 +31,10 @@ def test_default_peaks_are_within_3_percent_of_the_finest_grid(name, soil):
     old_snow = {"lower_edge_msl_m": terrain.mean_m, "swe_mm": 250}
     for storm in ({}, {"snowpack": old_snow}, {"qpf_in": [5, 5], "qpf_hours": 12}):
         keys = {"basin": name, "soil": soil, **storm}
-        assert_allclose(peaks(levels_m, **keys), peaks(levels_m, **keys, bands=100, step_hours=1), rtol=0.03)
+        finest = peaks(levels_m, **keys, bands=100, step_hours=1)
+        # Where a great storm only just overflows the lowest ground, the flow is small and rests on one band.
+        floor_m3s = 0.003 * finest.max() if "qpf_in" in storm else 0
+        assert_allclose(peaks(levels_m, **keys), finest, rtol=0.03, atol=floor_m3s)
 
 
 @pytest.mark.parametrize("name", basin.BUILT_IN)

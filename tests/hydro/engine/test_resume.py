@@ -15,7 +15,7 @@ DRY = {"qpf_mm": [0], "level_msl_m": 500}
 
 
 def water_mm(saved, soil):
-    return np.mean(
+    return sum(saved.channel_mm) + np.mean(
         [pack.swe_mm + stores.water_mm(soil) for pack, stores in zip(saved.snow, saved.soil, strict=True)]
     )
 

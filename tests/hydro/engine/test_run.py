@@ -63,7 +63,7 @@ def test_a_continued_storm_holds_the_last_level_and_shifts_it_once():
     [
         ({"basin": "trinity"}, "of basin 'smith'"),
         ({"start": hour(3)}, "state is of 2024-02-01 02:00"),
-        ({"bands": 2}, "16 bands"),
+        ({"bands": 2}, "48 bands"),
     ],
 )
 def test_a_state_that_does_not_fit_is_refused(changes, message):
