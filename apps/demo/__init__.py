@@ -51,7 +51,7 @@ def make(folder: Path, system: units.System) -> pd.DataFrame:
         rows.append(
             {"basin": name, **peak, "peak_without_front_m3s": cold.flow_m3s.max(), "origin": "synthetic"}
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).assign(lower_bound=[run.lower_bound for run, _ in runs.values()])
 
 
 def _river(run: Run, cold: Run, system: units.System) -> list[page.Part]:

@@ -32,6 +32,7 @@ _SCORES = {
     "flood_crest_error_pct": "flood_crest_error_pct",
     "annual_crest_bias_pct": "annual_crest_bias_pct",
     "annual_crest_error_pct": "annual_crest_error_pct",
+    "band_coverage_pct": "high_flows_in_band_pct",
 }
 #: Of the parameters whose fields do not say.
 _MEANINGS = {

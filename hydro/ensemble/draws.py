@@ -20,7 +20,7 @@ from hydro.ensemble.uncertainty import LevelErrors
 #: Of a storm's total, where members are drawn. Assumed.
 PRECIP_ERROR = 0.3
 #: For a basin whose file has none: more than that of any basin that was fitted here. Assumed.
-ASSUMED_MODEL_ERROR = ModelError(share=0.4, correlation_h=36)
+ASSUMED_MODEL_ERROR = ModelError(share=0.4)
 
 
 @dataclass(frozen=True, eq=False)
