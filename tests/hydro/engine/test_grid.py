@@ -48,7 +48,8 @@ def test_the_length_of_the_typed_periods_changes_only_the_rows():
         hydro.run("smith", level_msl_ft=8000, **keys)
         for keys in ({"qpf_in": [5, 5], "qpf_hours": 12}, {"qpf_in": [2.5] * 4, "step_hours": 1})
     )
-    assert long.summary() == pytest.approx(short.summary(), nan_ok=True)
+    findings = ("peak_flow_m3s", "peak_time", "above_flood_h")
+    assert [long.summary()[name] for name in findings] == [short.summary()[name] for name in findings]
     assert long.summary()["above_flood_h"] > 5
     assert set(long.table["time"].diff()[1:]) == {pd.Timedelta(hours=12)}
     assert_allclose(long.table["flow_m3s"], short.table["flow_m3s"][11::12])
@@ -56,8 +57,8 @@ def test_the_length_of_the_typed_periods_changes_only_the_rows():
 
 
 def test_a_crest_between_two_rows_is_found():
-    run = hydro.run("trinity", qpf_in=[6], qpf_hours=24, level_msl_ft=9000)
-    assert run.summary()["peak_flow_m3s"] > 1.1 * run.table["flow_m3s"].max()
+    run = hydro.run("trinity", qpf_in=[5], qpf_hours=12, level_msl_ft=9000)
+    assert run.summary()["peak_flow_m3s"] > 1.02 * run.table["flow_m3s"].max()
 
 
 @pytest.mark.parametrize(

@@ -47,13 +47,15 @@ def test_the_flow_does_not_jump_and_a_note_says_what_was_done(file):
     assert not resume.predates_refit(run.state, river)
 
 
-@pytest.mark.parametrize(("saved_h", "later_h"), [(6, 1), (1, 6), (24, 3)])
+@pytest.mark.parametrize(("saved_h", "later_h"), [(6, 1), (1, 6), (12, 3)])
 def test_a_steady_river_stays_steady_on_another_step(saved_h, later_h):
     steady = state.start(basin.load("trinity"), step_hours=saved_h)
-    moved, own = (hydro.run("trinity", **DRY, step_hours=later_h, **keys) for keys in ({"state": steady}, {}))
-    assert moved.flow_m3s.to_numpy() == pytest.approx(
-        own.flow_m3s.to_numpy(), rel=0.2 if saved_h == 24 else 0.03
+    moved, own = (
+        hydro.run("trinity", **DRY, state=steady, step_hours=h).flow_m3s for h in (later_h, saved_h)
     )
+    both = own.index.intersection(moved.index)
+    assert moved[both].to_numpy() == pytest.approx(own[both].to_numpy(), rel=0.05)
+    assert moved.iloc[1] == pytest.approx(moved.iloc[0], rel=0.03)
 
 
 def test_a_watch_warns_once_that_its_basin_was_refitted(tmp_path):

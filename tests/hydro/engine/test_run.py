@@ -140,7 +140,7 @@ def test_upstream_inflow_is_added_and_its_absence_is_said():
 
 
 def test_old_snow_lies_above_its_edge_and_adds_to_a_warm_flood():
-    bare = Scenario(basin="truckee", level_msl_m=3800)
+    bare = Scenario(basin="truckee", level_msl_m=4000)
     snowy = bare.replace(snowpack={"lower_edge_msl_m": 2000, "swe_mm": 300})
     first = prepare(snowy).state
     share = 1 - basin.load("truckee").share_below(2000)
