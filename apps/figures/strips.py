@@ -72,7 +72,7 @@ def precipitation(sketch: Sketch, time: TimeAxis, system: System) -> dict[str, A
             marker={"color": colour, "line": {"width": 0}},
         )
     _caption(
-        sketch, "y3", f"Precipitation ({unit} in {hours} h)", ("■ rain", style.RAIN), ("■ snow", style.SNOW)
+        sketch, "y3", f"Precipitation ({unit} per {hours} h)", ("■ rain", style.RAIN), ("■ snow", style.SNOW)
     )
     in_view = time.shows(starts) | time.shows(starts + hours * HOUR)
     highest_mm = totals.sum(axis=1).to_numpy()[in_view].max(initial=0) or 1

@@ -32,7 +32,11 @@ class Mark:
 
 def _checksum(files: Sequence[Upload]) -> str:
     """Sum up files, in whatever order they come."""
-    return f"{sum(zlib.crc32(file.data) for file in files) % 2**32:08x}"
+    known: dict[int, int] = st.session_state.setdefault("checksums", {})
+    for file in files:
+        if hash(file) not in known:  # Hundreds of files arrive one by one, and each is read only once.
+            known[hash(file)] = zlib.crc32(file.data)
+    return f"{sum(known[hash(file)] for file in files) % 2**32:08x}"
 
 
 def _here() -> list[Mark]:

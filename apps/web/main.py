@@ -37,8 +37,8 @@ def main() -> None:
             UNITS.buttons(label_visibility="collapsed")
     with st.container(key="address"):
         show.error(*problems)
-    if (missing := lost.marks(["basin"])) and page.title in _NEED_THE_BASIN:
-        lost.say(missing, "on the Forecast page")
+    if lost.marks(["basin"]) and page.title in _NEED_THE_BASIN:
+        lost.say(lost.marks(), "on the Forecast page")
         st.button("Go on without them", on_click=lost.give_up)
         return
     page.run()

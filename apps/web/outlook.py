@@ -39,12 +39,13 @@ _COMPARED = {
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """A briefing, with the scenario and the run of the base and of each what-if."""
+    """A briefing, with the scenario and the run of the base and of each what-if, and any score against the gauge."""
 
     briefing: Briefing
     scenarios: dict[str, Scenario]
     runs: dict[str, Run]
     notes: list[str]
+    skill: list[str]
 
     @property
     def ensemble(self) -> Ensemble | None:
@@ -156,9 +157,13 @@ def _of_the_files(base: Scenario, case: Case, of_members: bool) -> list[str]:
     if of_members:
         text = "the base run and the what-ifs use the mean of the members' weather."
         notes.append(warning("member-mean", text))
-    if case.observed and len(pairs := case.daily_pairs()) > 1:
-        notes.append(sentences.skill(observed.skill(pairs), pairs.index[0], pairs.index[-1]))
     return notes
+
+
+def _skill(case: Case) -> list[str]:
+    if case.observed and len(pairs := case.daily_pairs()) > 1:
+        return [sentences.skill(observed.skill(pairs), pairs.index[0], pairs.index[-1])]
+    return []
 
 
 def make() -> Outlook:
@@ -187,4 +192,4 @@ def make() -> Outlook:
         change=change,
         as_given=list(runs.values())[-1] if change else None,
     )
-    return Outlook(briefing, made, runs, [*_of_the_files(base, case, of_members), *notes])
+    return Outlook(briefing, made, runs, [*_of_the_files(base, case, of_members), *notes], _skill(case))

@@ -41,7 +41,7 @@ def _weather() -> None:
     if scenarios.is_example():
         soil = o.SOIL.get() or scenarios.EXAMPLE_SOIL
         show.small(f"This is a made-up storm on {soil} soil, seen by a simulated radar.")
-        st.button("Type my own storm", on_click=o.WEATHER.put, args=("own",), icon=":material/edit:")
+        st.button("Type my own storm", on_click=storm.make_own, icon=":material/edit:")
     elif not (roles.DROPPED.files() or lost.marks()):
         _typed_weather()
 

@@ -22,7 +22,7 @@ _INFLOW = "upstream-"
 
 def _arrived(files: Sequence[Upload]) -> None:
     """Leave the example. A file takes the place of any that has its name."""
-    o.WEATHER.put("own")
+    storm.make_own()
     names = {file.name for file in files}
     for slot in every_slot():
         if any(file.name in names for file in slot.files()):

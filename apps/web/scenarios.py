@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from apps.demo import synthetic
-from apps.web import address, cached, lost, roles, storm
+from apps.web import cached, lost, roles, storm
 from apps.web import options as o
 from apps.web.roles import RADAR, READING, SLOTS, SOUNDINGS
 from apps.web.settings import Number, Setting, held
@@ -36,17 +36,9 @@ _OF_THE_WEATHER = (o.WEATHER, o.QPF, o.LEVELS, o.STEADY_LEVEL, o.ADD_STORM, o.TY
 
 
 def is_example() -> bool:
-    """Whether the synthetic example is shown."""
-    return bool(o.WEATHER.get() == "example")
-
-
-def leave_example() -> None:
-    """Let nothing of the visitor's give way to the example. Sensitivity's storm comes with its level."""
-    changed = address.current()
-    if is_example() and (o.QPF.name in changed or any(slot.files() for slot in roles.every_slot())):
-        o.WEATHER.put("own")
-        if o.QPF.name in changed and o.LEVELS.name not in changed:
-            o.LEVELS.put((o.LEVEL.get(),))
+    """Whether the synthetic example is shown. Nothing that the visitor has typed or brought gives way to it."""
+    own = storm.is_typed() or any(slot.files() for slot in roles.every_slot())
+    return o.WEATHER.get() == "example" and not own
 
 
 def start_over() -> None:

@@ -1,6 +1,6 @@
 """The controls that several pages share: the river, the typed storm, and the ground that it falls on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -72,9 +72,26 @@ def draw_snow() -> None:
             o.SNOW_WATER.draw()
 
 
+def is_typed() -> bool:
+    """Whether the visitor has changed the storm, on any page."""
+    return any(one.text(one.get()) != one.text(one.default) for one in (o.QPF, o.QPF_HOURS))
+
+
+def _values(setting: Numbers) -> tuple[float, ...]:
+    """Give a column of the storm. One that was typed on Sensitivity has the level of that page's slider."""
+    from_sensitivity = o.WEATHER.get() == "example" and is_typed() and o.LEVELS.get() == o.LEVELS.default
+    return (o.LEVEL.get(),) if setting is o.LEVELS and from_sensitivity else setting.get()
+
+
+def make_own() -> None:
+    """Leave the example for good, with the levels as they stand."""
+    o.LEVELS.put(_values(o.LEVELS))
+    o.WEATHER.put("own")
+
+
 def each_period(setting: Numbers) -> tuple[float, ...]:
     """Give a value for each period of the storm, the last one serving for those that have none."""
-    values, periods = setting.get(), len(o.QPF.get())
+    values, periods = _values(setting), len(o.QPF.get())
     return (*values, *values[-1:] * periods)[:periods]
 
 
@@ -86,36 +103,43 @@ def _span(period: int) -> str:
     return f"{period * o.QPF_HOURS.get()}–{(period + 1) * o.QPF_HOURS.get()}"
 
 
+def _take_cells(setting: Numbers, rows: Mapping[int, Mapping[str, float | None]]) -> list[str]:
+    """Take a column's cells, and say which could not be.
+
+    Given limits, Streamlit's grid would silently drop a minus sign, or put a limit for what was typed.
+    """
+    values, (low, high), problems = list(each_period(setting)), map(setting.shown, setting.limits), []
+    for row, cells in rows.items():
+        if setting.name not in cells:
+            continue
+        number = cells[setting.name]
+        if number is not None and low <= number <= high:
+            values[row] = setting.stored(number)
+        else:
+            said = "an empty cell" if number is None else f"{number:,g}"
+            where = f"{setting.title}, hours {_span(row)}"
+            problems.append(f"{where}: {said} was not used. Type a number {setting.span}.")
+    if tuple(values) != each_period(setting):
+        setting.put(tuple(values))
+    return problems
+
+
 def _take_edits(settings: Sequence[Numbers], edits: dict[str, Any]) -> list[str]:
     """Take what was typed or pasted into the table, further rows included, and say what could not be."""
-    before = len(o.QPF.get())
-    added = edits["added_rows"][: max(MAX_PERIODS - before, 0)]
-    problems = []
-    if left_out := len(edits["added_rows"]) - len(added):
-        problems.append(
-            f"The last {left_out:,} rows were not used: the table holds {MAX_PERIODS}. Bring them as a file."
-        )
+    before, periods = [each_period(one) for one in settings], len(o.QPF.get())
+    added = [{name: cell for name, cell in row.items() if cell is not None} for row in edits["added_rows"]]
+    ends_empty = bool(added) and not added[-1]
+    while added and not added[-1]:  # A spreadsheet ends what it copies with an empty line.
+        added.pop()
+    kept, problems = added[: max(MAX_PERIODS - periods, 0)], []
+    if left_out := len(added) - len(kept):
+        problems.append(f"The last {left_out:,} rows were not used. Over {MAX_PERIODS} belong in a file.")
     rows = {int(row): cells for row, cells in edits["edited_rows"].items()}
-    for row, cells in enumerate(added, before):
-        typed = {name: number for name, number in cells.items() if number is not None}
-        rows[row] = typed if typed or len(added) == 1 else {o.QPF.name: None}
-    if added:
-        _resize(before + len(added))
-    # Given limits, Streamlit's grid would silently drop a minus sign, or put a limit for what was typed.
-    for setting in settings:
-        values, (low, high) = list(each_period(setting)), map(setting.shown, setting.limits)
-        for row, number in (
-            (row, cells[setting.name]) for row, cells in rows.items() if setting.name in cells
-        ):
-            if number is not None and low <= number <= high:
-                values[row] = setting.stored(number)
-                continue
-            said = "an empty cell" if number is None else f"{number:,g}"
-            problems.append(
-                f"{setting.title}, hours {_span(row)}: {said} was not used. Type a number {setting.span}."
-            )
-        if tuple(values) != each_period(setting):
-            setting.put(tuple(values))
+    rows |= {row: cells or {o.QPF.name: None} for row, cells in enumerate(kept, periods)}
+    _resize(periods + len(kept))
+    problems += [problem for setting in settings for problem in _take_cells(setting, rows)]
+    if ends_empty and periods < MAX_PERIODS and before == [each_period(one) for one in settings]:
+        _resize(periods + 1)  # That was no paste, but a click on the last, empty row.
     return problems
 
 
@@ -125,12 +149,16 @@ def draw_table(*, with_levels: bool = False) -> None:
     table = held("table")
 
     def edited(edits: dict[str, Any]) -> None:
+        if with_levels:
+            make_own()
         table["problems"] = _take_edits(settings, edits)
         if table["problems"] or edits["added_rows"]:
             table["remade"] = table.get("remade", 0) + 1
 
     tie = o.QPF.bound(
-        f"-{table.get('remade', 0)}", edited, lambda: (system(), with_levels, hours, o.LEVELS.get())
+        f"-{table.get('remade', 0)}",
+        edited,
+        lambda: (system(), with_levels, hours, with_levels and each_period(o.LEVELS)),
     )
     # A grid that can grow is made anew, and loses its focus, whenever it is given other values.
     if table.get("key") != tie["key"] or tie["key"] not in st.session_state:

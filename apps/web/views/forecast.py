@@ -8,7 +8,7 @@ from apps.figures.timeaxis import Clock, dated
 from apps.reports import briefing as briefings
 from apps.reports import briefing_sheet, sentences
 from apps.reports.input_bars import Bars
-from apps.web import inputs, lost, outlook, rail, roles, scenarios, show, tray
+from apps.web import inputs, lost, outlook, rail, roles, show, tray
 from apps.web import options as o
 from apps.web.outlook import Outlook
 from apps.web.roles import READING
@@ -90,7 +90,14 @@ def _downloads(made: Outlook) -> None:
             "Format", _FORMATS, format_func=_FORMATS.__getitem__, width=110, filter_mode=None
         )
         kind = write.format_of(f"_.{suffix}")
-        dumps = partial(write.dumps, format=kind, units=shown, location=basin.nws_id or basin.id)
+        dumps = partial(
+            write.dumps,
+            format=kind,
+            units=shown,
+            location=basin.nws_id or basin.id,
+            issued=runs[name].now,
+            station=basin.name,
+        )
         show.download("Scenario", f"{stem}_{name.lower()}.toml", made.scenarios[name].dumps)
         show.download("Hydrograph", f"{stem}_{name.lower()}.{suffix}", partial(dumps, runs[name].table))
         if made.ensemble:
@@ -130,11 +137,11 @@ def main() -> None:
     controls, results = show.desk("Bring files, or ask what if")
     with results:
         with st.container(key="briefing", gap="xsmall"):
-            scenarios.leave_example()
             questions = tray.sort()
             with controls:
                 rail.draw()
             made = _top(questions)
+        show.small(*(made.skill if made else ()))
         inputs.draw(Bars(made.briefing.run, system(), made.briefing.clock) if made else None)
         _what_ifs(made)
         if made:

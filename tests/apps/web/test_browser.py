@@ -120,7 +120,8 @@ def test_two_forecasts_from_real_files_have_the_command_lines_peaks(browse, show
     names = ("snow_lab_wy2019_hourly", "CFF_2019_2021", "nf_american_daily_flow")
     forcing, levels, flow = (data / "event" / f"{name}.csv" for name in names)
     browse(
-        "/forecast?basin=american&thermometer=2100m&precip_factor=0.75&now=2019-02-13T00:00Z&end=2019-02-18"
+        "/forecast?basin=american&thermometer=2100m&precip_factor=0.75&members=10"
+        "&now=2019-02-13T00:00Z&end=2019-02-18"
     )
     drop(page, forcing, levels, flow)
     expect(page.locator(".sl-answer")).to_have_text("What is in CFF_2019_2021.csv?")
@@ -134,6 +135,7 @@ def test_two_forecasts_from_real_files_have_the_command_lines_peaks(browse, show
         *("--now", "2019-02-13T00:00Z", "--end", "2019-02-18"),
     )
     expect(page.locator(".legend")).to_contain_text("Observed")
+    expect(page.get_by_text("daily NSE")).to_be_visible()
 
 
 def test_the_pages_that_take_files_fit_a_phone(browse):
