@@ -39,7 +39,7 @@ _COMPARED = {
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """A briefing, with the scenario and the run of the base and of each what-if, and any score against the gauge."""
+    """A briefing, with the scenario and run of the base and each what-if, and any score against the gauge."""
 
     briefing: Briefing
     scenarios: dict[str, Scenario]

@@ -36,7 +36,7 @@ _OF_THE_WEATHER = (o.WEATHER, o.QPF, o.LEVELS, o.STEADY_LEVEL, o.ADD_STORM, o.TY
 
 
 def is_example() -> bool:
-    """Whether the synthetic example is shown. Nothing that the visitor has typed or brought gives way to it."""
+    """Whether the synthetic example is shown. Nothing that was typed or brought gives way to it."""
     own = storm.is_typed() or any(slot.files() for slot in roles.every_slot())
     return o.WEATHER.get() == "example" and not own
 

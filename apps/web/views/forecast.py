@@ -101,7 +101,11 @@ def _downloads(made: Outlook) -> None:
         show.download("Scenario", f"{stem}_{name.lower()}.toml", made.scenarios[name].dumps)
         show.download("Hydrograph", f"{stem}_{name.lower()}.{suffix}", partial(dumps, runs[name].table))
         if made.ensemble:
-            show.download("Ensemble", f"{stem}_ensemble.{suffix}", partial(dumps, made.ensemble.table))
+            show.download(
+                "Ensemble",
+                f"{stem}_ensemble.{suffix}",
+                partial(dumps, made.ensemble.table, issued=made.ensemble.case.now),
+            )
         show.download(
             "Comparison", f"{stem}_comparison.csv", partial(write.dumps, whatif.compare(runs), units=shown)
         )

@@ -78,7 +78,7 @@ def test_what_is_shown_is_what_was_run(browse, shows_peak_of):
     file = {"name": name, "mimeType": "text/csv", "buffer": forecast.read_bytes()}
     drop(page, file)
     shows_peak_of(page, "smith", "--forecast", forecast)
-    expect(page.locator(".sl-input b").first).to_have_text(name)
+    expect(page.locator(".sl-input p b").first).to_have_text(name)
     assert page.locator("img[src*='x.png']").count() == 0
     for part in (".sl-cards", "[data-testid=stPlotlyChart]"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
