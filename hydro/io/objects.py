@@ -130,7 +130,7 @@ def cells(frame: Frame, rows: int | None = None) -> Grid:
 
 
 def _texts(column: pd.Series) -> pd.Series:
-    return column.astype("str").fillna("").str.strip()
+    return column.astype("str").where(column.notna(), "").str.strip()
 
 
 def take(

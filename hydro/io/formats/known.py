@@ -1,6 +1,7 @@
 """Tells which known source wrote a table, and applies what `sources` says of it."""
 
 import re
+import unicodedata
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -145,7 +146,9 @@ def _has_values(cells: Cells, source: Source) -> bool:
 
 def _held(grid: Grid, place: int, field: Field, usual_unit: str) -> Held | None:
     """Take a column for a field, if its heading fits and its unit is one of that quantity."""
-    match = re.fullmatch(field.heading, grid.headings[place][:200], re.IGNORECASE)
+    match = re.fullmatch(
+        field.heading, unicodedata.normalize("NFKC", grid.headings[place][:200]), re.IGNORECASE
+    )
     if not match:
         return None
     said, column = match.groupdict(), QUANTITIES[field.quantity].column

@@ -78,8 +78,8 @@ def read(data: bytes, draft: Draft) -> None:
             by_quantity = {_ELEMENTS[code].quantity: code for code in reversed(_ELEMENTS) if code in rows}
             for code in by_quantity.values():
                 number, line = rows[code]
-                values = [(title[1], issued, number, *value) for value in _values(line, columns)]
-                found.setdefault((code, title[2]), []).extend(values)
+                labelled = [(title[1], issued, number, *value) for value in _values(line, columns)]
+                found.setdefault((code, title[2]), []).extend(labelled)
     for (code, product), values in found.items():
         element = _ELEMENTS[code]
         frame = pd.DataFrame(values, columns=["location", "issued", "line", "time", "value"])

@@ -31,7 +31,7 @@ def _tables(data: bytes, draft: Draft, separator: str) -> Iterator[pd.DataFrame]
     headings, rows = list[str](), dict[int, list[str]]()
     for number, row in enumerate(all_rows(data, draft.name, separator), 1):
         names = [" ".join(cell.lower().split()) for cell in row]
-        if _OFFSET in names or any(re.fullmatch(r"(current_weather_)?time", name) for name in names[:3]):
+        if _OFFSET in names or any(re.fullmatch(r"(current_weather_)?time", name) for name in names):
             yield pd.DataFrame.from_dict(rows, "index", columns=headings)
             headings, rows = [" ".join(cell.split()) for cell in row], {}
             headings = [
@@ -68,10 +68,9 @@ def read_json(places: list[dict[str, Any]], draft: Draft) -> None:
             columns = {
                 f"{name} ({units[name]})": values for name, values in place[step].items() if name != "time"
             }
-            table = (
-                pd.DataFrame({"time": place[step]["time"], **columns}, dtype=object).fillna("").astype(str)
-            )
-            tables.append(table.set_axis([0] * len(table)))
+            texts = {name: ["" if v is None else str(v) for v in values] for name, values in columns.items()}
+            times = list(map(str, place[step]["time"]))
+            tables.append(pd.DataFrame({"time": times, **texts}, index=[0] * len(times)))
         name = str(place.get(_PLACE, number)) if len(places) > 1 else ""
         _read_place(tables, name, str(place[_OFFSET]), ",", draft)
 

@@ -263,7 +263,9 @@ def _add(
             raise draft.error(problem.format_map(row), row["line"])
 
     time = rows.get("time")
-    labels = {name: rows[name] for name in ("location", "member", "issued", "line") if name in rows}
+    labels: dict[str, Any] = {
+        name: rows[name] for name in ("location", "member", "issued", "line") if name in rows
+    }
     if "lead_h" in rows:
         refuse(rows["lead_h"].abs() > 24 * 1000, "a lead of {lead_h:g} h cannot be right")
         lead = pd.to_timedelta((rows["lead_h"] * 3600).round(), "s")

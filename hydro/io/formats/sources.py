@@ -147,7 +147,7 @@ SYNOPTIC = Source(
     date_order="mdy",
 )
 
-_SITE, _UNIT = r"(?:(?P<place>.+ \(\w+\)) )?", r" \((?P<unit>\w+)\)"
+_SITE, _UNIT = r"(?:(?P<place>.+ \(\w+\)) )?", r" \((?P<unit>[^()]+)\)"
 _EDGE = "( (start|end) of day values)?"
 SNOTEL = Source(
     "snotel",
@@ -163,14 +163,12 @@ SNOTEL = Source(
         Field("swe", f"{_SITE}snow water equivalent{_UNIT}{_EDGE}"),
     ),
     zone="PST",
-    date_order="mdy",
 )
 
 PRISM = Source(
     "prism",
     r"prism (time series|day definition)|\A.*\|date\|(ppt \(\w+\)\|)?t(min|mean|max) \(degrees [cf]\)\|",
     names={"name": "location"},
-    date_order="mdy",
     day_ends_utc_h=12,
 )
 
@@ -224,7 +222,7 @@ TOA5 = Source(
 
 HOBO = Source(
     "hobo",
-    r"\A(.*(lgr s/n|\|ch: ?\d+ - )|\|(line)?#\|date)",
+    r"\A(.*(lgr s/n|\|ch: ?\d+ - )|\|line#\|date|\|#\|date.time)",
     (
         Field(
             "precip", r".*\b(rain|precip)[^,(]*(?:\(.*\))?[, (]+(?P<unit>mm|in)\b(?!/).*", running_total=None
