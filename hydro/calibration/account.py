@@ -54,8 +54,6 @@ def provenance(
         f"{plan.generations} generations{' (interrupted)' * cut_short}, pull {plan.pull:g}, "
         f"searched on {record.bands} bands"
     }
-    if problem.basin.climate.transition_m:
-        texts["transition"] = TRANSITION
     for table in (*space.GROUPS, "corrections"):
         names = [name for name in problem.start if space.group(name) == table]
         free = [name for name in names if name in problem.free.bounds]
@@ -68,6 +66,8 @@ def provenance(
             parts.append(f"other values are {KEPT}")
         if parts:
             texts[table] = "; ".join(parts)
+    if problem.basin.climate.transition_m:
+        texts["transition"] = TRANSITION
     return texts
 
 

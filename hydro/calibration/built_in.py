@@ -78,7 +78,6 @@ def _neutral(name: str) -> Basin:
     dry = {"uztwc": 0.05 * p.uztwm, "lztwc": 0.3 * p.lztwm, "lzfpc": 0.2 * p.lzfpm, "adimc": 0.3 * p.lztwm}
     unfitted = ("site", "terrain", "gauge", "upstream", "inflows", "pet")
     kept = {key: text for key, text in basin.provenance.items() if key in unfitted}
-    kept["transition"] = account.TRANSITION
     states = dict.fromkeys(Soils.model_fields, dry)
     return basin.replace(soil=states, corrections={}, provenance=kept, whole_river=None, model_error=None)
 
@@ -305,4 +304,5 @@ def _checked(fit: Fit) -> str:
 def _transferred(basin: Basin, values: dict[str, float], source: str) -> Basin:
     others = "transferred: as sacsma, for the parameters that a fit frees; the others are assumed"
     gradient = "derived: from the mean precipitation and height that CNRFC publishes for its elevation zones"
-    return _credited(_set(basin, values), climate=others, snow17=others, sacsma=source, gradient=gradient)
+    texts = {"climate": others, "snow17": others, "sacsma": source, "gradient": gradient}
+    return _credited(_set(basin, values), **texts, transition=account.TRANSITION)
