@@ -13,7 +13,7 @@ from hydro.engine.case import Case
 from hydro.engine.grid import Forcing
 from hydro.errors import SnowlevelError
 from hydro.forcing.prepare import prepare
-from hydro.forcing.timeline import Purpose
+from hydro.forcing.present import Purpose
 from hydro.io import Dataset, ReadOptions
 from hydro.scenario import Scenario
 

@@ -15,7 +15,8 @@ from hydro.engine.grid import Forcing, PrecipSource
 from hydro.errors import SnowlevelError
 from hydro.forcing import account, flows, inputs, shares, timeline, weather
 from hydro.forcing.inputs import Reader, series_of
-from hydro.forcing.timeline import Purpose, Timeline
+from hydro.forcing.present import Purpose
+from hydro.forcing.timeline import Timeline
 from hydro.scenario import Scenario
 from hydro.state import State
 

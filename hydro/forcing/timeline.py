@@ -1,10 +1,9 @@
-"""The one timeline: what is known, what is to come, when ``now`` is, and how long a run lasts.
+"""The one timeline: each input in its place around ``now``, and how long a run lasts.
 
-``docs/scenarios.md`` states these rules for users.
+``docs/timeline.md`` states these rules for users.
 """
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,19 +13,15 @@ from hydro.core.hours import HOUR
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
 from hydro.errors import SnowlevelError, unknown
-from hydro.forcing import roles, snowline, storm, unattended
-from hydro.forcing.inputs import TEMPERATURES, Input, Inputs, series_of
+from hydro.forcing import present, storm, unattended
+from hydro.forcing.inputs import Input, Inputs
+from hydro.forcing.present import Purpose, Time
 from hydro.forcing.roles import Roles
 from hydro.forcing.splice import span, splice
 from hydro.scenario import Scenario
 
-#: An ensemble always needs a ``now``. A watch has nobody to ask, so it goes on where a run would stop.
-Purpose = Literal["run", "ensemble", "watch"]
 #: Formats that are one known data set, so that a basin's corrections of that name belong to them.
 DATA_SETS = ("mopex",)
-Time: TypeAlias = pd.Timestamp
-#: A time, if there is one, and why it is then.
-Reason = tuple[Time | None, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,48 +83,36 @@ def _whole_hours(origin: Time, time: Time | None) -> Time:
 
 
 class _Layout:
-    """The facts from which the rules start, and a method for each rule."""
+    """A method for each rule. They add to ``roles`` and ``notes``."""
 
     def __init__(self, scenario: Scenario, basin: Basin, given: Inputs, purpose: Purpose) -> None:
         self.scenario, self.basin, self.given, self.purpose = scenario, basin, given, purpose
         self.notes: list[Note] = []
-        self.start, self.end, self.now = (scenario.time(key, basin) for key in ("start", "end", "now"))
-        self.state_time = (
-            Time(given.state.time).tz_convert("UTC") if given.state and given.state.time else None
-        )
-
-        self.forecast = series_of(given.forecasts, "precip")
-        forcing = self._corrected(given.forcing)
-        if self.now and self.forecast:  # a replay sees nothing of what fell later
-            forcing = tuple(one.until(self.now) for one in forcing)
-        self.known = series_of(forcing, "precip")
-        self.known_end = span(self.known)[1] if self.known else None
-        if given.forcing and not (self.known or self.forecast or scenario.qpf_mm):
+        self.sides = sides = present.sides_of(scenario, basin, given, purpose, self._corrected(given.forcing))
+        if given.forcing and not (sides.known or sides.forecast or scenario.qpf_mm):
             raise SnowlevelError(
                 "the forcing holds no precipitation", remedy="Add a file that does, `forecast` or `qpf_mm`."
             )
-        self.typed = bool(scenario.qpf_mm) or not (self.known or self.forecast)
-        self.forecast_leads = not self.typed and self._forecast_has_more()
-        self.looks_ahead = self.typed or self.forecast_leads or purpose == "watch"
-        self.roles = roles.assign(forcing, given, self.now, forecast_leads=self.forecast_leads)
+        self.roles = sides.roles
 
     def timeline(self) -> Timeline:
         """Apply the rules in turn."""
-        now, why_now = self._now()
-        storm_start = self._storm_start(now) if self.typed and now else None
+        sides = self.sides
+        now, why_now = present.now(sides)
+        storm_start = self._storm_start(now) if sides.typed and now else None
         start = self._run_start(storm_start)
-        now = now if self.now or now is None else max(now, start)
+        now = now if sides.now or now is None else max(now, start)
         if storm_start:
             precip_end, end = self._add_storm(storm_start, start, now)
         else:
             precip_end, end = self._end_of_files(start, now)
         if now is None and self.purpose == "ensemble":
-            now, why_now = self._looks_observed_until(start, end)
+            now, why_now = present.in_a_record(sides, self.roles, start, end)
         if self.scenario.level_msl_m or self.scenario.front:
-            counted_from = storm_start or (max(now, start) if now and self.forecast_leads else start)
+            counted_from = storm_start or (max(now, start) if now and sides.forecast_leads else start)
             self._add_level(counted_from, start, now, end)
         self._check_what_ifs(start, now, end)
-        keeps_known = bool(self.known and self.forecast and not self.typed and not self.end)
+        keeps_known = bool(sides.known and sides.forecast and not sides.typed and not sides.end)
         return Timeline(
             scenario=self.scenario,
             basin=self.basin,
@@ -161,76 +144,30 @@ class _Layout:
             self.notes.append(remark("corrections", text, option="corrections"))
         return tuple(one.corrected(chosen, self.scenario.precip_factor) for one in forcing)
 
-    def _forecast_has_more(self) -> bool:
-        """Tell whether a forecast takes the precipitation over from the forcing, within the run."""
-        if not self.forecast or self.known_end is None:
-            return bool(self.forecast)
-        if self.end and self.end <= self.known_end:
-            return False
-        return bool(self.now) or span(self.forecast)[1] > self.known_end
-
-    def _now(self) -> Reason:
-        """Find ``now``: as asked, else where what is to come begins, or the gauge's later reading."""
-        if self.now:
-            return self.now, "the clock's time" if self.purpose == "watch" else "as asked"
-        found = (None, "")
-        if self.looks_ahead:
-            found = next(((time, why) for time, why in self._beginnings() if time is not None), found)
-        reading = self._last_reading()
-        if reading and (found[0] is None or reading > found[0]):
-            return reading, "the time of the gauge's reading"
-        if self.looks_ahead and found[0] is None:
-            return storm.midwinter(self.basin), "a stand-in for any day in midwinter"
-        return found
-
-    def _beginnings(self) -> list[Reason]:
-        """List the times at which what is to come may begin, the best first."""
-        forecast_start = span(self.forecast)[0] if self.forecast else None
-        overlaps = self.forecast_leads and self.known_end and forecast_start < self.known_end
-        seen = self.roles.observed if self.roles.corrects_forecast else ()
-        temperature = [one for name in TEMPERATURES for one in series_of(self.roles.weather, name)]
-        return [
-            (forecast_start if overlaps else None, "where the forecast begins"),
-            (self.known_end, "where the known precipitation ends"),
-            (self.state_time, "the time of the state"),
-            (self.start, "the start that was asked for"),
-            (snowline.last_known(roles.levels_of(seen)), "the time of the latest level"),
-            (forecast_start, "where the forecast begins"),
-            (snowline.first_known(roles.levels_of(self.roles.predicted)), "where the forecast begins"),
-            (span(temperature)[0] if temperature else None, "where the temperature begins"),
-        ]
-
-    def _last_reading(self) -> Time | None:
-        """Give the time of the reading that the run goes on from. A run with a fixed end sees none later."""
-        if not (self.scenario.from_observed and self.given.observed):
-            return None
-        limit = self.end if self.looks_ahead else self.end or self.known_end
-        if self.typed and self.start and not (self.known or limit):
-            limit = self.start + storm.length(self.scenario) + storm.recession(self.basin)
-        return self.given.observed.series["flow"].values.loc[:limit].last_valid_index()
-
     def _storm_start(self, now: Time) -> Time:
         """Start a typed storm where it was asked to, else no earlier than now or the end of what is known."""
-        if self.start and not self.known:
-            return self.start
-        known = max(filter(None, (self.known_end, self.state_time)), default=None)
+        sides = self.sides
+        if sides.start and not sides.known:
+            return sides.start
+        known = max(filter(None, (sides.known_end, sides.state_time)), default=None)
         if known is None:
-            return now.floor("h") if now == self._last_reading() and not self.now else now
+            return now.floor("h") if now == present.last_reading(sides) and not sides.now else now
         return _whole_hours(known, now)
 
     def _run_start(self, storm_start: Time | None) -> Time:
         """Start at the state, or where asked, or with the first precipitation."""
-        if self.state_time and (not self.start or self.state_time < self.start == storm_start):
-            return self.state_time
-        if self.start:
-            return self.start
-        if storm_start and not self.known:
-            first, last = span(self.forecast) if self.forecast else (storm_start, storm_start)
+        sides = self.sides
+        if sides.state_time and (not sides.start or sides.state_time < sides.start == storm_start):
+            return sides.state_time
+        if sides.start:
+            return sides.start
+        if storm_start and not sides.known:
+            first, last = span(sides.forecast) if sides.forecast else (storm_start, storm_start)
             return first if first < storm_start <= last else storm_start
-        series = self.known or self.forecast
+        series = sides.known or sides.forecast
         first = span(series)[0]
-        if self.purpose == "watch" and self.now:
-            return unattended.start(self.roles, first, self.now, self.notes)
+        if self.purpose == "watch" and sides.now:
+            return unattended.start(self.roles, first, sides.now, self.notes)
         self._warn_cut_short("first", first - min(one.starts[0] for one in series), "starts", first)
         return first.ceil("h") if 0 < (series[0].period_h or 1) < 1 else first
 
@@ -242,8 +179,9 @@ class _Layout:
 
     def _add_storm(self, storm_start: Time, start: Time, now: Time | None) -> tuple[Time, Time]:
         """Put the typed storm before any forecast, and give its end and the run's."""
+        sides = self.sides
         storm_end = storm_start + storm.length(self.scenario)
-        end = self.end or storm_end + storm.recession(self.basin)
+        end = sides.end or storm_end + storm.recession(self.basin)
         if not start <= storm_start < end:
             raise SnowlevelError(
                 f"the storm starts at {format_time(storm_start)}, which is outside the run",
@@ -269,9 +207,9 @@ class _Layout:
             past_h = (min(now, storm_end) - storm_start) / HOUR
             text = f"{past_h:g} h of the storm are before now, since `start` puts it there."
             self.notes.append(remark("storm-in-past", text, option="start"))
-        if self.now and self.known_end and self.known_end - self.now >= HOUR:
+        if sides.now and sides.known_end and sides.known_end - sides.now >= HOUR:
             text = (
-                f"the storm follows the forcing, {(storm_start - self.now) / HOUR:,g} h after now, and the "
+                f"the storm follows the forcing, {(storm_start - sides.now) / HOUR:,g} h after now, and the "
                 "forcing's precipitation counts until then. For a replay, give the storm as `forecast`."
             )
             self.notes.append(warning("storm-after-forcing", text, option="forecast"))
@@ -279,12 +217,13 @@ class _Layout:
 
     def _end_of_files(self, start: Time, now: Time | None) -> tuple[Time, Time]:
         """Give the end of the files' precipitation, and the run's: an outlook lets its flood pass."""
-        series = [*self.known, *self.forecast] if self.looks_ahead else self.known
+        sides = self.sides
+        series = [*sides.known, *sides.forecast] if sides.looks_ahead else sides.known
         last = span(series)[1]
-        if not self.looks_ahead:
-            if self.end is None:
+        if not sides.looks_ahead:
+            if sides.end is None:
                 self._warn_cut_short("last", max(one.values.index[-1] for one in series) - last, "ends", last)
-            return last, self.end or last
+            return last, sides.end or last
         if last <= start:
             raise SnowlevelError(
                 f"the precipitation ends at {format_time(last)}, and the run starts at {format_time(start)}",
@@ -297,7 +236,7 @@ class _Layout:
             if stale
             else [time for one in series for time in one.values.index[one.values > 0][-1:]]
         )
-        end = self.end or max([last, *(time + storm.recession(self.basin) for time in wet)])
+        end = sides.end or max([last, *(time + storm.recession(self.basin) for time in wet)])
         if self.purpose == "watch" and now:
             end = min(end, now.ceil("h") + unattended.AHEAD_H * HOUR)
         if end > dry_from:
@@ -311,23 +250,9 @@ class _Layout:
             )
         return last, end
 
-    def _looks_observed_until(self, start: Time, end: Time) -> tuple[Time, str]:
-        """Guess where a record turns into a forecast: with its second file, or where the radar ends."""
-        if len(self.known) > 1:
-            (first_start, first_end), (next_start, _) = span(self.known[:1]), span(self.known[1:2])
-            if first_start < next_start and start <= first_end < end:
-                return first_end, "where the first file of precipitation ends"
-        levels = roles.levels_of(self.roles.observed)
-        observed = self.roles.predicted or any(one.kind == "bright-band" for one in levels)
-        seen = snowline.last_known(levels) if observed else None
-        return (
-            (seen, "the time of the latest level")
-            if seen and seen > start
-            else (start, "where the run starts")
-        )
-
     def _add_level(self, counted_from: Time, start: Time, now: Time | None, end: Time) -> None:
         """Let the typed level take over at now. It serves a past too that has no level or temperature."""
+        sides = self.sides
         has_past = now is not None and start < now
         phase_from = self.roles.first_phase()
         if now and start < now < end and phase_from and phase_from < now:
@@ -335,28 +260,28 @@ class _Layout:
             self.roles = self.roles.taken_over(typed, now)
             return
         self.roles = self.roles.only(storm.level(self.scenario, counted_from, start, end), start)
-        if has_past and self.known:
+        if has_past and sides.known:
             text = "The record has no level or temperature of its own, so the given level serves for it too."
             self.notes.append(remark("level-for-past", text))
 
     def _check_what_ifs(self, start: Time, now: Time | None, end: Time) -> None:
         """Say where a shift or a factor reaches further, or less far, than one might think."""
-        scenario = self.scenario
+        sides, scenario = self.sides, self.scenario
         changed = scenario.shift_m or scenario.qpf_factor != 1
         if changed and now and now >= end:
             text = "the whole run is in the past, so `shift_m` and `qpf_factor` change nothing."
             self.notes.append(warning("what-if-in-past", text, option="now"))
-        elif changed and now is None and self._looks_observed_until(start, end)[0] > start:
+        elif changed and now is None and present.in_a_record(sides, self.roles, start, end)[0] > start:
             text = "`shift_m` and `qpf_factor` change the observed hours too; `now` keeps those as they were."
             self.notes.append(remark("what-if-on-record", text, option="now"))
         if scenario.precip_factor == 1:
             return
-        if self.known and self.typed:
+        if sides.known and sides.typed:
             text = "`precip_factor` multiplies the typed storm as well as the gauge. It spares a `forecast`."
             self.notes.append(warning("factor-on-storm", text, option="precip_factor"))
-        elif not (self.known or self.typed or self.purpose == "watch"):
+        elif not (sides.known or sides.typed or self.purpose == "watch"):
             text = "`precip_factor` suits a gauge, and leaves a forecast as it is. Use `qpf_factor`."
             self.notes.append(warning("factor-unused", text, option="qpf_factor"))
-        elif not self.typed:
+        elif not sides.typed:
             text = f"The precipitation of `forcing` is multiplied by {scenario.precip_factor:g}."
             self.notes.append(remark("factor", text, option="precip_factor"))
