@@ -78,7 +78,7 @@ def _whole(line: Timeline, uses: Sequence[Use]) -> list[Use]:
     """List the uses input by input, and add what was given and not used."""
     typed = (*line.roles.weather, *line.roles.observed, *line.roles.predicted)
     inputs: dict[tuple[str, str, str], Input] = {}
-    for one in (*line.given.all, *typed, *(use.input for use in uses)):
+    for one in (*line.given.all, *line.given.spare, *typed, *(use.input for use in uses)):
         for quantity in _quantities(one) or ["state"]:
             inputs.setdefault((one.key, one.name, quantity), one)
     rows = []
@@ -113,19 +113,29 @@ def _sentence(uses: Sequence[Use]) -> str:
 
 def _dropped(line: Timeline, rows: Sequence[Use]) -> Iterator[Note]:
     """Warn of an input, or its precipitation, that is used under none of its keys."""
+    scenario = line.scenario
+    rows = [use for use in rows if use.input not in line.given.spare]  # those have notes of their own
     for name in dict.fromkeys(use.input.name for use in rows):
         own = [use for use in rows if use.input.name == name]
+        keys = {use.input.key for use in own}
         used = {use.quantity for use in own if use.role != NOT_USED}
         if not used:
-            yield warning("unused", "nothing of it is used in this run. Check its dates.", file=name)
+            replaced = keys <= {"forecast", "levels"} and (scenario.level_msl_m or scenario.front)
+            why = ": what is typed wins, or it lies outside the run." if replaced else ". Check its dates."
+            yield warning("unused", f"nothing of it is used in this run{why}", file=name)
         elif "precip" not in used and any(use.quantity == "precip" for use in own):
-            text = "none of its precipitation is used: other precipitation wins, or it lies outside the run."
+            winner = "the typed storm" if keys == {"forecast"} and scenario.qpf_mm else "other precipitation"
+            text = f"none of its precipitation is used: {winner} wins, or it lies outside the run."
             yield warning("unused", text, file=name)
-    asked = line.scenario.time("now", line.basin)
+    asked = scenario.time("now", line.basin)
     for one in line.given.forecasts:
         if asked and one.issued and one.issued > asked and line.purpose != "watch":
             text = f"it was issued at {format_time(one.issued)}, after now."
             yield warning("issued-later", text, file=one.name, option="issued")
+    state = line.given.state
+    if asked and state and state.time and state.time - asked >= HOUR:
+        text = f"it is of {format_time(line.start)}, after now, so the run starts there and knows what fell."
+        yield warning("state-later", text, file=scenario.state, option="now")
 
 
 def _standing_in(line: Timeline, rows: Sequence[Use]) -> Iterator[Note]:

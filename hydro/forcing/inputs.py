@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import pandas as pd
 
@@ -10,10 +9,10 @@ from hydro import state as states
 from hydro.basin import Basin, Corrections
 from hydro.core.files import Source
 from hydro.core.hours import HOUR
-from hydro.core.notes import Note, remark
+from hydro.core.notes import Note, remark, warning
 from hydro.engine import resume
 from hydro.errors import SnowlevelError
-from hydro.forcing import area_precip, snowline
+from hydro.forcing import area_precip, snowline, spare
 from hydro.io import Dataset, TimeSeries
 from hydro.levels import LevelSeries
 from hydro.scenario import Scenario
@@ -79,7 +78,7 @@ class Input:
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """All that a scenario names. Within each key, the first wins."""
+    """All that a scenario names. Within each key, the first wins. ``spare`` is what no key takes."""
 
     forcing: tuple[Input, ...] = ()
     levels: tuple[Input, ...] = ()
@@ -88,6 +87,7 @@ class Inputs:
     observed: Input | None = None
     state: State | None = None
     notes: tuple[Note, ...] = ()
+    spare: tuple[Input, ...] = ()
 
     @property
     def all(self) -> tuple[Input, ...]:
@@ -159,13 +159,28 @@ class _Files:
         self.scenario, self.basin, self.reader = scenario, basin, reader
         self.options = scenario.reading_for(basin)
         self.notes: list[Note] = []
+        self.spare: list[Input] = []
 
     def under(self, key: str) -> dict[str, Dataset]:
         """Read the files of a key."""
-        read = partial(read_forecast, self.reader) if key == "forecast" else self.reader
-        found = {name: read(self.scenario.source(name), self.options) for name in self.scenario.names(key)}
+        found = {name: self._read(key, name) for name in self.scenario.names(key)}
         self.notes += [note for name, dataset in found.items() for note in notes_of(dataset, name)]
         return found
+
+    def _read(self, key: str, name: str) -> Dataset:
+        def whole(source: Source, options: ReadOptions) -> Dataset:
+            dataset = self.reader(source, options)
+            if found := spare.find(self.scenario, key, name, dataset):
+                left, said = found
+                self.notes.append(said)
+                if series := spare.precipitation(left):
+                    self.spare.append(Input(left.name, key, {"precip": series}))
+            return dataset
+
+        source = self.scenario.source(name)
+        return (
+            read_forecast(whole, source, self.options) if key == "forecast" else whole(source, self.options)
+        )
 
     def weather(self, name: str, key: str, dataset: Dataset) -> Input:
         """Take the precipitation, temperature, evaporation and level of a file."""
@@ -177,6 +192,11 @@ class _Files:
         by_area: tuple[TimeSeries, ...] = ()
         if "precip" in dataset.quantities:
             series["precip"], by_area = area_precip.read(dataset, self.options, name, self.notes)
+        elif (
+            key == "forecast" and not self.scenario.qpf_mm and (dataset.records["quantity"] == "precip").any()
+        ):
+            text = "every value of its precipitation is missing, so the run goes without it."
+            self.notes.append(warning("no-forecast-precip", text, file=name, option=key))
         others = [quantity for quantity in QUANTITIES if quantity in dataset.quantities - {"precip"}]
         series |= {quantity: dataset.series(quantity) for quantity in others}
         levels = self._levels(name, dataset) if dataset.quantities & LEVEL_QUANTITIES else None
@@ -230,6 +250,26 @@ def _observed_then_forecast(dataset: Dataset) -> TimeSeries:
     return TimeSeries(values, flow.starts[seen].append(ahead.starts[later]))
 
 
+def _one_gauge(gauges: list[Input]) -> Input | None:
+    """Join the flow of a record that is cut into files. Flow of another period is not of that record."""
+    if not gauges:
+        return None
+    first, names = gauges[0], [gauges[0].name]
+    flow = first.series["flow"]
+    for one in gauges[1:]:
+        other, ends = one.series["flow"], flow.values.dropna().index
+        if flow.period_h is None or other.period_h != flow.period_h:
+            continue
+        new = other.values.dropna().drop(ends, errors="ignore")
+        if flow.period_h:  # means must not overlap
+            period = flow.period_h * HOUR
+            new = new[(new.index - period >= ends[-1]) | (new.index <= ends[0] - period)]
+        if len(new):
+            flow = TimeSeries.of(pd.concat([flow.values.dropna(), new]).sort_index(), flow.period_h)
+            names.append(one.name)
+    return replace(first, name=" and ".join(names), series={"flow": flow})
+
+
 def _inflow(name: str, dataset: Dataset) -> Input:
     flow = _observed_then_forecast(dataset)
     negative = flow.values < 0
@@ -263,8 +303,9 @@ def load(scenario: Scenario, basin: Basin, reader: Reader) -> Inputs:
     """Read every file of a scenario but its basin."""
     files = _Files(scenario, basin, reader)
     forcing = files.under("forcing")
-    gauges = [("observed", *item) for item in files.under("observed").items()]
-    gauges += [("forcing", name, one) for name, one in forcing.items() if one.quantities & FLOW_QUANTITIES]
+    gauges = [files.gauge(name, "observed", one) for name, one in files.under("observed").items()] or [
+        files.gauge(name, "forcing", one) for name, one in forcing.items() if one.quantities & FLOW_QUANTITIES
+    ]
     if scenario.from_observed and not gauges:
         raise SnowlevelError("there is no observed flow to start from", remedy="Give `observed`.")
     return Inputs(
@@ -274,7 +315,8 @@ def load(scenario: Scenario, basin: Basin, reader: Reader) -> Inputs:
             files.weather(name, "forecast", one) for name, one in files.under("forecast").items()
         ),
         upstream=tuple(_inflow(*item) for item in files.under("upstream").items()),
-        observed=next((files.gauge(name, key, one) for key, name, one in gauges), None),
+        observed=_one_gauge(gauges),
         state=_state(scenario, basin, files.notes),
         notes=tuple(files.notes),
+        spare=tuple(files.spare),
     )

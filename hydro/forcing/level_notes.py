@@ -92,13 +92,13 @@ def _level_notes(line: snowline.Snowline, precip: np.ndarray, hours: int) -> lis
         text = "a 'bound' is the highest that the level can be, so flow may be too high."
         notes.append(warning("level-bound", text))
     held_h, wet_held_h = line.held_for.max() * hours, line.held_for[precip > 0].max(initial=0) * hours
-    if wet_held_h:
+    if wet_held_h > 1:  # an hour is the seam between inputs that are not on the same minute
         text = (
             "precipitation falls with no level or temperature known, so the latest level is held "
             f"until it is {wet_held_h:,} h old."
         )
         notes.append(warning("level-held", text, option="level_msl_m"))
-    elif held_h:
+    elif held_h > 1:
         notes.append(
             remark("level-held", f"In dry weather the latest level is held, for up to {held_h:,} h.")
         )

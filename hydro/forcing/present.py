@@ -10,7 +10,7 @@ from hydro.basin import Basin
 from hydro.forcing import roles, snowline, storm
 from hydro.forcing.inputs import TEMPERATURES, Input, Inputs, series_of
 from hydro.forcing.roles import Roles
-from hydro.forcing.splice import span
+from hydro.forcing.splice import span, splice
 from hydro.io import TimeSeries
 from hydro.scenario import Scenario
 
@@ -119,11 +119,10 @@ def _beginnings(sides: Sides) -> list[Reason]:
     """List the times at which what is to come may begin, the best first."""
     ranked = sides.roles
     forecast_start = span(sides.forecast)[0] if sides.forecast else None
-    overlaps = sides.forecast_leads and sides.known_end and forecast_start < sides.known_end
     seen = ranked.observed if ranked.corrects_forecast else ()
     temperature = [one for name in TEMPERATURES for one in series_of(ranked.weather, name)]
     return [
-        (forecast_start if overlaps else None, "where the forecast begins"),
+        (_start_of_overlap(sides), "where the forecast begins"),
         (sides.known_end, "where the known precipitation ends"),
         (sides.state_time, "the time of the state"),
         (sides.start, "the start that was asked for"),
@@ -132,6 +131,16 @@ def _beginnings(sides: Sides) -> list[Reason]:
         (snowline.first_known(roles.levels_of(ranked.predicted)), "where the forecast begins"),
         (span(temperature)[0] if temperature else None, "where the temperature begins"),
     ]
+
+
+def _start_of_overlap(sides: Sides) -> Time | None:
+    """Give the start of the forecasts that carry on from the forcing, if that is before its end."""
+    if not (sides.forecast_leads and sides.known_end):
+        return None
+    forecasts = sides.given.forecasts
+    owners = splice(forecasts, pd.DatetimeIndex([sides.known_end, span(sides.forecast)[1]])).owners
+    first = span([one.series["precip"] for place, one in enumerate(forecasts) if place in owners])[0]
+    return first if first < sides.known_end else None
 
 
 def last_reading(sides: Sides) -> Time | None:

@@ -42,6 +42,10 @@ class Roles:
         observed = tuple(one.until(now, ["level"]) for one in self.observed)
         return Roles(self._temperature_follows(now), observed, (typed, *self.predicted), False)
 
+    def backed_by(self, typed: Input) -> "Roles":
+        """Let a typed level serve where no other does."""
+        return replace(self, predicted=(*self.predicted, typed))
+
     def only(self, typed: Input, start: pd.Timestamp) -> "Roles":
         """Let a typed level replace all others."""
         return Roles(self._temperature_follows(start), (typed,), (), False)

@@ -13,7 +13,7 @@ from hydro.core.hours import HOUR
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
 from hydro.errors import SnowlevelError, unknown
-from hydro.forcing import present, storm, unattended
+from hydro.forcing import present, roles, snowline, storm, unattended
 from hydro.forcing.inputs import Input, Inputs
 from hydro.forcing.present import Purpose, Time
 from hydro.forcing.roles import Roles
@@ -101,11 +101,16 @@ class _Layout:
         now, why_now = present.now(sides)
         storm_start = self._storm_start(now) if sides.typed and now else None
         start = self._run_start(storm_start)
-        now = now if sides.now or now is None else max(now, start)
+        if now and now < start and not sides.now:
+            now, why_now = (
+                start,
+                "the time of the state" if start == sides.state_time else "where the run starts",
+            )
         if storm_start:
             precip_end, end = self._add_storm(storm_start, start, now)
         else:
             precip_end, end = self._end_of_files(start, now)
+        self._close_seams(start, end)
         if now is None and self.purpose == "ensemble":
             now, why_now = present.in_a_record(sides, self.roles, start, end)
         if self.scenario.level_msl_m or self.scenario.front:
@@ -213,7 +218,38 @@ class _Layout:
                 "forcing's precipitation counts until then. For a replay, give the storm as `forecast`."
             )
             self.notes.append(warning("storm-after-forcing", text, option="forecast"))
+        self._check_storm_meets_forecast(storm_start)
         return storm_end, end
+
+    def _check_storm_meets_forecast(self, storm_start: Time) -> None:
+        """Warn where an old level, state or gauge has dated the storm well before the forecast begins."""
+        sides = self.sides
+        first = snowline.first_known(roles.levels_of(self.given.forecasts))
+        if sides.now or sides.start == storm_start or first is None:
+            return
+        early_h = (first - storm_start) / HOUR
+        if early_h > snowline.FORECAST_REACH_H:
+            text = (
+                f"the storm starts at {format_time(storm_start)}, {early_h:,.0f} h before the forecast's "
+                "level does. If it is the forecast's storm, give `now`."
+            )
+            self.notes.append(warning("storm-before-forecast", text, option="now"))
+
+    def _close_seams(self, start: Time, end: Time) -> None:
+        """Count as dry the minutes by which a forecast begins too late, as after a gauge read at :53."""
+        weather = self.roles.weather
+        if not self.sides.forecast or end <= start:
+            return
+        pieces = splice(weather, pd.DatetimeIndex([start.tz_convert("UTC"), end.tz_convert("UTC")]))
+        owners, cuts = pieces.owners, pieces.cuts
+        for place in np.flatnonzero(owners[:-1] < 0):
+            first, last, following = cuts[place], cuts[place + 1], owners[place + 1]
+            within_one = place > 0 and owners[place - 1] == following
+            if last - first < HOUR and weather[following].key == "forecast" and not within_one:
+                self.roles = replace(self.roles, weather=(*self.roles.weather, storm.dry(first, last)))
+                minutes = (last - first).total_seconds() / 60
+                text = f"The {minutes:.0f} minutes before the forecast of {format_time(last)} count as dry."
+                self.notes.append(remark("dry-minutes", text))
 
     def _end_of_files(self, start: Time, now: Time | None) -> tuple[Time, Time]:
         """Give the end of the files' precipitation, and the run's: an outlook lets its flood pass."""
@@ -236,6 +272,7 @@ class _Layout:
             if stale
             else [time for one in series for time in one.values.index[one.values > 0][-1:]]
         )
+        wet += [start] if self.given.state else []  # it may hold a flood that is on its way
         end = sides.end or max([last, *(time + storm.recession(self.basin) for time in wet)])
         if self.purpose == "watch" and now:
             end = min(end, now.ceil("h") + unattended.AHEAD_H * HOUR)
@@ -258,11 +295,27 @@ class _Layout:
         if now and start < now < end and phase_from and phase_from < now:
             typed = storm.level(self.scenario, counted_from, _whole_hours(start, now), end)
             self.roles = self.roles.taken_over(typed, now)
+            if self._is_wet_without_phase(start, phase_from):
+                early = storm.level(self.scenario, counted_from, start, max(phase_from - HOUR, start))
+                self.roles = self.roles.backed_by(early)
+                text = (
+                    f"The record has no level or temperature before {format_time(phase_from)}, so the given "
+                    "level serves until then too."
+                )
+                self.notes.append(remark("level-for-past", text))
             return
         self.roles = self.roles.only(storm.level(self.scenario, counted_from, start, end), start)
         if has_past and sides.known:
             text = "The record has no level or temperature of its own, so the given level serves for it too."
             self.notes.append(remark("level-for-past", text))
+
+    def _is_wet_without_phase(self, start: Time, phase_from: Time) -> bool:
+        """Tell whether precipitation falls before any level or temperature, a state's included."""
+        state = self.given.state
+        if phase_from <= start or (state and state.rain_snow_msl_m is not None):
+            return False
+        times = pd.DatetimeIndex([start.tz_convert("UTC"), phase_from.tz_convert("UTC")])
+        return bool(np.nansum(splice(self.roles.weather, times).amounts_mm) > 0)
 
     def _check_what_ifs(self, start: Time, now: Time | None, end: Time) -> None:
         """Say where a shift or a factor reaches further, or less far, than one might think."""

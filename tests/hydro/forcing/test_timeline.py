@@ -125,6 +125,7 @@ def test_the_account_gives_each_role_and_span():
         ({"forcing": GAUGE, "forecast": coming(), "end": hour(12)}, None),
         ({"forcing": GAUGE, "forecast": coming()}, 12),
         ({"forcing": GAUGE, "forecast": coming(6)}, 6),
+        ({"forcing": GAUGE, "forecast": [coming(), coming(0, [1] * 4)]}, 12),
         ({"forcing": GAUGE, "forecast": coming(6), "qpf_mm": [5]}, 12),
         ({"forcing": GAUGE, "forecast": coming(), "now": hour(14)}, 14),
         ({"forecast": coming(), "start": hour(18)}, 18),
@@ -217,6 +218,9 @@ def test_the_saved_state_is_that_of_the_gauge_alone_whatever_the_what_if():
         ({"forecast": coming(issued=hour(15)), "now": hour(13)}, "issued-later"),
         ({"forecast": coming(0, [90, 90] + [0] * 14), "now": hour(72)}, "past-peak"),
         ({"forcing": GAUGE, "forecast": coming(0), "now": hour(12)}, "no-forecast"),
+        ({"levels": coming()}, "unused"),
+        ({"forecast": coming(mm=[np.nan] * 2)}, "no-forecast-precip"),
+        ({"forcing": GAUGE, "qpf_mm": [5], "forecast": coming(72)}, "storm-before-forecast"),
     ],
 )
 def test_what_could_mislead_is_warned_of(keys, code):
@@ -241,3 +245,48 @@ def test_members_whose_rain_ends_apart_are_run_to_one_end():
     singles = [whatif.run(base.replace(reading={"member": name})).flow_m3s.max() for name in "ab"]
     assert_allclose(ensemble.run(base, model_error=0).peaks_m3s, singles)
     assert len(set(singles)) == 2
+
+
+def test_minutes_before_a_forecast_are_dry_but_an_hour_is_a_gap():
+    def read_early(minutes):
+        return GAUGE.assign(time=GAUGE["time"] - pd.Timedelta(minutes=minutes))
+
+    result = run(forcing=read_early(7), forecast=coming())
+    assert (fallen_mm(result).sum(), warned(result)) == (pytest.approx(62), set())
+    with pytest.raises(SnowlevelError, match="missing for 1 h"):
+        run(forcing=read_early(60), forecast=coming())
+
+
+def test_a_record_cut_into_files_goes_on_from_its_last_reading():
+    record, keys = (
+        GAUGE.assign(flow_m3s=np.arange(100, 220, 10)),
+        {"forecast": coming(), "from_observed": True},
+    )
+    assert_allclose(
+        run(forcing=[record[:5], record[4:]], **keys).flow_m3s, run(forcing=record, **keys).flow_m3s
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "unused_mm"), [(["forcing"], 50), (["forecast"], 9), (["forcing", "forecast"], 0)]
+)
+def test_a_file_of_observed_and_forecast_rows_loses_neither_in_silence(keys, unused_mm):
+    one = scenario(forcing=pd.concat([coming(0, [4, 5]), coming(issued=hour(12))]))
+    result = whatif.run(one.replace(**{"forcing": (), **dict.fromkeys(keys, one.forcing)}))
+    assert result.account["unused_precip_mm"].sum() == unused_mm
+    assert ("rows-left-out" in warned(result)) == bool(unused_mm)
+
+
+def test_a_typed_level_serves_the_past_until_the_radar_begins():
+    radar = table(first_h=10, bright_band_msl_m=[900] * 3)
+    result = run(forcing=GAUGE.drop(columns="temp_c"), levels=radar, qpf_mm=[5], level_msl_m=2192)
+    assert_allclose(result.table["rain_snow_msl_m"][:13], [2000] * 9 + [900] * 3 + [2000])
+
+
+def test_a_state_lets_its_flood_pass_and_is_not_taken_for_an_earlier_now():
+    state = run(forcing=GAUGE).state
+    typed = run(state=state, qpf_mm=[0, 0], level_msl_m=2000)
+    dry = run(state=state, forecast=coming(mm=[0, 0]), now=hour(6))
+    assert dry.flow_m3s.index[-1] > hour(12 + 72)
+    assert_allclose(dry.flow_m3s, typed.flow_m3s[dry.flow_m3s.index])
+    assert "state-later" in warned(dry)
