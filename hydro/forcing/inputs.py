@@ -251,19 +251,18 @@ def _observed_then_forecast(dataset: Dataset) -> TimeSeries:
 
 
 def _one_gauge(gauges: list[Input]) -> Input | None:
-    """Join the flow of a record that is cut into files. Flow of another period is not of that record."""
+    """Join the flow of a record that is cut into files. A later file adds to its ends, on the same period."""
     if not gauges:
         return None
-    first, names = gauges[0], [gauges[0].name]
-    flow = first.series["flow"]
-    for one in gauges[1:]:
+    first, *later = gauges
+    flow, names = first.series["flow"], [first.name]
+    for one in sorted(later, key=lambda one: one.series["flow"].values.index[0]):
         other, ends = one.series["flow"], flow.values.dropna().index
         if flow.period_h is None or other.period_h != flow.period_h:
             continue
         new = other.values.dropna().drop(ends, errors="ignore")
-        if flow.period_h:  # means must not overlap
-            period = flow.period_h * HOUR
-            new = new[(new.index - period >= ends[-1]) | (new.index <= ends[0] - period)]
+        period = flow.period_h * HOUR
+        new = new[(new.index - period >= ends[-1]) | (new.index <= ends[0] - period)]
         if len(new):
             flow = TimeSeries.of(pd.concat([flow.values.dropna(), new]).sort_index(), flow.period_h)
             names.append(one.name)

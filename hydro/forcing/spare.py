@@ -25,9 +25,9 @@ def find(scenario: Scenario, key: str, name: str, dataset: Dataset) -> tuple[Dat
     if not left["value"].sum() > 0:
         return None
     if takes_forecast:
-        sort, otherwise_given = "observed", scenario.state or set(scenario.forcing) - {name}
+        sort, otherwise_given = "observed", bool(scenario.state or set(scenario.forcing) - {name})
     else:
-        sort, otherwise_given = "forecast", scenario.qpf_mm or set(scenario.forecasts) - {name}
+        sort, otherwise_given = "forecast", bool(scenario.qpf_mm or set(scenario.forecasts) - {name})
     text = (
         f"its {sort} precipitation is not used. To run on its observations and then its forecast, give it as "
         f"both `forcing` and `forecast`{', without `issued`' if asked else ''}."
