@@ -94,7 +94,7 @@ def encoding(data: bytes) -> str:
     even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
     if max(even, odd) > len(data[:200]) / 3 and not min(even, odd):
         return "utf-16-le" if odd else "utf-16-be"
-    if not data.startswith(codecs.BOM_UTF8):
+    if not data.startswith(codecs.BOM_UTF8) and not data.isascii():
         decoder = codecs.getincrementaldecoder("utf-8")()
         try:
             for start in range(0, len(data), 1 << 20):

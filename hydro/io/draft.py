@@ -81,9 +81,13 @@ class Draft(Notebook):
         )
         columns |= {"member": member, "line": line, "code": code, "running_total": running_total}
         columns["revised"] = revised
-        frame = pd.DataFrame(
-            {name: column_of(values, len(time)) for name, values in columns.items()}, copy=False
-        )
+        texts = {
+            text: repeated(text, len(time)) for text in (location, member, code) if isinstance(text, str)
+        }
+        arrays = {
+            name: texts[v] if isinstance(v, str) else getattr(v, "array", v) for name, v in columns.items()
+        }
+        frame = pd.DataFrame(arrays, copy=False)
         frame["stamped_at_start"], frame["rate"] = stamped_at_start, quantity in AMOUNTS and is_rate(unit)
         if quantity not in QUANTITIES:
             self.others.append(frame.assign(quantity=quantity[:60], unit=unit[:20]))
@@ -122,11 +126,9 @@ class Draft(Notebook):
             self.note("codes-unused", f"codes not used, with their counts: {listed(codes)}", option="columns")
 
 
-def column_of(values: Any, count: int) -> Any:
-    """Give values without their index, or one text many times over, which pandas itself is slow to do."""
-    if isinstance(values, str):
-        return pd.Series([values]).array.take(np.zeros(count, np.int32))
-    return getattr(values, "array", values)
+def repeated(text: str, count: int) -> Any:
+    """Make a column of one text, which pandas itself is slow to do."""
+    return pd.Series([text]).array.take(np.zeros(count, np.int32))
 
 
 def _utc(times: Any) -> pd.DatetimeIndex:

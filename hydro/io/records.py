@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.io import checks, gauges
-from hydro.io.draft import Draft, column_of, listed
+from hydro.io.draft import Draft, listed, repeated
 from hydro.io.quantities import AMOUNTS, LEVELS, QUANTITIES
 from hydro.tables.table import settle_duplicates
 
@@ -40,7 +40,7 @@ def tidy(draft: Draft) -> list[pd.DataFrame]:
             frame, bounds = checks.on_the_ground(frame, quantity, draft)
             draft.guessed_bounds |= len(bounds) > 0
             done += [bounds.assign(quantity="upper_bound")[COLUMNS]] if len(bounds) else []
-        done.append(frame.assign(quantity=column_of(quantity, len(frame)))[COLUMNS])
+        done.append(frame.assign(quantity=repeated(quantity, len(frame)))[COLUMNS])
     return done
 
 

@@ -13,8 +13,11 @@ from hydro.core import limits
 from hydro.errors import SnowlevelError
 
 _BLOCK_CELLS = 100_000
-_BLOCK_BYTES = 1 << 22
+_BLOCK_BYTES = 1 << 19
 _LONGEST_FIELD = 40
+_PADDING = re.compile(r" (?:(?<![^\n] )|(?![^\n]))")
+# Each keeps so many of a word's first bytes.
+_MASKS = np.array([256**count - 1 for count in range(9)], "<u8")
 INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a \t\n\xa0\u202f\u2009\u3000"
 
 
@@ -51,7 +54,11 @@ Cut = tuple[list[Cells], np.ndarray, np.ndarray]
 
 def at_once(data: bytes, line: int, width: int, separator: str) -> Cut | None:
     """Cut the lines from one on with numpy, if they are plain ASCII with a short field under each heading."""
-    if separator in ("", " ") or b"\0" in data or data.count(b"\r") != data.count(b"\r\n"):
+    if (
+        separator in ("", " ")
+        or b"\0" in data
+        or (b"\r" in data and data.count(b"\r") != data.count(b"\r\n"))
+    ):
         return None
     stream = io.BytesIO(data)
     for _ in range(line - 1):
@@ -73,43 +80,46 @@ def at_once(data: bytes, line: int, width: int, separator: str) -> Cut | None:
 
 
 def _fields(block: bytes, width: int, separator: str) -> list[np.ndarray] | None:
-    """Give each column of some whole lines as bytes of one length, in words of eight."""
+    """Give each column of some whole lines as bytes, padded to whole words of eight."""
     if not block.isascii() or b'"' in block or b"\x1a" in block or not block.endswith(b"\n"):
         return None
-    letters = np.frombuffer(block + bytes(_LONGEST_FIELD), np.uint8)
-    ends = np.flatnonzero((letters == ord(separator)) | (letters == ord("\n")))
-    if len(ends) != width * block.count(b"\n") or (letters[ends[width - 1 :: width]] != ord("\n")).any():
+    padded = block + bytes(_LONGEST_FIELD + 8)
+    letters = np.frombuffer(padded, np.uint8)
+    is_newline = letters == ord("\n")
+    ends = np.flatnonzero(is_newline | (letters == ord(separator)))
+    if len(ends) != width * np.count_nonzero(is_newline) or not is_newline[ends[width - 1 :: width]].all():
         return None
     starts = np.concatenate([[0], ends[:-1] + 1])
     if (ends - starts).max() > _LONGEST_FIELD:
         return None
+    word_at = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))
     columns = []
     for place in range(width):
-        first, lengths = starts[place::width], (ends[place::width] - starts[place::width]).astype(np.uint8)
-        size = max(-(-int(lengths.max()) // 8) * 8, 8)
-        field = np.lib.stride_tricks.sliding_window_view(letters, size)[first]
-        field *= np.arange(size, dtype=np.uint8) < lengths[:, None]
-        columns.append(field.view(f"S{size}")[:, 0])
+        first, lengths = starts[place::width], ends[place::width] - starts[place::width]
+        offsets = range(0, max(lengths.max(), 1), 8)
+        words = [word_at[first + at] & _MASKS.take(lengths - at, mode="clip") for at in offsets]
+        columns.append(np.column_stack(words).view(f"S{8 * len(words)}")[:, 0])
     return columns
 
 
 def _distinct(fields: np.ndarray) -> Cells:
     """Tell fields apart as numbers, eight bytes at a time, so that only the distinct ones are made text."""
     if (fields[1:100] > fields[:-1][:99]).all() and (fields[1:] > fields[:-1]).all():  # Times, in order.
-        codes, distinct = np.arange(len(fields)), fields
+        codes, distinct = np.arange(len(fields), dtype=np.int32), fields
     else:
         words = fields.view(np.uint64).reshape(len(fields), -1)
-        codes = pd.factorize(words[:, 0])[0]
+        codes = pd.factorize(words[:, 0], size_hint=1024)[0]
         for word in words.T[1:]:
             codes = pd.factorize(codes * len(fields) + pd.factorize(word)[0])[0]
         distinct = np.empty(codes.max() + 1, fields.dtype)
         distinct[codes] = fields
-    letters = np.column_stack(
-        [distinct.view(np.uint8).reshape(len(distinct), -1), np.full(len(distinct), 10, np.uint8)]
-    )
-    text = "\n" + letters[letters > 0].tobytes().decode()
-    cells = Cells(np.fromiter(text[1:].split("\n"), object, len(distinct)), codes.astype(np.int32))
-    padded = any(edge in text for edge in (" \n", "\n ", "\t"))
+    texts, padded = np.empty(len(distinct), object), False
+    for start in range(0, len(distinct), _BLOCK_CELLS // 10):
+        some = distinct[start : start + _BLOCK_CELLS // 10]
+        text = b"\n".join(some.tolist()).decode()
+        texts[start : start + len(some)] = text.split("\n")
+        padded = padded or "\t" in text or (" " in text and bool(_PADDING.search(text)))
+    cells = Cells(texts, codes.astype(np.int32, copy=False))
     return _join([cells]) if padded else cells
 
 

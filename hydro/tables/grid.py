@@ -76,7 +76,7 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
     """Find the separator or sheet, and the row, that have the most known headings; cut the rest to fit."""
     if workbook.is_workbook(data):
         return _from_workbook(data, name, score, sheet)
-    line_ends = max(data.count(b"\n"), data.count(b"\r"))
+    line_ends = max(data.count(b"\n"), data.count(b"\r") if b"\r" in data else 0)
     limits.within(line_ends, limits.MAX_ROWS, "rows", name)
     head = _head(text_lines(data, name))
     if sum(line.count("\0") for line in head[:3]) > 3:
@@ -94,7 +94,7 @@ def load(data: bytes, name: str, score: Score, sheet: str | None = None) -> Grid
 
     separator = max(_SEPARATORS, key=merit)
     # Where nothing is quoted, one stray quote is a damaged cell and must not swallow the lines after it.
-    quoted = data.count(b'"') > 1
+    quoted = data.find(b'"') != data.rfind(b'"')
     rows = _split(text_lines(data, name), separator, name, quoted)
     return _assemble(rows, name, separator, score, line_ends, data)
 
