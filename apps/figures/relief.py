@@ -170,7 +170,7 @@ def _drawn_over(names: tuple[str, ...], system: System) -> str:
         f'<text x="{label_x + 26:.0f}" y="{label_y + 14:.0f}" text-anchor="middle" fill="#fff">Gauge</text>'
         f'<g transform="translate({_WIDTH - 8 - bar:.1f} {frame.height - 8})" fill="{style.NEUTRAL}">'
         f'<path d="M0 0h{bar:.1f}v2H0z"/>'
-        f'<text x="-6" y="4" text-anchor="end">North is up · {words}</text></g>'
+        f'<text x="-6" y="4" text-anchor="end">{words}</text></g>'
     )
 
 

@@ -59,18 +59,17 @@ function hydrographs(svg, { hours, top, title, thresholds, far, flows }) {
   }
 }
 
-// The curves are Plotly's, which is too slow to redraw. A style sheet lays a line and a dot over each.
+// The curves are Plotly's, which is too slow to redraw. A style sheet lays a line, a dot and the peak over each.
 function curveRules({ inset, marks }, place) {
   const [top, right, bottom, left] = inset
   return marks.map((curve, number) => {
     const [x, y, words] = curve[place]
     const box = `.st-key-curve-${number}`
-    const across = (share, edge) => `calc(${edge}px + ${share} * (100% - ${left + right}px))`
-    const side = x > 0.5 ? `right: ${across(1 - x, right - 1)}` : `left: ${across(x, left - 1)}`
-    const line = y === null ? "" : `border-${x > 0.5 ? "right" : "left"}: 1.5px solid #cc79a7`
-    const dot = `content: ""; left: ${across(x, left)}; top: calc(${top}px + ${1 - y} * (100% - ${top + bottom}px))`
-    return `${box}::after { content: "${words}"; top: ${top}px; bottom: ${bottom}px; ${side}; ${line} }
-      ${y === null ? "" : `${box}::before { ${dot} }`}`
+    const value = `${box} > div::after { content: "${words}" }`
+    if (y === null) return value
+    const across = `content: ""; left: calc(${left}px + ${x} * (100% - ${left + right}px))`
+    return `${value} ${box}::after { ${across}; top: ${top}px; bottom: ${bottom}px }
+      ${box}::before { ${across}; top: calc(${top}px + ${1 - y} * (100% - ${top + bottom}px)) }`
   }).join("\n")
 }
 
