@@ -107,7 +107,7 @@ def _add_critical_levels(sketch: Sketch, sweep: Sweep, system: System, place: di
 
 def _add_thresholds(sketch: Sketch, sweep: Sweep, system: System, axes: str = "") -> float:
     highest_m3s = sweep.table["peak_flow_m3s"].max()
-    return sketch.thresholds(sweep.case.basin, highest_m3s, system, axes, lower_bound=sweep.lower_bound)
+    return sketch.thresholds(sweep.case.basin, highest_m3s, system, axes)
 
 
 def flow_axis_top(sweep: Sweep, system: System) -> float:
@@ -193,11 +193,12 @@ def curves(
             * math.ceil(len(table) / (101 if system == "us" else 85)),
             "zeroline": False,
         }
+        peak = "Local peak" if sweep.lower_bound else "Peak flow"
         layout[f"yaxis{axes}"] = {
             "anchor": f"x{axes}",
             "domain": [max(top - panel_px / height_px, 0), top],
             "range": [0, _add_thresholds(sketch, sweep, system, axes)],
-            "title": {"text": "" if column else f"Peak flow ({label('flow', system)})", "font": {"size": 12}},
+            "title": {"text": "" if column else f"{peak} ({label('flow', system)})", "font": {"size": 12}},
             "tickformat": "~s",
         }
     synthetic = any(sweep.case.forcing.synthetic for sweep in sweeps)

@@ -89,8 +89,12 @@ def type_in_first_cell(page, text):
     """The grid takes in each action only at its next frame, which no hand can beat but a program can."""
     settle(page)
     grid, cell = page.get_by_test_id("stDataFrame"), page.locator("#portal input")
-    opening = (lambda: grid.click(position={"x": 200, "y": 50}), lambda: page.keyboard.press("Enter"))
-    for action in (*opening, cell.focus, lambda: cell.fill(text)):
+    for _ in range(PATIENCE_S):  # One click selects the cell, and the next that the grid notices opens it.
+        grid.click(position={"x": 200, "y": 50})
+        page.wait_for_timeout(500)
+        if cell.count():
+            break
+    for action in (cell.focus, lambda: cell.fill(text)):
         action()
         page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     cell.press("Enter")
