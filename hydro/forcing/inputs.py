@@ -105,7 +105,7 @@ def without_spot_temperature(dataset: Dataset) -> Dataset:
     if dataset.format not in POINT_FORECASTS or not dataset.quantities & LEVEL_QUANTITIES:
         return dataset
     said = remark("spot-temperature", "its temperature is that of one spot, so its level is used instead.")
-    records = dataset.records[dataset.records["quantity"] != "temp"]
+    records = dataset.records[~dataset.records["quantity"].isin(TEMPERATURES)]
     return replace(dataset, records=_level_from_the_start(records), notes=(*dataset.notes, said))
 
 

@@ -220,14 +220,14 @@ def described(grid: Grid, source: Source, pick: Pick, quantity: str) -> Held:
 
 
 def clean(grid: Grid, source: Source, places: list[int]) -> None:
-    """Blank the source's marks for missing, and take its mark of doubt off values."""
+    """Write NaN for the source's marks for missing, and take its mark of doubt off values."""
     absent = re.compile(source.missing, re.IGNORECASE).fullmatch
     doubted = re.compile(rf"(?i)(.*[\dT]){source.suspect or '(?!)'}").fullmatch
     suspect = 0
     for place in places if source is not PLAIN else ():
         cells = grid.columns[place]
         suspect += int(cells.where(doubted).sum())
-        texts = ["" if absent(text) else text[:-1] if doubted(text) else text for text in cells.texts]
+        texts = ["NaN" if absent(text) else text[:-1] if doubted(text) else text for text in cells.texts]
         grid.columns[place] = Cells(np.array(texts, object), cells.codes)
     if suspect:
         grid.note(

@@ -178,13 +178,15 @@ def _ask_location(grid: Grid, table: Table, spare: list[int], draft: Draft) -> N
 
 def _as_the_source_has_it(grid: Grid, table: Table, source: Source, held: list[Held], draft: Draft) -> Table:
     """Keep the rows that are measurements, and say what the source's times were taken for."""
-    rows, names = table.frame, [one.pick.column.name for one in held]
+    rows = table.frame
     if source.day_ends_utc_h is not None and table.dated:
         draft.zone = f"days that end at {source.day_ends_utc_h:g} UTC"
     if source.zone == draft.options.timezone and not table.dated:
         draft.zone = f"{source.zone}, as the source keeps it; `timezone` gives another"
     if source.clock == "logger":
-        rows = rows[rows[names].notna().any(axis="columns")] if rows[names].notna().any(axis=None) else rows
+        # A row with empty cells logs an event, such as a download. One with NAN is a reading that failed.
+        measured = np.logical_or.reduce([grid.columns[one.pick.place].where(bool) for one in held])
+        rows = rows[measured] if measured.any() else rows
         if table.zone == clock.UNNAMED:
             text = "the logger's times name no zone, and are taken as UTC. If they are local, give `timezone`"
             draft.note("zone-assumed", text, option="timezone", severity="warning")

@@ -110,6 +110,13 @@ PRECIP = {
         "01:00",
         [3.6, 0],
     ),
+    "toa5 with a failed reading": (
+        "TOA5,Ridge\nTIMESTAMP,RECORD,PTemp_C,Rain_in_Tot\nTS,RN,Deg C,inch\n,,Smp,Tot\n"
+        "2024-02-04 01:00,1,5,0.1\n2024-02-04 02:00,2,5,NAN\n2024-02-04 03:00,3,5,-7999\n",
+        {"timezone": "PST"},
+        "09:00",
+        [2.54, NAN, NAN],
+    ),
     "hoboware": (
         '"Plot Title: 123"\n"#","Date Time, GMT-08:00","Rain, in (LGR S/N: 1)","Stopped (LGR S/N: 1)"\n'
         "1,02/04/24 01:00:00 AM,0.1,\n2,02/04/24 01:12:09 AM,,Logged\n3,02/04/24 02:00:00 AM,0,\n",
