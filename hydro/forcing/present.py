@@ -1,5 +1,6 @@
 """Which of a run's precipitation is known and which is to come, and so when ``now`` is."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -118,7 +119,8 @@ def now(sides: Sides) -> Reason:
 def _beginnings(sides: Sides) -> list[Reason]:
     """List the times at which what is to come may begin, the best first."""
     ranked = sides.roles
-    forecast_start = span(sides.forecast)[0] if sides.forecast else None
+    wet = {one: span([one.series["precip"]])[0] for one in sides.given.forecasts if "precip" in one.series}
+    levels = {one: snowline.first_known(roles.levels_of([one])) for one in ranked.predicted}
     seen = ranked.observed if ranked.corrects_forecast else ()
     temperature = [one for name in TEMPERATURES for one in series_of(ranked.weather, name)]
     return [
@@ -127,10 +129,19 @@ def _beginnings(sides: Sides) -> list[Reason]:
         (sides.state_time, "the time of the state"),
         (sides.start, "the start that was asked for"),
         (snowline.last_known(roles.levels_of(seen)), "the time of the latest level"),
-        (forecast_start, "where the forecast begins"),
-        (snowline.first_known(roles.levels_of(ranked.predicted)), "where the forecast begins"),
+        (_start_of_newest(wet), "where the forecast begins"),
+        (_start_of_newest(levels), "where the forecast begins"),
         (span(temperature)[0] if temperature else None, "where the temperature begins"),
     ]
+
+
+def _start_of_newest(starts: Mapping[Input, Time | None]) -> Time | None:
+    """Give the start of some forecasts. What had passed when the newest was issued is not to come."""
+    earliest = min(filter(None, starts.values()), default=None)
+    if earliest is None:
+        return None
+    passed = [min(start, one.issued.floor("h")) for one, start in starts.items() if start and one.issued]
+    return max([earliest, *passed])
 
 
 def _start_of_overlap(sides: Sides) -> Time | None:

@@ -7,14 +7,16 @@ import pandas as pd
 import pytest
 
 from apps.live import Watch
+from hydro import basin, whatif
 from hydro import state as states
-from hydro import whatif
 from hydro.errors import SnowlevelError
+from hydro.forcing import storm
 from hydro.scenario import Scenario
 from tests.apps.live.builders import at, deliver, files, page, weather
 from tests.hydro.io.grids import builders as grids
 
 RAIN = [2.0, 5.0, 8.0, 4.0, 6.0, 3.0]
+DRY_H = storm.recession(basin.load("smith")) // pd.Timedelta(hours=1)
 
 
 @pytest.fixture
@@ -47,7 +49,7 @@ def test_no_forecast_precipitation_enters_the_state(station, gauge, no_page):
     assert carried(station) == plain_run(station, gauge).state
     assert carried(station).time == at(6)
     table = outlook(station)
-    assert table["precip_source"].tolist() == ["observed"] * 6 + ["forecast"] * 24 + ["assumed"] * 120
+    assert table["precip_source"].tolist() == ["observed"] * 6 + ["forecast"] * 24 + ["assumed"] * DRY_H
     whole = plain_run(station, gauge, forecast=scenario.forecast, now=at(9.5))
     np.testing.assert_allclose(table["flow_m3s"], whole.table["flow_m3s"], rtol=1e-6)
     assert "Warning: in hours that have passed" in station.log
@@ -127,7 +129,7 @@ def test_a_new_forecast_ends_the_old_one_and_an_old_one_is_flagged(station, gaug
     station.once(12.5, scenario=scenario, units="si")
     table = outlook(station)
     fallen = table["rainfall_part_mm"] + table["snowfall_part_mm"]
-    np.testing.assert_allclose(fallen, RAIN + [10] * 6 + [1] * 36 + [0] * 120, rtol=1e-5)
+    np.testing.assert_allclose(fallen, RAIN + [10] * 6 + [1] * 36 + [0] * DRY_H, rtol=1e-5)
     assert "forecast is old" not in station.log
     station.once(37, scenario=scenario)
     assert "forecast is old" in station.log

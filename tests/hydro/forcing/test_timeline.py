@@ -129,6 +129,10 @@ def test_the_account_gives_each_role_and_span():
         ({"forcing": GAUGE, "forecast": coming(6), "qpf_mm": [5]}, 12),
         ({"forcing": GAUGE, "forecast": coming(), "now": hour(14)}, 14),
         ({"forecast": coming(), "start": hour(18)}, 18),
+        ({"forecast": [coming(), coming(0, [1] * 3)]}, 0),
+        ({"forecast": [coming(issued=hour(13)), coming(0, [1] * 3)]}, 12),
+        ({"forecast": [coming(issued=hour(6)), coming(0, [1] * 3)]}, 6),
+        ({"forecast": [one.drop(columns="precip_mm") for one in (coming(issued=hour(12)), coming(0))]}, 12),
         ({"forecast": coming(), "levels": table(bright_band_msl_m=[900] * 15)}, 15),
         ({"forcing": GAUGE, "observed": table(flow_m3s=[99] * 9), "from_observed": True}, 9),
         (
