@@ -48,6 +48,8 @@ def test_the_checking_years_do_not_steer_the_fit(fit):
     other = calibrate(rivers.scenario(table), PLAN)
     assert other.basin.replace(provenance={}) == fit.basin.replace(provenance={})
     assert any("checking years score much worse" in note for note in other.notes)
+    assert other.scores["band_coverage_pct"].tolist() == [pytest.approx(80, abs=5), 0]
+    assert "narrow-band" in [note.code for note in other.notes]
 
 
 def test_the_warm_up_is_run_but_not_scored(fit):

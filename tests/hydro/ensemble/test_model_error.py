@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from hydro import basin, ensemble, river, whatif
 from hydro.calibration import model_error
 from hydro.core.model_error import ModelError
+from hydro.engine import observed
 from hydro.ensemble import LevelErrors
 from hydro.ensemble.draws import ASSUMED_MODEL_ERROR
 from hydro.errors import SnowlevelError
@@ -106,3 +107,21 @@ def test_a_whole_river_and_its_local_area_each_keep_their_own(tmp_path):
     basin.save(river.whole(trinity).replace(model_error=ERROR).stored(), tmp_path / "fitted.toml")
     saved = basin.load(tmp_path / "fitted.toml")
     assert (saved.model_error, river.whole(saved).model_error) == (None, ERROR)
+
+
+def test_the_assumed_error_is_larger_than_any_that_was_fitted():
+    rivers = [basin.load("smith"), basin.load("american"), river.whole(basin.load("trinity"))]
+    assert all(0.1 < one.model_error.share < ASSUMED_MODEL_ERROR.share for one in rivers)
+    assert [basin.load(name).model_error for name in ("klamath", "trinity", "truckee")] == [None] * 3
+
+
+def test_the_smiths_band_holds_its_high_flows_in_the_checking_years(data):
+    record = Scenario(basin="smith", forcing=data / "calibration" / "mopex_11532500.dly.gz")
+    result = ensemble.run(record.replace(start="1994-10-01", end="2002-09-30"), **MODEL_ONLY)
+    flows = result.steps.set_index("time")
+    low, middle, high = (
+        observed.daily_pairs(flows[f"flow_p{p}_m3s"], result.case.observed, SMITH)["1995-10-01":]
+        for p in (10, 50, 90)
+    )
+    held = middle["observed_m3s"].between(low["simulated_m3s"], high["simulated_m3s"])
+    assert 0.7 <= held[middle["simulated_m3s"].nlargest(len(middle) // 50).index].mean() <= 0.9
