@@ -115,7 +115,7 @@ def test_when_a_storm_starts(keys, start):
 
 
 def test_what_ifs_are_compared_with_the_first():
-    base = Scenario(basin="truckee", level_msl_ft=7000, soil="saturated")
+    base = Scenario(basin="truckee", level_msl_ft=7000, soil="saturated", upstream_m3s=0)
     runs = whatif.named(["a", "a"], [whatif.run(base), whatif.run(base.replace(shift_ft=2000))])
     rows = whatif.compare(runs)
     peaks = [run.flow_m3s.max() for run in runs.values()]

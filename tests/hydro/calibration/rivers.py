@@ -7,6 +7,7 @@ import pandas as pd
 
 from hydro import basin
 from hydro.calibration import space
+from hydro.calibration.fitting import SEARCH_BANDS
 from hydro.core import toml_text
 from hydro.engine import observed
 from hydro.forcing.prepare import prepare
@@ -39,8 +40,9 @@ def record():
 
 
 def scenario(table=None, start=None, **keys):
+    start = start or basin.load("american")
     files = [
         Upload("river.csv", (record() if table is None else table).to_csv().encode()),
-        Upload("start.toml", toml_text.dumps(start or basin.load("american")).encode()),
+        Upload("start.toml", toml_text.dumps(start.replace(bands=min(start.bands, SEARCH_BANDS))).encode()),
     ]
     return Scenario(basin="start.toml", forcing="river.csv", **keys).attach(*files)

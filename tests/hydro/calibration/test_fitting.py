@@ -35,11 +35,15 @@ def only(*names, **keys):
     return PLAN.replace(**{"hold": hold, "generations": 0, **keys})
 
 
-@pytest.mark.parametrize(("objective", "within"), [("peak", 0.03), ("nse", 0.03), ("kge", 0.1)])
-def test_known_parameters_are_found_again(objective, within):
+# KGE is three numbers, which cannot settle four parameters.
+@pytest.mark.parametrize(
+    ("objective", "told"), [("peak", rivers.TRUTH), ("nse", rivers.TRUTH), ("kge", ["uzk", "precip_factor"])]
+)
+def test_known_parameters_are_found_again(objective, told):
     fit = calibrate(rivers.scenario(), PLAN.replace(objective=objective))
     assert fit.scores["nse"].min() > 0.99 > fit.scores["nse_before"].max()
-    assert values(fit)[list(rivers.TRUTH)].to_dict() == pytest.approx(rivers.TRUTH, rel=within)
+    true = {name: rivers.TRUTH[name] for name in told}
+    assert values(fit)[list(told)].to_dict() == pytest.approx(true, rel=0.1 if objective == "kge" else 0.03)
 
 
 def test_the_checking_years_do_not_steer_the_fit(fit):

@@ -161,7 +161,7 @@ def test_instantaneous_levels_give_a_step_the_mean_of_its_ends():
 
 
 def test_each_hour_is_split_by_its_own_level_before_summing():
-    forcing = table(precip_mm=[12, 0, 0, 0, 0, 3], rain_snow_msl_m=[3000, 900, 700, 500, 200, -100])
+    forcing = table(precip_mm=[12, 0, 0, 0, 0, 3], rain_snow_msl_m=[3000, 900, 700, 500, 200, -500])
     row = whatif.run(scenario(forcing=forcing, step_hours=6)).table.iloc[0]
     assert (row["rainfall_part_mm"], row["snowfall_part_mm"]) == pytest.approx((12, 3))
 
@@ -170,7 +170,7 @@ def test_daily_forcing_is_spread_over_local_days_with_a_warm_afternoon():
     days = pd.DataFrame(
         {"date": ["2024-02-01", "2024-02-02"], "precip_mm": [8, 4], "tmax_c": 10, "tmin_c": 0}
     )
-    forcing = prepare(scenario(forcing=days)).forcing
+    forcing = prepare(scenario(forcing=days, step_hours=6)).forcing
     assert (forcing.start, forcing.step_hours) == (hour(8), 6)
     assert_allclose(forcing.precip_mm, [2] * 4 + [1] * 4)
     assert_allclose(forcing.temp_c[:4], [0.498, 5, 9.502, 5], atol=1e-3)  # 5 + 5 sin(45°) / (π / 4)
