@@ -16,9 +16,11 @@ from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
 from hydro.io import TimeSeries
 
+#: The palette's blue, light enough to stand out from its own ensemble on a dark page.
+_RIVER = "#1A88CF"
 #: Colour and dash of each run's flow, unlike those of the thresholds.
 RUNS = (
-    (style.FLOW, "solid"),
+    (_RIVER, "solid"),
     (style.LEVEL, "dash"),
     (style.RAIN, "dashdot"),
     (style.SNOW, "longdash"),
@@ -68,9 +70,9 @@ class _River:
     def add_ensemble(self, ensemble: Ensemble) -> None:
         """Shade the spread of the members."""
         table = (ensemble.table if ensemble.steps.empty else ensemble.steps).set_index("time")
-        band = {"line": {"width": 0, "color": style.FLOW}, "legendrank": 1001}
+        band = {"line": {"width": 0, "color": _RIVER}, "legendrank": 1001}
         for low, high, opacity in ((5, 95, 0.14), (25, 75, 0.24)):
-            fill = {"fill": "tonexty", "fillcolor": style.faint(style.FLOW, opacity)}
+            fill = {"fill": "tonexty", "fillcolor": style.faint(_RIVER, opacity)}
             self.add(table[f"flow_p{low:02}_m3s"], f"Ensemble {low}%", showlegend=False, **band)
             self.add(table[f"flow_p{high}_m3s"], f"Ensemble {low}–{high}%", **fill, **band)
 
@@ -101,13 +103,13 @@ class _River:
         steps = self.time.run.steps
         if "correction_part_m3s" in steps:
             alone = (steps["flow_m3s"] - steps["correction_part_m3s"]).set_axis(steps["time"])
-            self.add(alone, "Uncorrected", line={"color": style.FLOW, "dash": "dot", "width": 1.2})
+            self.add(alone, "Uncorrected", line={"color": _RIVER, "dash": "dot", "width": 1.2})
 
     def mark_crest(self) -> None:
         """Put a dot on the first run's peak."""
         row = self.time.run.summary()
         crest = pd.Series([row["peak_flow_m3s"]], pd.DatetimeIndex([row["peak_time"]]))
-        dot = {"mode": "markers", "marker": {"color": style.FLOW, "size": 10}, "showlegend": False}
+        dot = {"mode": "markers", "marker": {"color": _RIVER, "size": 10}, "showlegend": False}
         self.add(crest, "Crest", hoverinfo="skip", hovertemplate=None, **dot)
 
     def axes(self, *, with_thresholds: bool) -> dict[str, Any]:

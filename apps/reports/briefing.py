@@ -13,6 +13,7 @@ import numpy as np
 from apps.figures import relief
 from apps.figures.timeaxis import DAY, Clock, dated, format_moment
 from apps.reports import sentences
+from hydro.core.hours import HOUR
 from hydro.core.units import Dimension, System, format_quantity
 from hydro.engine.grid import Source
 from hydro.engine.simulation import Run
@@ -23,6 +24,7 @@ STYLE = Path(__file__).with_suffix(".css")
 _DAY_PARTS = {6: "early on {}", 12: "on {} morning", 18: "on {} afternoon", 24: "on {} evening"}
 #: An hour with less than this share of the heaviest precipitation does not count toward the level's range.
 _LIGHT = 0.1
+_BEFORE_CREST_H = 72
 _NO_THRESHOLDS = "No flood flow is known here."
 
 
@@ -36,13 +38,17 @@ class StormLevel(NamedTuple):
 
 
 def storm_level(run: Run) -> StormLevel:
-    """Sum up the level of the precipitation to come, or of a whole record's."""
+    """Sum up the level of the precipitation to come; in a record, of that which made the crest."""
     forcing = run.forcing
-    ahead = forcing.to_come if forcing.to_come.any() else ~forcing.to_come
+    ahead = forcing.to_come
+    if run.now is None or not ahead.any():
+        crest_h = (run.outlook_m3s.idxmax() - forcing.start) / HOUR
+        starts_h = np.arange(ahead.size) * forcing.grid_hours
+        ahead = (starts_h >= crest_h - _BEFORE_CREST_H) & (starts_h <= crest_h)
     levels_m, weights = forcing.rain_snow_msl_m[ahead] + forcing.offset_m, forcing.precip_mm[ahead]
     weights = weights if weights.any() else np.ones_like(weights)
     wet_m = levels_m[weights >= _LIGHT * weights.max()]
-    source = Source(np.bincount(forcing.source[ahead], weights).argmax())
+    source = Source(int(np.bincount(forcing.source[ahead], weights).argmax()))
     return StormLevel(float(np.average(levels_m, weights=weights)), wet_m.min(), wet_m.max(), source)
 
 
@@ -116,7 +122,7 @@ class Briefing:
         tags = '<span class="sl-tag sl-synthetic">Synthetic</span>' if run.synthetic else ""
         if self.change:
             tags += f' <span class="sl-tag sl-changed">What-if: {escape(self.change)}</span>'
-        return f'<p class="sl-dateline"><b>{escape(run.basin.name)}</b> {when} {tags}</p>'
+        return f'<p class="sl-dateline"><b>{escape(run.basin.name)}</b> <span>{when}</span> {tags}</p>'
 
     def _when(self) -> str:
         """Say when the crest comes, as one would aloud. Mornings are those at the river."""
@@ -205,7 +211,7 @@ class Briefing:
         if low == high:
             lines = [_figure(self._say(level.mean_m, "height")), _line("Steady through the storm")]
         guesses = {Source.TEMPERATURE: "Estimated from temperature", Source.HELD: "Estimated: the last, held"}
-        title = "Forecast melting level" if self._is_outlook else "Melting level"
+        title = "Forecast melting level" if self._is_outlook else "Melting level to the crest"
         return _card(title, *lines, _line(guesses.get(level.source, ""), "aside"))
 
     def _against(self, critical_msl_m: Mapping[str, float]) -> str:

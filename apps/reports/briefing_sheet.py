@@ -13,15 +13,22 @@ from apps.reports.input_bars import Bars
 
 #: What Letter and A4 both hold inside the margins. [px]
 _WIDTH, _HEIGHT = 700, 950
-# With many warnings or inputs the sheet is shrunk, never cut.
+# With many warnings or inputs, or in a narrow window, the sheet is shrunk, never cut.
 _FIT = f"""<script>
 const sheet = document.querySelector('main')
-addEventListener('load', () => sheet.style.zoom = Math.min(1, {_HEIGHT} / sheet.scrollHeight))
+addEventListener('load', () => {{
+  const tall = Math.min(1, {_HEIGHT} / sheet.scrollHeight)
+  const fit = width => sheet.style.zoom = Math.min(tall, width / {_WIDTH})
+  fit(document.body.clientWidth)
+  addEventListener('beforeprint', () => fit({_WIDTH}))
+}})
 </script>"""
 
 
-def render(briefing: Briefing, figure: go.Figure, compared: pd.DataFrame, warnings: Sequence[str]) -> str:
-    """Lay out a briefing with its hydrograph, its what-ifs in the reader's units, and its inputs."""
+def render(
+    briefing: Briefing, figure: go.Figure, compared: pd.DataFrame, warnings: Sequence[str], ground: str
+) -> str:
+    """Lay out a briefing with its hydrograph, its what-ifs in the reader's units, its inputs and its ground."""
     run = briefing.run
     still = go.Figure(figure).update_layout(template="plotly_white", width=_WIDTH, height=430)
     chart = still.to_html(full_html=False, include_plotlyjs=True, div_id="river", config={"staticPlot": True})
@@ -35,6 +42,7 @@ def render(briefing: Briefing, figure: go.Figure, compared: pd.DataFrame, warnin
         chart,
         f'<h2>What-ifs</h2>{what_ifs}<div class="beside"><div><h2>Inputs</h2>',
         Bars(run, briefing.system, briefing.clock).whole(),
+        f'<p class="ground">{escape(ground)}</p>',
         f"</div>{briefing.map(260)}</div>",
         f"<footer>{escape(page.DISCLAIMER)} Made with snowlevel.</footer>",
     ]

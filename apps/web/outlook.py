@@ -25,6 +25,7 @@ from hydro.scenario import Scenario
 #: Hundreds of runs of a longer outlook would keep the visitor waiting.
 LONGEST_DAYS = 45
 _TOO_LONG = f"Given for {LONGEST_DAYS} days ahead at most. Set “Now” and “End”, under Inputs."
+_OF_THE_GROUND = ("first-state", "factor", "corrections")
 _COMPARED = {
     "scenario": "run",
     "peak_flow_m3s": "crest_m3s",
@@ -51,6 +52,18 @@ class Outlook:
     def ensemble(self) -> Ensemble | None:
         """The ensemble, if there is one."""
         return None if isinstance(self.briefing.ensemble, str) else self.briefing.ensemble
+
+    def ground(self) -> str:
+        """Say what the run starts from, what multiplies a gauge, and what steady flow is added."""
+        system, said = self.briefing.system, []
+        for inflow in next(iter(self.scenarios.values())).inflows:
+            if inflow.flow_m3s is not None:
+                source = inflow.name.replace("_", " ").title() or "upstream"
+                said.append(
+                    f"A steady {format_quantity(inflow.flow_m3s, 'flow', system)} comes from {source}."
+                )
+        notes = [note for note in self.briefing.run.notes if note.code in _OF_THE_GROUND]
+        return " ".join([*notes, *said])
 
     def figure(self) -> go.Figure:
         """Draw the hydrograph."""

@@ -24,6 +24,7 @@ def _typed_weather() -> None:
         needs = Needs.now()
     except SnowlevelError:  # The results say why.
         return
+    _heading("Weather")
     with st.container(horizontal=True):
         if needs.has_precip:
             o.ADD_STORM.draw()
@@ -35,10 +36,13 @@ def _typed_weather() -> None:
         o.STEADY_LEVEL.draw()
     if needs.levels:
         show.small(f"Typed: the {o.KINDS[o.MORE['level_kind'].get()].lower()}, above sea level.")
+    if needs.has_temperature:  # No file says where its thermometer stands.
+        o.MORE["temperature_elevation_m"].draw("-rail")
 
 
 def _weather() -> None:
     if scenarios.is_example():
+        _heading("Weather")
         soil = o.SOIL.get() or scenarios.EXAMPLE_SOIL
         show.small(f"This is a made-up storm on {soil} soil, seen by a simulated radar.")
         st.button("Type my own storm", on_click=storm.make_own, icon=":material/edit:")
@@ -83,7 +87,6 @@ def draw() -> None:
         o.WHOLE_RIVER.draw()
     tray.draw()
     _what_if()
-    _heading("Weather")
     _weather()
     _ground()
     folded = [one for key, one in scenarios.keyed().items() if key not in _UNFOLDED]

@@ -41,17 +41,17 @@ def _of_stored(file: Upload) -> Slot:
 
 
 def _of_flow(found: Dataset) -> list[Slot]:
-    """Take a flow for the gauge's own, unless it names an inflow or may be one."""
+    """Take a flow for the gauge's own only if it says so, or if nothing speaks for an inflow."""
     basin, inflows = roles.basin(), roles.inflow_slots()
     places = set(found.records["location"].unique()) - {""}
-    if places & {basin.usgs_id, basin.nws_id}:
-        return [SLOTS["observed"]]
-    if not basin.upstream:
-        return [SLOTS["upstream" if _UPSTREAM_NAME.search(found.name) else "observed"]]
     for name, slot in inflows.items():
         if name and any(same_name(name, word) for word in (found.name.partition(".")[0], *places)):
             return [slot]
-    return [*([] if _UPSTREAM_NAME.search(found.name) else [SLOTS["observed"]]), *inflows.values()]
+    if _UPSTREAM_NAME.search(found.name):
+        return list(inflows.values())
+    is_own = places & {basin.usgs_id, basin.nws_id} or not (places or basin.upstream)
+    only_forecast = found.members or found.records["issued"].notna().all()
+    return [SLOTS["observed"]] if is_own and not only_forecast else [SLOTS["observed"], *inflows.values()]
 
 
 def _is_forecast(found: Dataset) -> bool:
@@ -76,11 +76,19 @@ def _of_series(found: Dataset) -> list[Slot]:
     return [SLOTS["forecast"], observed]  # Only a radar measures a level hour by hour.
 
 
-def _of_netcdf(file: Upload) -> Slot:
+def _of_netcdf(file: Upload) -> list[Slot]:
     with suppress(SnowlevelError):
         bbh.soundings.read(file, READING.options())
-        return roles.SOUNDINGS
-    return roles.RADAR
+        return [roles.SOUNDINGS]
+    return _of_series(roles.dataset(file)) if grids.is_grid(file) else [roles.RADAR]
+
+
+def _of_soundings(file: Upload) -> Slot:
+    """Tell a model's soundings, which have a time of issue, from a balloon's."""
+    with suppress(SnowlevelError):
+        if roles.dataset(file).records["issued"].notna().any():
+            return SLOTS["forecast"]
+    return roles.SOUNDINGS
 
 
 def _is_profile_table(file: Upload) -> bool:
@@ -95,16 +103,16 @@ def possible(file: Upload) -> list[Slot]:
     """Give the roles that a file can play: one, if that can be known. An error says why it cannot be read."""
     if is_stored(file):
         return [_of_stored(file)]
+    data = read_bytes(file)
+    if netcdf.recognises(data):
+        return _of_netcdf(file)
     if grids.is_grid(file):
         return _of_series(roles.dataset(file))
-    data = read_bytes(file)
     head = decode(data[:_HEAD_BYTES])
-    if netcdf.recognises(data):
-        return [_of_netcdf(file)]
     if any(reader.recognises(head) for reader in (mrr2, psl_moments, psl_winds)):
         return [roles.RADAR]
     if bbh.soundings.recognises(file, READING.options()):
-        return [roles.SOUNDINGS]
+        return [_of_soundings(file)]
     try:
         return _of_series(roles.dataset(file))
     except SnowlevelError:

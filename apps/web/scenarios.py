@@ -78,6 +78,7 @@ class Needs:
 
     has_precip: bool = False
     has_level: bool = False
+    has_temperature: bool = False
 
     @classmethod
     def now(cls) -> "Needs":
@@ -85,8 +86,9 @@ class Needs:
         files = [*SLOTS["forcing"].files(), *SLOTS["forecast"].files()]
         quantities = {name for file in files for name in roles.dataset(file).quantities}
         observed = any(slot.files() for slot in (RADAR, SOUNDINGS, SLOTS["levels"], SLOTS["state"]))
-        inside = quantities & {*LEVEL_QUANTITIES, "temp", "tmax"}
-        return cls("precip" in quantities, bool(observed or inside or "front" in kept()))
+        temperature = bool(quantities & {"temp", "tmax"})
+        level = observed or temperature or bool(quantities & LEVEL_QUANTITIES) or "front" in kept()
+        return cls("precip" in quantities, level, temperature)
 
     @property
     def storm(self) -> bool:

@@ -114,7 +114,7 @@ def ask(questions: Questions) -> None:
             raise doubt
         doubt = []
     else:
-        show.answer(f"What part does {file.name} play?{others}", "Nothing in the file tells.")
+        show.answer(f"What part does {file.name} play?{others}", "That cannot be told from the file.")
     with st.container(horizontal=True):
         for slot in (*doubt, roles.UNUSED):
             label = "Leave it out" if slot is roles.UNUSED else slot.label

@@ -40,7 +40,9 @@ def _briefing(made: Outlook) -> None:
         if basin.gauge.rating_flow_m3s:
             o.AXIS.buttons(label_visibility="collapsed")
         compared = units.display(made.compared(), system())
-        sheet = partial(briefing_sheet.render, briefing, figure, compared, warned)
+        sheet = partial(
+            briefing_sheet.render, briefing, figure, compared, warned, show.in_page_terms(made.ground())
+        )
         show.download("Briefing", f"{_stem(made)}_briefing.html", sheet)
     show.answer(briefing.headline())
     st.html(briefing.cards())
@@ -145,7 +147,8 @@ def main() -> None:
             with controls:
                 rail.draw()
             made = _top(questions)
-        show.small(*(made.skill if made else ()))
+        if made:
+            show.small(*filter(None, [made.ground(), *made.skill]))
         inputs.draw(Bars(made.briefing.run, system(), made.briefing.clock) if made else None)
         _what_ifs(made)
         if made:

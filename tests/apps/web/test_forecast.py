@@ -90,6 +90,7 @@ def test_the_whole_river_is_a_switch_and_counts_no_inflow_twice(visit):
     assert "unknown" in page.said("answer")
     page.set("Upstream inflow (cfs)", 300)
     assert page.cards["Crest"].startswith(crest(**whole, upstream_cfs=300))
+    assert "A steady 300 cfs comes from upstream" in page.download("Briefing")
     page = own(visit, basin="trinity", inflows="hyampom:900cfs").set("Inflow: Burnt Ranch (cfs)", 4000)
     named = ["burnt_ranch=4000cfs", "hyampom=900cfs"]
     assert page.cards["Crest"].startswith(crest(basin="trinity", level_msl_ft=7000, upstream=named))
@@ -151,12 +152,16 @@ def test_the_real_files_are_recognised(visit, data):
     roles = {
         "radar/mrr2/0308.ave.gz": "Radar profiles",
         "soundings/sgpsondewnpnC1": "Soundings",
+        "soundings/EUREC4A_L1.nc": "Soundings",
         "grids/cnrfc_qpf.20221208_1200.nc.gz": "Forecast",
         "calibration/mopex_11532500": "Observed weather",
     }
     paths = {next(data.glob(f"{name}*")): role for name, role in roles.items()}
     page = own(visit, basin="smith", end="1979-11-01").drop(*paths)
     assert page.roles == {path.name: role for path, role in paths.items()}
+    page = own(visit, basin="smith").drop(data / "soundings/rap_oun.buf", data / "formats/usgs_dv.rdb")
+    assert page.roles == {"rap_oun.buf": "Forecast"}
+    assert page.said("answer") == "What part does usgs_dv.rdb play?"  # It is of another river.
 
 
 def test_no_number_is_shown_until_every_lost_file_is_back_in_its_role(visit):
