@@ -28,7 +28,7 @@ addEventListener('load', () => {{
 def render(
     briefing: Briefing, figure: go.Figure, compared: pd.DataFrame, warnings: Sequence[str], ground: str
 ) -> str:
-    """Lay out a briefing with its hydrograph, its what-ifs in the reader's units, its inputs and its ground."""
+    """Lay out a briefing with its hydrograph, what-ifs in the reader's units, inputs and ground."""
     run = briefing.run
     still = go.Figure(figure).update_layout(template="plotly_white", width=_WIDTH, height=430)
     chart = still.to_html(full_html=False, include_plotlyjs=True, div_id="river", config={"staticPlot": True})

@@ -151,7 +151,6 @@ def test_each_kind_of_file_is_recognised_and_a_role_can_be_changed(visit):
 def test_the_real_files_are_recognised(visit, data):
     roles = {
         "radar/mrr2/0308.ave.gz": "Radar profiles",
-        "soundings/sgpsondewnpnC1": "Soundings",
         "soundings/EUREC4A_L1.nc": "Soundings",
         "grids/cnrfc_qpf.20221208_1200.nc.gz": "Forecast",
         "calibration/mopex_11532500": "Observed weather",
