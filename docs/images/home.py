@@ -12,7 +12,7 @@ from tests.apps.web import driver
 
 with driver.server() as address, driver.chromium() as browser:
     page = browser.new_page(viewport={"width": 1400, "height": 860}, color_scheme="light")
-    page.goto(f"{address}/?soil=saturated")
+    page.goto(address)
     driver.settle(page)
     last = page.locator(".st-key-curve-0").bounding_box()
     shot = page.screenshot(clip={"x": 0, "y": 0, "width": 1400, "height": last["y"] + last["height"] + 4})

@@ -41,12 +41,13 @@ def test_the_sentence_follows_every_control(visit):
 
 
 def test_it_says_where_only_saturated_soil_floods(visit):
-    flood_m = sensitivity.sweep(Scenario(basin="truckee", soil="saturated")).critical_msl_m["flood"]
-    page = visit(soil="midwinter")
+    storm = Scenario(basin="truckee", soil="saturated", qpf_in=[0.4, 1.2, 1.2, 0.4])
+    monitor_m = sensitivity.sweep(storm).critical_msl_m["monitor"]
+    page = visit(soil="midwinter", qpf="0.4,1.2,1.2,0.4")
     usual, wetter = page.drawn("slider")["critical"].split("But on saturated soil")
     assert "On midwinter soil, the local share alone never reaches monitor flow" in usual
     assert "the whole river is unknown" in usual
-    assert f"flood flow is passed at {round(flood_m / 0.3048, -2):,.0f} ft or lower" in wetter
+    assert f"monitor flow is passed at {round(monitor_m / 0.3048, -2):,.0f} ft or lower" in wetter
     assert "--" not in page.said()
     assert "Truckee River at Farad. On midwinter" in page.set("River", "smith").said("small")
     assert "no level brings this storm to monitor flow" in page.drawn("slider")["critical"]
