@@ -29,13 +29,13 @@ def test_a_fit_is_written_reported_and_can_be_run(snowlevel):
         "--hold",
         "PCTIM=0.01",
         "--free",
-        "uzk=0.11:0.15",
+        "uzk=0.3:0.35",
         "--corrections",
         "mine",
     )
     assert done.table["period"].tolist() == ["fit", "check"]
     fitted, report = basin.load("fit.toml"), Path("fit.html").read_text().partition("<body>")[2]
-    assert (fitted.sacsma.pctim, fitted.sacsma.uzk) == pytest.approx((0.01, 0.15), rel=0.01)
+    assert (fitted.sacsma.pctim, fitted.sacsma.uzk) == pytest.approx((0.01, 0.35), rel=0.01)
     assert all(words in report for words in ("Flow duration", "Annual peaks", "upper bound", "synthetic"))
     assert "<b>" not in report
     run = snowlevel(
@@ -73,3 +73,18 @@ def test_bad_options_are_refused_before_the_search(snowlevel, arguments, message
     result = snowlevel(*FIT, *arguments.split())
     assert (result.status, message in result.err) == (2, True), result.err
     assert [path.name for path in Path().iterdir()] == ["river.csv"]
+
+
+def test_a_further_record_and_instantaneous_peaks_are_fitted_too(snowlevel):
+    days = rivers.record()
+    days.loc[:"2002-09-30"].assign(precip_mm=days["precip_mm"] * 1.25).to_csv("summit.csv")
+    Path("summit.toml").write_text('basin = "smith"\nforcing = "summit.csv"\n')
+    flood = days.loc["2001-10-01":"2002-09-30", "flow_m3s"]
+    Path("peaks.csv").write_text(f"date,peak_m3s\n{flood.idxmax():%Y-%m-%d},{1.1 * flood.max():.0f}\n")
+    fit = ["calibrate", "american", "--forcing", "river.csv", "--fit", "2002", "--generations", "0"]
+    fit += ["--workers", "1", "--out", "fit.toml", "--hold", ",".join(rivers.HOLD)]
+    done = snowlevel(*fit, "--peaks", "peaks.csv", "--also", "summit.toml=2002")
+    assert done.table["record"].tolist() == ["calibration", "summit"]
+    own, summit = (one.precip_factor for one in basin.load("fit.toml").corrections.values())
+    assert own / summit == pytest.approx(1.25, rel=0.05)
+    assert "Instantaneous crests" in Path("fit.html").read_text()
