@@ -29,13 +29,15 @@ def test_a_fit_is_written_reported_and_can_be_run(snowlevel):
         "--hold",
         "PCTIM=0.01",
         "--free",
-        "uzk=0.3:0.35",
+        "precip_factor=0.9:1.02",
         "--corrections",
         "mine",
     )
     assert done.table["period"].tolist() == ["fit", "check"]
     fitted, report = basin.load("fit.toml"), Path("fit.html").read_text().partition("<body>")[2]
-    assert (fitted.sacsma.pctim, fitted.sacsma.uzk) == pytest.approx((0.01, 0.35), rel=0.01)
+    assert (fitted.sacsma.pctim, fitted.corrections["mine"].precip_factor) == pytest.approx(
+        (0.01, 1.02), rel=0.01
+    )
     assert all(words in report for words in ("Flow duration", "Annual peaks", "upper bound", "synthetic"))
     assert "<b>" not in report
     run = snowlevel(
