@@ -173,7 +173,7 @@ class WholeRiver(Models):
 
 
 class Basin(Shown, Measured):
-    """Everything that a run needs to know about a basin. ``docs/basins.md`` describes each key."""
+    """Everything that a run needs to know about a basin. ``docs/reference/basins.md`` describes each key."""
 
     id: str = Field(pattern=r"^\w[\w.-]*$", max_length=64)
     name: str

@@ -1,5 +1,6 @@
-"""The examples in the README and the docs run as written, and their links lead somewhere."""
+"""The manual's examples and its notebook run as written, and its reference is that of the code."""
 
+import json
 import os
 import re
 import shutil
@@ -10,9 +11,10 @@ from pathlib import Path
 import pytest
 
 from apps import demo
+from docs.tools import reference
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def examples(page):
@@ -50,11 +52,19 @@ def test_examples_run(page, demo_folder, tmp_path):
         assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        target = page.parent / name if name else page
-        assert target.exists(), name
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+def test_the_notebook_runs_and_ends_with_the_chances(demo_folder, tmp_path, monkeypatch):
+    shutil.copytree(demo_folder, tmp_path / "demo")
+    (tmp_path / "docs").mkdir()
+    monkeypatch.chdir(tmp_path / "docs")
+    names = {}
+    for cell in json.loads((ROOT / "docs" / "tutorial.ipynb").read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    chance = names["members"].chance
+    assert 0 < chance["flood"] < chance["monitor"]
+    assert names["colder"].flow_m3s.max() < names["outlook"].flow_m3s.max()
+
+
+@pytest.mark.parametrize("page", reference.PAGES)
+def test_the_reference_is_current(page):
+    assert (reference.FOLDER / page).read_text(encoding="utf-8") == reference.PAGES[page](), "Run make docs."

@@ -1,4 +1,4 @@
-"""Every setting that can stand in the address. ``docs/app.md`` lists the main ones."""
+"""Every setting that can stand in the address. ``docs/reference/app.md`` lists the main ones."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple

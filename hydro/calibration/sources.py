@@ -1,4 +1,4 @@
-"""Other people's records behind the built-in basins. ``docs/basins.md`` says whose they are."""
+"""Other people's records behind the built-in basins. ``docs/reference/records.md`` says whose they are."""
 
 from functools import cache
 from pathlib import Path

@@ -1,6 +1,6 @@
 """The one timeline: each input in its place around ``now``, and how long a run lasts.
 
-``docs/timeline.md`` states these rules for users.
+``docs/reference/timeline.md`` states these rules for users.
 """
 
 from dataclasses import dataclass, replace

@@ -15,7 +15,7 @@ from hydro import basin, catalogue, ensemble, io, land, sacsma, sensitivity, sno
 from hydro.scenario import Scenario
 from tests.released import describe, record
 
-PAGE = record.HERE.parents[1] / "docs" / "python.md"
+PAGE = record.HERE.parents[1] / "docs" / "reference" / "python.md"
 #: The manual calls these working parts. They stay reachable, but what is in them may change.
 WORKING_PARTS = ("forcing", "case")
 
