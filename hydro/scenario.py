@@ -105,7 +105,7 @@ class Front(Measured):
 class Scenario(Measured):
     """The inputs of a run. ``docs/reference/scenarios.md`` describes each key; any unit may end a key's name.
 
-    A key that names a file also takes the object itself (``docs/reference/python.md``), of which a snapshot is kept.
+    A key that names a file also takes the object itself, of which a snapshot is kept.
 
     >>> Scenario(basin="truckee", qpf_in=[1, 2], level_msl_ft=5000).level_msl_m
     (1524.0,)

@@ -1,4 +1,7 @@
-"""Refit the built-in basins: ``python -m apps.refit DATA --out basins``. ``docs/reference/records.md`` says how."""
+"""Refit the built-in basins: ``python -m apps.refit DATA --out basins``.
+
+``docs/reference/records.md`` says how.
+"""
 
 import sys
 from pathlib import Path

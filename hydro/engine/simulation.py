@@ -26,7 +26,7 @@ class Run(Shown):
     Attributes
     ----------
     table : pandas.DataFrame
-        Rows on the precipitation's step, or the one asked for; ``docs/reference/output.md`` lists the columns.
+        Rows on the precipitation's step, or the one asked for; ``docs/reference/output.md`` has the columns.
     initial_flow_m3s : float
         The flow at the start, which has no row.
     state : State

@@ -32,7 +32,10 @@ APART = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scores(Shown):
-    """A table with a row for each lead, and how it was made. ``docs/reference/verification.md`` lists the columns."""
+    """A table with a row for each lead, and how it was made.
+
+    ``docs/reference/verification.md`` lists the columns.
+    """
 
     table: pd.DataFrame
     notes: tuple[Note, ...]
