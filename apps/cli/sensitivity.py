@@ -91,5 +91,5 @@ def _plot(
 
     drawn = [figures.peak_map(table, one, output.units) for table, one in zip(maps, sweeps, strict=False)]
     curves = [figures.curves([one], output.units) for one in sweeps]
-    findings = [sentences.largest_rise(sweeps, output.units), *lines]
-    page.write(path, "Peak flow against melting level", page.report(findings, [*drawn, curves], notes))
+    finding = page.Finding(sentences.largest_rise(sweeps, output.units))
+    page.write(path, "Peak flow against melting level", [finding, *drawn, curves, *lines, *page.notes(notes)])

@@ -123,7 +123,7 @@ def largest_rise(sweeps: Sequence[Sweep], system: System) -> str:
     which = "local peak" if most.lower_bound else "peak"
     return (
         f"A melting level {format_quantity(RISE_M, 'height', system)} higher multiplies the {which} of the "
-        f"{most.case.basin.name} by up to {most.rise_factor:.1f}."
+        f"{most.case.basin.name} by up to {most.rise_factor:.{1 if most.rise_factor < 10 else 0}f}."
     )
 
 
