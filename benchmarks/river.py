@@ -4,12 +4,11 @@ import time
 
 import numpy as np
 import pandas as pd
-from _timing import best_s
 
 from hydro import ensemble
 from hydro.scenario import Scenario
 
-DAYS, MEMBERS, ROUNDS = 10, 200, 7
+DAYS, MEMBERS, ROUNDS = 10, 200, 5
 
 
 def forecast() -> pd.DataFrame:
@@ -29,16 +28,19 @@ def main() -> None:
     whole = local.replace(whole_river=True)
     hours = len(ensemble.run(whole, members=MEMBERS).case.forcing.edges) - 1
 
-    def timed(scenario: Scenario) -> tuple[float, float]:
-        before = time.process_time()
-        return best_s(lambda: ensemble.run(scenario, members=MEMBERS), 1), time.process_time() - before
+    def timed(scenario: Scenario) -> np.ndarray:
+        clocks = (time.perf_counter, time.process_time, time.thread_time)
+        before = np.array([clock() for clock in clocks])
+        ensemble.run(scenario, members=MEMBERS)
+        return [clock() for clock in clocks] - before
 
-    (whole_s, whole_cpu_s), (_, local_cpu_s) = np.median(
-        [(timed(whole), timed(local)) for _ in range(ROUNDS)], 0
-    )
+    turns = [(timed(whole), timed(local)) for _ in range(ROUNDS)]
+    (wall_s, processor_s, main_s), (_, local_processor_s, _) = np.median(turns, axis=0)
+    # The main thread does all that is not shared and one share of the rest: on idle cores, that is the wait.
     print(
-        f"whole Trinity, {MEMBERS} members, {hours} h with the recession: {whole_s:.2f} s (target 2), "
-        f"{whole_cpu_s:.2f} s of CPU, {whole_cpu_s / local_cpu_s:.1f} times its local area's"
+        f"whole Trinity, {MEMBERS} members, {hours} h with the recession: {wall_s:.2f} s; "
+        f"{processor_s:.2f} s of processor time, {main_s:.2f} s of it in the main thread; "
+        f"{processor_s / local_processor_s:.1f} times its local area's"
     )
 
 

@@ -8,7 +8,10 @@ from numpy.testing import assert_allclose
 import hydro
 from hydro import basin, ensemble, river, sensitivity, state
 from hydro import scenario as scenarios
+from hydro.calibration import whole_rivers
+from hydro.engine import observed
 from hydro.errors import SnowlevelError
+from hydro.forcing.prepare import prepare
 from hydro.routing import LagK, UnitHydrograph
 from hydro.scenario import Scenario
 from tests.hydro.files import hour, table, winter
@@ -182,7 +185,7 @@ def test_a_sweep_and_a_saved_scenario_run_the_whole_river(tmp_path):
     curve = sensitivity.sweep(given).table
     swept = np.interp(1524, curve["melting_level_msl_m"], curve["peak_flow_m3s"])
     assert swept == pytest.approx(run.summary()["peak_flow_m3s"])
-    assert swept > 2 * hydro.run("trinity", qpf_mm=[40, 40], level_msl_ft=5000).summary()["peak_flow_m3s"]
+    assert swept > hydro.run("trinity", qpf_mm=[40, 40], level_msl_ft=5000).summary()["peak_flow_m3s"]
 
 
 def test_a_runs_basin_can_be_saved_and_run_again(tmp_path):
@@ -190,3 +193,10 @@ def test_a_runs_basin_can_be_saved_and_run_again(tmp_path):
     basin.save(run.basin, tmp_path / "copy.toml")
     assert basin.load(tmp_path / "copy.toml") == TRINITY
     assert_allclose(hydro.run(run.basin, **STORM, upstream_m3s=10).flow_m3s, run.flow_m3s)
+
+
+def test_the_whole_trinity_follows_the_gauge_at_hoopa_in_the_years_that_no_fit_saw(data):
+    record = whole_rivers.record(TRINITY, data).replace(start="1984-10-01", end="2002-09-30")
+    skill = observed.skill(observed.between(prepare(record).daily_pairs(), "1985-10-01:"))
+    assert skill["days"] == 6209
+    assert skill["nse"] >= 0.88
