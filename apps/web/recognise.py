@@ -33,6 +33,8 @@ def is_stored(file: Upload) -> bool:
 
 def _of_stored(file: Upload) -> Slot:
     keys = stored.read_toml(file).keys()
+    if not keys:
+        raise SnowlevelError("the file holds no settings", file=file)
     if "channel_mm" in keys:
         return SLOTS["state"]
     if "basin" in keys:

@@ -282,6 +282,7 @@ def test_a_scenario_cannot_name_a_file_on_the_server(visit, tmp_path):
 def test_an_uploaded_basin_serves_every_page_and_no_other_stands_in_for_it(visit):
     page = own(visit).drop(("mine.toml", BASIN.replace("Truckee River at Farad", "My <i>Creek")))
     assert "bad.toml" in page.drop(("bad.toml", "area_km2 = -1")).said("error")
+    assert "no settings" in page.drop(("bad.toml", "")).said("error")
     assert "My <i>Creek" in page.click("Remove").said("dateline")
     assert "My <i>Creek" in page.go("sensitivity").said()
     assert "<i>" not in page.html
