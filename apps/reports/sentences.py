@@ -139,6 +139,7 @@ def sweep(result: Sweep, system: System) -> str:
             f"{' to '.join(peaks)}). "
         )
     name = f"{result.case.basin.name}{' (local share)' if result.lower_bound else ''}"
+    name += " (synthetic input)" if result.case.forcing.synthetic else ""
     text = f"{name}: {rise}{critical_levels(result, system)}"
     if wetter := if_saturated(result):
         text += f" But with `soil='saturated'`: {critical_levels(wetter, system)}"

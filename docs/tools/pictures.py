@@ -43,7 +43,7 @@ def of_tutorial(page: Page, folder: Path) -> None:
     subprocess.run(["bash", "-ec", script], cwd=folder, env={**os.environ, "PATH": path}, check=True)
     for name in re.findall(r"--plot (\w+)\.html", script):
         page.goto((folder / f"{name}.html").as_uri())
-        page.wait_for_selector(".xtick")
+        page.wait_for_selector(".xtick", state="attached")
         save(f"tutorial-{name}", page.locator(".js-plotly-plot").first.screenshot())
 
 

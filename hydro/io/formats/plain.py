@@ -281,7 +281,8 @@ def _add(
         impossible = (stated < 0) | (stated > 24 * 366) | ((stated == 0) & (quantity in AMOUNTS))
         refuse(impossible, "a period of {period_h:g} h cannot be right")
         period_h = stated.fillna(period_h)
-    draft.add(quantity, time, value, unit=unit, **(labels | {"period_h": period_h} | given))
+    about: dict[str, Any] = labels | {"period_h": period_h} | given
+    draft.add(quantity, time, value, unit=unit, **about)
 
 
 def _implied_period_h(table: Table, draft: Draft, instant: bool) -> float:
