@@ -6,6 +6,7 @@ import streamlit as st
 
 from apps.figures.page import DISCLAIMER
 from apps.web import address, lost, options, show
+from apps.web import roles as roles  # Its reading options must be declared before the address is read.
 from apps.web.settings import UNITS
 
 PAGES = ("sensitivity", "forecast", "radar", "verification", "learn")
