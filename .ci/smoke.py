@@ -12,6 +12,9 @@ import httpx
 from streamlit.testing.v1 import AppTest
 
 import apps
+from apps.figures import relief
+from hydro import basin
+from hydro.core import cells
 
 installed = Path(apps.__file__).parent
 assert "site-packages" in installed.parts, installed
@@ -22,6 +25,10 @@ with tempfile.TemporaryDirectory() as folder:
     subprocess.run([snowlevel, "demo", "--out", folder], check=True)
     assert "synthetic" in Path(folder, "report.html").read_text(encoding="utf-8")
 subprocess.run([snowlevel, "basin", "list"], check=True, stdout=subprocess.DEVNULL)
+
+for river in map(basin.load, basin.BUILT_IN):
+    assert cells.of(river), f"the heights of {river.id} are not installed"
+assert "<img" in relief.picture(river, 1500, "us").html
 
 with socket.create_server(("127.0.0.1", 0)) as free:
     port = free.getsockname()[1]

@@ -12,6 +12,7 @@ from hydro import basin, scenario, state, whatif
 from hydro.errors import SnowlevelError
 
 FILES = Path(__file__).with_name("version1")
+SECOND = FILES.with_name("version2")
 OPENERS = {"basin": basin.load, "radar": Radar.load, "scenario": scenario.load, "state": state.load}
 
 
@@ -32,10 +33,11 @@ def leaves(values, path=()):
 
 
 @pytest.mark.parametrize("kind", OPENERS)
-def test_every_value_of_a_stored_file_is_read(kind):
-    file = FILES / f"{kind}.toml"
+@pytest.mark.parametrize("folder", [FILES, SECOND], ids=lambda folder: folder.name)
+def test_every_value_of_a_stored_file_is_read(kind, folder):
+    file = folder / f"{kind}.toml"
     opened = dict(leaves(OPENERS[kind](file).model_dump()))
-    to_si = {"ft": ("m", 0.3048), "cfs": ("m3s", 0.3048**3), "mi2": ("km2", 1.609344**2)}
+    to_si = {"ft": ("m", 0.3048), "cfs": ("m3s", 0.3048**3), "mi2": ("km2", 1.609344**2), "in": ("mm", 25.4)}
     for path, value in leaves(tomllib.loads(file.read_text(encoding="utf-8"))):
         for unit, (si, factor) in to_si.items():
             if any(str(key).endswith(f"_{unit}") for key in path):
@@ -43,6 +45,8 @@ def test_every_value_of_a_stored_file_is_read(kind):
                     key.replace(f"_{unit}", f"_{si}") if isinstance(key, str) else key for key in path
                 )
                 value = pytest.approx(value * factor)
+        if value == "basin.toml":  # a file beside it is opened by its full path
+            value = str(folder / value)
         assert path == ("format_version",) or opened[path] == value, path
 
 
@@ -52,6 +56,13 @@ def test_a_stored_scenario_repeats_its_run():
     hourly = whatif.run(stored)
     assert hourly.table["flow_m3s"].max() == pytest.approx(735.2708, rel=0.02)
     assert hourly.summary()["peak_flow_m3s"] == pytest.approx(771.56, rel=1e-4)  # between two rows
+
+
+def test_a_whole_rivers_stored_scenario_ends_where_its_stored_state_goes_on():
+    stored = scenario.load(SECOND / "scenario.toml")
+    later = stored.replace(state=SECOND / "state.toml", start=None, end=None)
+    assert whatif.run(stored).flow_m3s.iloc[-1] == pytest.approx(4396.162)
+    assert whatif.run(later).initial_flow_m3s == pytest.approx(4396.162)
 
 
 def test_a_stored_state_carries_its_basin_on():
