@@ -45,7 +45,7 @@ def fitted(days: pd.DataFrame) -> ModelError:
     """
     errors, high = _log_errors(days), _high_days(days)
     share = errors[high].abs().quantile(BAND_HOLDS) / BAND_DEVIATIONS
-    error = ModelError(share=min(round(share, 3), 2))
+    error = ModelError(share=min(float(f"{share:.3g}"), 2))
     errors = errors.clip(-3 * share, 3 * share)  # so that no single day decides the correlation
     today, tomorrow = errors[high].to_numpy(), errors.reindex(high + pd.Timedelta(days=1)).to_numpy()
     today, tomorrow = today[~np.isnan(tomorrow)], tomorrow[~np.isnan(tomorrow)]

@@ -69,7 +69,8 @@ def test_a_saved_scenario_repeats_and_options_change_it(snowlevel, tmp_path):
     snowlevel("run", "--scenario", saved, "--level", "6000", "--save-scenario", lower)
     rows = snowlevel("run", "--scenario", saved, "--scenario", lower).table
     assert rows["scenario"].tolist() == ["warm", "lower"]
-    assert rows["peak_flow_cfs"][0] == pytest.approx(first.table["flow_cfs"].max())
+    hourly = snowlevel("run", "truckee", *options, "--step", "1").table
+    assert rows["peak_flow_cfs"][0] == pytest.approx(hourly["flow_cfs"].max())
     assert rows["peak_change_pct"][1] < -50
 
 

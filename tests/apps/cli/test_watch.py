@@ -22,7 +22,7 @@ def test_one_pass_gives_an_archive_that_run_reads(snowlevel, tmp_path):
     )
     assert (done.status, done.out) == (0, "")
     assert "Hours added: 4." in done.err
-    assert "Flow outlook: Smith" in page(site)
+    assert "Smith River at Jedediah Smith State Park: the highest flow ahead is" in page(site)
 
     assert (
         snowlevel("watch", tmp_path / "radar", "--out", site, "--once", "--basin", "smith", *river).status

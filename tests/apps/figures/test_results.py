@@ -27,7 +27,7 @@ def test_a_run_is_drawn_in_the_units_asked_for(units, factor):
 def test_an_ensemble_and_a_sweep_are_drawn():
     result, sweep = ensemble.run(STORM, members=10), sensitivity.sweep(STORM)
     drawn = heights(apps.figures.plot(result, units="si"), "Ensemble 5–95")
-    assert drawn == pytest.approx(result.table["flow_p95_m3s"].to_numpy())
+    assert drawn == pytest.approx(result.steps["flow_p95_m3s"].to_numpy())
     curves = apps.figures.plot(sweep, units="si").data
     assert any(max(trace.y) == pytest.approx(sweep.table["peak_flow_m3s"].max()) for trace in curves)
 
@@ -43,7 +43,7 @@ def test_scores_are_drawn_and_said_to_be_synthetic():
     example = verify.example(days=30)
     scores = verify.scores(verify.pair(example.forecasts, example.observed))
     figure = apps.figures.plot(scores, units="si")
-    assert heights(figure, "MAE").tolist() == scores.table["mae_m"].tolist()
+    assert heights(figure, "Average miss").tolist() == scores.table["mae_m"].tolist()
     assert "synthetic" in figure.to_json().lower()
 
 

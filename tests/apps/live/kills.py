@@ -34,7 +34,7 @@ def check_whole(out):
     archive.load(out / "levels.csv")
     if (out / "state.toml").exists():
         state.load(out / "state.toml")
-    for name, ending in [("index.html", "</html>\n"), ("outlook.csv", "\n"), ("levels.csv", ",2\n")]:
+    for name, ending in [("index.html", "</html>\n"), ("outlook.csv", "\n"), ("levels.csv", ",1\n")]:
         assert not (out / name).exists() or (out / name).read_text(encoding="utf-8").endswith(ending)
 
 

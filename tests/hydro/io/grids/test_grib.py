@@ -4,6 +4,7 @@ import gzip
 import sys
 
 import numpy as np
+import pyproj
 import pytest
 
 from hydro.errors import LimitError, SnowlevelError
@@ -54,7 +55,6 @@ def test_cells_are_found_in_any_order_of_scanning(keys, stored):
 @pytest.mark.parametrize("alternating", [0, 1])
 def test_a_projected_grid_agrees_with_pyproj(alternating):
     """The National Blend stores every other row backwards."""
-    pyproj = pytest.importorskip("pyproj")
     project = pyproj.Proj(proj="lcc", lon_0=-95, lat_0=25, lat_1=25, lat_2=25, R=6_371_229)
     values = 1000 + np.arange(2000.0).reshape(50, 40)
     grid = LAMBERT | {"alternativeRowScanning": alternating}
