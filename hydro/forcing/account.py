@@ -186,9 +186,15 @@ def draw_up(
     for (key, name), own in groupby(rows, lambda use: (use.input.key, use.input.name)):
         if key not in ("assumed", "qpf_mm"):  # those have notes of their own
             notes.append(remark("account", _sentence(list(own)), file=name, option=key))
-    columns = ["quantity", "role", "start", "end", "precip_mm", "unused_precip_mm"]
     table = pd.DataFrame(
-        [{"input": use.input.name, **{name: getattr(use, name) for name in columns}} for use in rows]
+        {
+            "input": [use.input.name for use in rows],
+            "quantity": [use.quantity for use in rows],
+            "role": [use.role for use in rows],
+            "start": pd.array([use.start for use in rows], "datetime64[us, UTC]"),
+            "end": pd.array([use.end for use in rows], "datetime64[us, UTC]"),
+            "precip_mm": [use.precip_mm for use in rows],
+            "unused_precip_mm": [use.unused_precip_mm for use in rows],
+        }
     )
-    table = table.astype(dict.fromkeys(("start", "end"), "datetime64[us, UTC]"))
     return table, [*notes, *_standing_in(line, rows), *_dropped(line, rows)]

@@ -149,10 +149,10 @@ def _fading_error(observed: np.ndarray, forecast: np.ndarray, fade_h: float) -> 
 
 def _valued(levels: LevelSeries, until: pd.Timestamp | None = None) -> pd.Index:
     """Give the times that have a height or a bound."""
-    known = levels.height_msl_m.notna()
+    times, known = levels.height_msl_m.index, ~np.isnan(levels.height_msl_m.to_numpy(float))
     if levels.upper_bound_msl_m is not None:
-        known |= levels.upper_bound_msl_m.notna()
-    return known[known].loc[:until].index
+        known |= ~np.isnan(levels.upper_bound_msl_m.to_numpy(float))
+    return times[known if until is None else known & (times <= until)]
 
 
 def first_known(ranked: Sequence[LevelSeries]) -> pd.Timestamp | None:

@@ -12,12 +12,11 @@ from hydro.io import TimeSeries, align
 
 def stretches(series: TimeSeries) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
     """Give the starts and the ends of the unbroken stretches of a series' values."""
-    known = series.values.notna().to_numpy()
-    starts, ends = series.starts[known], pd.DatetimeIndex(series.values.index[known])
-    if not len(ends):
-        return starts, ends
-    broken = starts[1:] != ends[:-1]
-    return starts[np.append(True, broken)], ends[np.append(broken, True)]
+    known = np.flatnonzero(~np.isnan(series.values.to_numpy(float)))
+    ends = pd.DatetimeIndex(series.values.index)
+    broken = series.starts.array[known[1:]] != ends.array[known[:-1]]
+    firsts, lasts = np.append(known[:1], known[1:][broken]), np.append(known[:-1][broken], known[-1:])
+    return series.starts.take(firsts), ends.take(lasts)
 
 
 def span(series: Sequence[TimeSeries]) -> tuple[pd.Timestamp, pd.Timestamp]:

@@ -196,6 +196,8 @@ class _Grid:
         temp, owners = np.full(cycle.size, np.nan), np.full((2, cycle.size), -1)
         for key in ("forcing", "forecast"):
             inputs = [one for one in self.roles.weather if one.key == key]
+            if not inputs:
+                continue
             daily = [one for one in inputs if "temp" in one.series and one.series["temp"].period_h == 24]
             within_day, of_day = self._first_wins(
                 [one for one in inputs if one not in daily], "temp", align.means
