@@ -19,6 +19,8 @@ from hydro.scenario import Scenario
 __all__ = ["Ensemble", "LevelErrors", "read_errors", "run"]
 
 MEMBERS = 200
+#: Run again with only the level, and only precipitation, varied. They tell each share of the spread to within a few points.
+SHARE_MEMBERS = 100
 PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 #: Members times steps: 5,000 members over a year of hours.
 MAX_MEMBER_STEPS = 50_000_000
@@ -138,7 +140,7 @@ def _all_past(draws: Draws) -> list[Note]:
 def _shares_of_spread(draws: Draws, weather_peaks_m3s: np.ndarray) -> list[float]:
     """Divide the peak's variance among level, precipitation and model, by varying each alone."""
     case, centre = draws.case, draws.case.forcing
-    some = draws if draws.given else replace(draws, count=min(draws.count, MEMBERS))
+    some = draws if draws.given else replace(draws, count=min(draws.count, SHARE_MEMBERS))
     by_level: list[float] = []
     by_precip: list[float] = []
     if draws.level_varies and draws.precip_varies:
@@ -150,7 +152,7 @@ def _shares_of_spread(draws: Draws, weather_peaks_m3s: np.ndarray) -> list[float
     else:
         (by_level if draws.level_varies else by_precip).extend(weather_peaks_m3s)
     central = case.flows()
-    by_model = [peak for _, factors in some.model_factors() for peak in case.peaks(central * factors)]
+    by_model = [peak for _, factors in draws.model_factors() for peak in case.peaks(central * factors)]
     variances = np.array([np.var(peaks or [0]) for peaks in (by_level, by_precip, by_model)])
     variances[variances < 1e-12] = 0
     return (variances / variances.sum()).tolist() if variances.any() else [math.nan] * 3
