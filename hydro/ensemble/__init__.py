@@ -19,7 +19,7 @@ from hydro.scenario import Scenario
 __all__ = ["Ensemble", "LevelErrors", "read_errors", "run"]
 
 MEMBERS = 200
-#: Run again with only the level, and only precipitation, varied. They tell each share of the spread to within a few points.
+#: Rerun with only the level, or only precipitation, varied. They tell each share to within a few points.
 SHARE_MEMBERS = 100
 PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 #: Members times steps: 5,000 members over a year of hours.
