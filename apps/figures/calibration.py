@@ -167,5 +167,5 @@ def write_report(path: str | Path, fit: Fit, system: System) -> None:
         *([caution, on_bound] if len(on_bound) else ["None."]),
         page.Folded("All parameters", [parameters]),
     ]
-    notes = [fit.basin.provenance["fit"].replace("fitted:", "Fitted") + ".", *fit.notes]
-    page.write(path, f"Calibration of {fit.basin.name}", page.report([_finding(fit)], shown, notes))
+    notes = [fit.modelled.provenance["fit"].replace("fitted:", "Fitted") + ".", *fit.notes]
+    page.write(path, f"Calibration of {fit.modelled.name}", page.report([_finding(fit)], shown, notes))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from hydro import river
 from hydro.basin import BANDS, TRANSITION_M, Basin, Corrections
 from hydro.calibration import account, model_error, record, scoring, soils
 from hydro.calibration.data import DataSet
@@ -49,6 +50,8 @@ class Fit(Shown):
         Whether the search was cut short, so that this is only the best so far.
     crests : pandas.DataFrame
         ``record, period, kind, observed_m3s, simulated_m3s`` of the instantaneous crests, by time.
+    whole_river : bool
+        Whether the basin's areas upstream were fitted with it.
     """
 
     basin: Basin
@@ -60,6 +63,12 @@ class Fit(Shown):
     synthetic: bool
     notes: tuple[Note, ...]
     crests: pd.DataFrame = field(default_factory=pd.DataFrame)
+    whole_river: bool = False
+
+    @property
+    def modelled(self) -> Basin:
+        """The land that the scores are of: the basin, or its whole river."""
+        return river.whole(self.basin) if self.whole_river else self.basin
 
     @property
     def peaks(self) -> pd.DataFrame:
@@ -69,7 +78,7 @@ class Fit(Shown):
 
     def _facts(self) -> dict[str, object]:
         skill = {f"NSE in {row.years} ({row.period})": f"{row.nse:.3f}" for row in self.scores.itertuples()}
-        return {"basin": self.basin.name, **skill}
+        return {"basin": self.modelled.name, **skill}
 
     def _shown_table(self) -> pd.DataFrame:
         return self.scores
@@ -197,10 +206,10 @@ def calibrate(
     notes += [
         account.how_to_run(data.scenario, own, key, corrections[key]) for key, (data, own) in given.items()
     ]
+    basin = basin.replace(provenance=provenance, corrections=corrections).stored()
     synthetic = any(own.forcing.synthetic for own in fitting.values())
     if synthetic and not basin.name.endswith(_SYNTHETIC):
         basin = basin.replace(name=basin.name + _SYNTHETIC)
-    basin = basin.replace(provenance=provenance, corrections=corrections).stored()
     table = pd.concat(scores.values(), ignore_index=True)
     if further:
         table["record"] = [key for key, rows in scores.items() for _ in rows.index]
@@ -214,5 +223,6 @@ def calibrate(
         synthetic=synthetic,
         notes=tuple(dict.fromkeys(notes)),
         crests=pd.concat(crests.values())[["record", "period", "kind", "observed_m3s", "simulated_m3s"]],
+        whole_river=scenario.whole_river,
     )
-    return model_error.added(fit, whole_river=scenario.whole_river)
+    return model_error.added(fit)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hydro import river
 from hydro.core.model_error import ModelError
 from hydro.core.notes import Note, remark, warning
 
@@ -76,7 +75,7 @@ def _note(error: ModelError, scores: pd.DataFrame) -> Note:
     return remark("model-error", f"The {text}")
 
 
-def added(fit: "Fit", *, whole_river: bool) -> "Fit":
+def added(fit: "Fit") -> "Fit":
     """Give a fit's basin the error of its fitting years, and score that in each period."""
     days = dict(list(fit.days.groupby("period")))
     error = fitted(days["fit"])
@@ -84,6 +83,6 @@ def added(fit: "Fit", *, whole_river: bool) -> "Fit":
     of_main_record = fit.scores["period"].iloc[: len(days)]
     scores = fit.scores.assign(band_coverage_pct=of_main_record.map(held))
     source = f"fitted: to the days of highest simulated flow in water years {scores['years'].iloc[0]}"
-    basin = river.whole(fit.basin) if whole_river else fit.basin
+    basin = fit.modelled
     basin = basin.replace(model_error=error, provenance=basin.provenance | {"model_error": source})
     return replace(fit, basin=basin.stored(), scores=scores, notes=(_note(error, scores), *fit.notes))

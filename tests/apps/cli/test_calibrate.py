@@ -90,3 +90,13 @@ def test_a_further_record_and_instantaneous_peaks_are_fitted_too(snowlevel):
     own, summit = (one.precip_factor for one in basin.load("fit.toml").corrections.values())
     assert own / summit == pytest.approx(1.25, rel=0.05)
     assert "Instantaneous crests" in Path("fit.html").read_text()
+
+
+def test_a_whole_river_is_fitted_reported_and_labelled_as_itself(snowlevel):
+    done = snowlevel("calibrate", "trinity", *FIT[2:], "--whole-river", "--generations", "0")
+    fitted, report = basin.load("fit.toml"), Path("fit.html").read_text()
+    assert fitted.sacsma == basin.load("trinity").sacsma
+    assert "(fitted to synthetic data), with the areas upstream" in report
+    assert f"NSE {done.table['nse'][0]:.3f} in 2002-2003" in report
+    run = snowlevel("run", "fit.toml", "--whole-river", "--qpf", "1,1", "--level", "8000ft")
+    assert "fitted to synthetic data" in run.err
