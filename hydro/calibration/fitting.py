@@ -106,9 +106,10 @@ def _read(first: DataSet, others: Sequence[DataSet], plan: Plan) -> dict[str, tu
     """Read every data set for the first one's basin, and name each as its corrections will be."""
     whole = _load(first, plan)
     found = {plan.corrections or whole.data_set or OWN_DATA: (first, whole)}
-    for data in others:
-        scenario = data.scenario.replace(basin=whole.basin.stored(), whole_river=first.scenario.whole_river)
-        own = _load(replace(data, scenario=scenario), plan)
+    for other in others:
+        scenario = other.scenario.replace(basin=whole.basin.stored(), whole_river=first.scenario.whole_river)
+        data = replace(other, scenario=scenario)
+        own = _load(data, plan)
         name = scenario.corrections or own.data_set or re.sub(r"[^\w-]+", "-", scenario.name).strip("-")
         if name in ("", "none", *found):
             problem = f"a further record needs a name of its own for its corrections, not {name!r}"

@@ -93,7 +93,10 @@ def test_a_further_record_and_instantaneous_peaks_are_fitted_too(snowlevel):
 
 
 def test_a_whole_river_is_fitted_reported_and_labelled_as_itself(snowlevel):
-    done = snowlevel("calibrate", "trinity", *FIT[2:], "--whole-river", "--generations", "0")
+    Path("more.toml").write_text('basin = "trinity"\nforcing = "river.csv"\ncorrections = "more"\n')
+    options = ["--whole-river", "--generations", "0", "--also", "more.toml=2002"]
+    done = snowlevel("calibrate", "trinity", *FIT[2:], *options)
+    assert "add --corrections more --whole-river" in done.err
     fitted, report = basin.load("fit.toml"), Path("fit.html").read_text()
     assert fitted.sacsma == basin.load("trinity").sacsma
     assert "(fitted to synthetic data), with the areas upstream" in report
