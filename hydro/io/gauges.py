@@ -153,12 +153,15 @@ def _doubt(rows: pd.DataFrame) -> tuple[str, Severity] | None:
     """Say how one series of amounts looks like a running total, if it does."""
     hours, mm = _hours(rows), rows["value"].to_numpy()
     change = np.diff(mm)
-    rises, falls, held = (change > 0).sum(), (change < 0).sum(), ((change == 0) & (mm[1:] > 0)).sum()
+    stays = (change == 0) & (mm[1:] > 0)
+    rises, falls, held = (change > 0).sum(), (change < 0).sum(), stays.sum()
     if rises + held >= 2.5 * falls and _recurring_resets(hours, mm) is not None:
         return "climbs, and starts afresh at regular times", "warning"
     too_heavy = len(mm) > 3 and mm.min() > HEAVY_HOUR_MM * np.sqrt(np.median(np.diff(hours[:1000])))
     if too_heavy and np.median(np.abs(change)) < 0.05 * np.median(mm):
         return "is large and hardly changes", "warning"
+    if rises >= 2 and not falls and held >= 4 and np.diff(hours)[stays].sum() >= 24:
+        return "never decreases, and stays at one value for a day or more", "warning"
     if rises >= 3 and falls <= rises / 10:
         # A storm that is still building at the end of a forecast rises a few times too.
         return "hardly ever decreases", "warning" if rises >= 8 or held >= 24 else "info"

@@ -21,7 +21,7 @@ def _fields(
         if container(source) == "grib":
             yield from grib.fields(source, target, kinds)
         else:
-            yield from netcdf.fields(source, target, kinds, draft.options.columns)
+            yield from netcdf.fields(source, target, kinds, draft)
     except SnowlevelError as error:
         error.file = error.file or str(source)
         raise

@@ -12,7 +12,8 @@ from hydro.io.quantities import QUANTITIES
 #: lower case, with nothing between their words.
 _NAMES = {
     "precip": r"precip(itation)?(amount|flux|rate)?|lwe(thicknessofprecipitationamount|precipitationrate)"
-    r"|totalprecipitation(surface.*)?|(apcp|prate)(surface)?|tp|pr|prcp|ppt|qp[fe]|rainrate",
+    r"|(totalprecipitation|precipitationrate)(surface.*)?|(apcp|prate)(surface)?|tp|pr|prcp|ppt|qp[fe]"
+    r"|rainrate",
     "melting_level": r"(freezing|melting)level(altitude|height)?|f(r?z|rzg)(level|lvl|l)|hzerocl|deg0l"
     r"|hgt0cisotherm|geopotentialheightzerodegcisotherm|ghisothermzero",
     HIGHEST: r"(hgt|gh|geopotentialheight)highesttroposphericfreezing(level)?",
@@ -22,7 +23,7 @@ _NAMES = {
     "tmax": r"tmax|tasmax|tmmx",
     "tmin": r"tmin|tasmin|tmmn",
     GROUND: r"surface(altitude|geopotential)|orog(raphy)?|topo(graphy)?|terrain|elevation|hsurf|zsurface"
-    r"|(hgt|geopotentialheight)surface",
+    r"|geopotential|(hgt|geopotentialheight)surface",
 }
 
 
@@ -42,8 +43,10 @@ def _kind(variable: Any) -> str | None:
     for name in (own + level, own, text(variable, "standard_name")):
         word = re.sub(r"[^a-z0-9]", "", name.lower())
         kind = next((kind for kind, pattern in _NAMES.items() if re.fullmatch(pattern, word)), None)
-        if kind == "temp":
-            return _temperature(variable) if level in ("", "heightAboveGround", "surface") else None
+        if kind == "temp":  # That of the surface is the ground's own.
+            return _temperature(variable) if level in ("", "heightAboveGround") else None
+        if word == "geopotential" and level not in ("", "surface"):
+            return None
         if kind:
             return kind
     return None
@@ -59,9 +62,9 @@ def _temperature(variable: Any) -> str:
 def identify(variable: Any, columns: Mapping[str, str]) -> Measure | None:
     """Give a variable's kind and unit, or None if it has no use here. The user's name for it counts first."""
     given = next((name for own, name in columns.items() if own.lower() == variable.name.lower()), None)
-    if given is not None:
-        return _as_named(variable.name, given.lower())
     kind, unit = _kind(variable), text(variable, "units")
+    if given is not None:
+        return _as_named(variable.name, given.lower(), unit)
     if kind is None:
         return None
     found = measure(kind, unit)
@@ -79,14 +82,21 @@ def identify(variable: Any, columns: Mapping[str, str]) -> Measure | None:
     return found
 
 
-def _as_named(own: str, given: str) -> Measure | None:
+def may_be_precipitation(variable: Any) -> bool:
+    """Tell a variable that speaks of precipitation, and has a unit of it."""
+    said = f"{variable.name.lower()} {text(variable, 'standard_name')} {described(variable)}"
+    return bool(re.search("prec(?!ipitable)|rain", said) and measure("precip", text(variable, "units")))
+
+
+def _as_named(own: str, given: str, stated_unit: str) -> Measure | None:
+    """Take the kind from the user. The unit in the name serves only where the file states none that suits."""
     if given == "ignore":
         return None
-    stem, _, unit = given.replace("_msl", "").rpartition("_")
+    stem, _, unit = given.replace("_msl", "").replace("_per_", "/").rpartition("_")
     found = measure(stem, unit) if stem in KINDS - {RATE} else None
     if found is None:
         remedy = "Use a name like precip_in, melting_level_m, rain_snow_ft, temp_k, ground_m or ignore."
         raise SnowlevelError(
             f"{own} cannot be read from a grid as {given!r}", remedy=remedy, option="columns"
         )
-    return found
+    return measure(stem, stated_unit) or found

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from hydro.core import limits
 from hydro.core.files import Source, read_bytes
 from hydro.core.netcdf import opened
 from hydro.errors import SnowlevelError
+from hydro.io.draft import Draft, listed
 from hydro.io.grids import names, netcdf_times
 from hydro.io.grids.fields import GROUND, LEVEL_KINDS, RATE, TEMPERATURES, Field, Measure, quantity_of
 from hydro.io.grids.footprint import MAX_CELLS, Footprint, Target, check_size
@@ -94,9 +95,7 @@ def has_map(source: Source) -> bool:
         return False
 
 
-def fields(
-    source: Source, target: Target, kinds: frozenset[str], columns: Mapping[str, str]
-) -> Iterator[Field]:
+def fields(source: Source, target: Target, kinds: frozenset[str], draft: Draft) -> Iterator[Field]:
     """Give the fields of some kinds, reading only the rows and columns under the target."""
     with opened(read_bytes(source)) as dataset:
         placed = _placed(dataset)
@@ -107,15 +106,24 @@ def fields(
             raise SnowlevelError("this netCDF file is no grid that can be placed", remedy=remedy)
         chosen: dict[str, _Variable] = {}
         for variable, own in placed:
-            what = names.identify(variable, columns)
+            what = names.identify(variable, draft.options.columns)
             one = _Variable.of(dataset, variable, own, what) if what and what.kind in kinds else None
             if one and chosen.setdefault(one.what.kind, one) is not one and one.what.kind != GROUND:
                 raise _rivals(chosen[one.what.kind].variable.name, variable.name, one.what.kind)
+        if "precip" in kinds and not {"precip", RATE} & chosen.keys():
+            _note_unused([variable for variable, _ in placed], draft)
         footprints: dict[tuple[str, str], Footprint] = {}
         for one in chosen.values():
             if one.map.dimensions not in footprints:
                 footprints[one.map.dimensions] = _footprint(one.map, target)
             yield from one.fields(footprints[one.map.dimensions])
+
+
+def _note_unused(variables: list[Any], draft: Draft) -> None:
+    if found := [one.name for one in variables if names.may_be_precipitation(one)]:
+        naming = {found[0]: "precip_mm"}
+        advice = f"If one is all the precipitation, give `columns={naming}`"
+        draft.note("columns-unused", f"variables not used: {listed(found, 8)}. {advice}", option="columns")
 
 
 def _rivals(first: str, second: str, kind: str) -> SnowlevelError:
@@ -133,7 +141,9 @@ def _footprint(own: _Map, target: Target) -> Footprint:
 
 
 def _is_aloft(dataset: Any, variable: Any) -> bool:
-    """Tell a temperature on a pressure level, or high above the ground, from that of a thermometer."""
+    """Tell a field on a pressure level, or high above the ground, from one at the ground."""
+    if text(variable, "GRIB_typeOfLevel") == "surface":  # cfgrib lists all of a file's coordinates.
+        return False
     for name in {*variable.dimensions, *text(variable, "coordinates").split()} & set(dataset.variables):
         unit = text(dataset[name], "units").lower()
         if unit in ("pa", "hpa", "mb", "mbar", "millibar", "millibars"):
@@ -155,17 +165,17 @@ class _Variable:
 
     @classmethod
     def of(cls, dataset: Any, variable: Any, own: _Map, what: Measure) -> "_Variable | None":
-        """Label the layers. Give None for a temperature aloft, which is of no use."""
+        """Label the layers. Give None for a temperature or geopotential aloft, which is of no use."""
         sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
         check_size(*(sizes.pop(name) for name in own.dimensions))
         limits.within(math.prod(sizes.values()), MAX_LAYERS, f"layers of {variable.name}", None)
         chunks = variable.chunking()
         if isinstance(chunks, list):
             limits.within(math.prod(chunks), 10 * MAX_CELLS, f"values in a chunk of {variable.name}", None)
+        if what.kind in TEMPERATURES | {GROUND} and _is_aloft(dataset, variable):
+            return None
         if what.kind == GROUND:
             return cls(variable, own, what, list(sizes), None)
-        if what.kind in TEMPERATURES and _is_aloft(dataset, variable):
-            return None
         layers: netcdf_times.Layers | None
         if "validTimes" in variable.ncattrs():
             layers = netcdf_times.of_gfe(dataset, variable)
@@ -209,7 +219,9 @@ class _Variable:
         ends = np.where(np.isnat(layers.end), layers.valid, layers.end) if lasting else layers.valid
         shape = layers.shape(len(self.dimensions))
         labels = [layers.start if lasting else ends, ends, layers.issued, layers.member]
-        so_far = re.search(r"accum|(since|from) .*start", f"{said} {text(variable, 'GRIB_stepType')}")
+        # wgrib2 keeps no more of a total's period than the name APCP.
+        labelled = f"{said} {text(variable, 'GRIB_stepType')} {variable.name.lower()}"
+        so_far = re.search(r"accum|apcp|(since|from) .*start", labelled)
         accumulated = bool(so_far) and not re.search(r"\d[ -]?h|hourly", said)
         from_ground = re.search(r"deg0l|above (the )?(ground|surface)|\bagl\b", f"{variable.name} {said}")
         above_ground = kind in LEVEL_KINDS and bool(from_ground)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hydro.core.hours import HOUR
+from hydro.core.notes import Severity
 from hydro.core.units import format_both, format_time
 from hydro.io.draft import STEP, Draft
 from hydro.io.grids import amounts
@@ -20,7 +21,7 @@ _EPOCH = pd.Timestamp(0).as_unit("s")
 
 def add_all(table: pd.DataFrame, units: dict[str, str], draft: Draft) -> None:
     """Add to a draft the rows of `hydro.io.grids.means.Means.table`."""
-    if table["analysis"].all():
+    if table["analysis"].all() or _are_estimates(table):
         table["issued"] = pd.Series(pd.NaT, table.index, "datetime64[s]")
     # An ensemble's mean beside its members would count as one more of them.
     among_members = (table["member"] != "").groupby([table["kind"], table["issued"]], dropna=False)
@@ -44,15 +45,15 @@ def add_all(table: pd.DataFrame, units: dict[str, str], draft: Draft) -> None:
 
     for kind, rows in kinds.items():
         if quantity_of(kind) != "precip":
-            add(kind, rows, units[kind])
+            at_start = draft.options.stamped_at_start and rows["start"].isna().all()
+            add(kind, rows, units[kind], stamped_at_start=at_start)
             continue
         runs = rows.groupby(_RUN, dropna=False)
         found = pd.concat([_amounts(run, kind, draft) for _, run in runs], ignore_index=True)
         unstated, options = found["start"].isna(), draft.options
         if unstated.any():
             draft.may_be_totals = True
-            text = "it states no periods, so each amount is taken to have fallen in the step before its time"
-            draft.note("periods-assumed", text, option="stamped_at_start")
+            _note_periods(found[unstated], draft)
         as_told = {"running_total": unstated & options.cumulative}
         add(
             "precip",
@@ -70,6 +71,25 @@ def add_all(table: pd.DataFrame, units: dict[str, str], draft: Draft) -> None:
             f"ground, {format_both(rows['bound'].min(), 'height')}, which is then only an upper bound"
         )
         draft.note("level-bounded", text)
+
+
+def _are_estimates(table: pd.DataFrame) -> bool:
+    """Tell observed precipitation, such as Stage IV, in which each period passes for a run of its own."""
+    lone = (table["start"] == table["issued"]) & (table.groupby("issued")["end"].transform("nunique") == 1)
+    return bool((lone & (table["kind"] == "precip")).all() and table["issued"].nunique() > 1)
+
+
+def _note_periods(rows: pd.DataFrame, draft: Draft) -> None:
+    """Say what period precipitation is given, where the file states none."""
+    at_start = draft.options.stamped_at_start
+    text = (
+        f"it states no periods, so precipitation is of the step {'after' if at_start else 'before'} its time"
+    )
+    daily = rows["issued"].isna().all() and rows["end"].drop_duplicates().diff().min() >= 24 * HOUR
+    if daily and not at_start:
+        text += ". Most daily grids bear the date on which it fell: if so, give `stamped_at_start`"
+    severity: Severity = "warning" if daily and not at_start else "info"
+    draft.note("periods-assumed", text, option="stamped_at_start", severity=severity)
 
 
 def _when(time: pd.Timestamp) -> str:
@@ -113,8 +133,11 @@ def _amounts(run: pd.DataFrame, kind: str, draft: Draft) -> pd.DataFrame:
         if kind == "precip"
         else run.assign(start=run["start"].mask(run["start"] == run["end"]))
     )
-    if run["start"].isna().any():
+    if (unstated := run["start"].isna()).any():
         run = run.assign(start=run["start"].fillna(_starts(run, kind, draft)))
+    if kind == RATE and unstated.all() and draft.options.stamped_at_start:
+        step = (run["end"] - run["start"]).shift(-1).ffill()
+        run = run.assign(start=run["end"], end=run["end"] + step)
     if kind == RATE:
         run = run.assign(value=run["value"] * ((run["end"] - run["start"]) / HOUR))
     known = run[run["value"].notna() & (run["start"] < run["end"])]
@@ -140,16 +163,17 @@ def _starts(run: pd.DataFrame, kind: str, draft: Draft) -> pd.Series:
         if np.isnan(steps_h).any():
             remedy = "Bring the accumulated precipitation, or the rates of several times."
             raise draft.error("one rate of precipitation, with no period, gives no amount", remedy=remedy)
-        draft.note(
-            "periods-assumed", "each rate of precipitation is taken to hold for the step before its time"
-        )
+        _note_periods(run, draft)
         return ends - pd.to_timedelta(steps_h * 3600, "s").round("s").as_unit("s")
     leads_h = ((ends - issued) / HOUR).to_numpy()
     hours = amounts.bucket_h(leads_h, run["value"].to_numpy()) if run["accumulated"].all() else None
     if hours is None:
         return run["start"]
     since = "from the start of the run" if hours >= leads_h.max() else f"that start again every {hours} h"
-    text = f"it states no periods for its accumulated precipitation, which is taken as totals {since}"
+    text = (
+        f"it states no periods for its accumulated precipitation, which is taken as totals {since}. "
+        "The model's GRIB files state them"
+    )
     draft.note("totals-assumed", text, severity="warning")
     starts_h = (np.ceil(leads_h / hours) - 1).clip(0) * hours
     return pd.Series(issued + pd.to_timedelta(starts_h, "h").as_unit("s"), run.index)

@@ -110,6 +110,11 @@ def test_a_mean_rate_alone_becomes_an_amount_and_an_analysis_is_no_forecast():
     assert found.records["issued"].isna().all()
 
 
+def test_estimates_that_each_pass_for_a_run_are_one_record_whichever_issue_is_chosen():
+    stage_iv = gribs(*(grib("precip", 12, 6, 0, issued_h=hour) for hour in (0, 6, 12)))
+    assert read(stage_iv, issued="latest").series("precip").values.tolist() == pytest.approx([12] * 3)
+
+
 def test_cells_with_no_value_are_not_taken_for_9999():
     message = grib("precip", np.where(NORTH > 41.8, 9999, 1), 6, 0, bitmapPresent=1)
     with pytest.raises(SnowlevelError, match=r"for only \d\d %"):

@@ -119,6 +119,50 @@ def test_rates_with_no_bounds_hold_for_their_step_and_unlabelled_totals_get_a_wa
     assert read(totals, cumulative=True).series("precip").values.sum() == pytest.approx(24)
 
 
+def test_wgrib2s_totals_are_known_by_their_name():
+    found = read(
+        cf([3, 6, 9, 12], APCP_surface=(layers(1, 5, 2, 2), MM | {"long_name": "Total Precipitation"}))
+    )
+    assert precip(found) == [[0, 3, 1], [3, 6, 4], [6, 9, 2], [9, 12, 0]]
+    assert codes(found)["totals-assumed"] == "warning"
+
+
+def test_an_unlabelled_total_that_outlasts_its_storm_gets_a_warning():
+    totals = cf(list(range(6, 54, 6)), tp=(layers(0, 5, *[40] * 6), MM))
+    assert codes(read(totals))["maybe-running-total"] == "warning"
+
+
+@pytest.mark.parametrize("unit", ["mm", "mm/day"])
+def test_days_with_no_bounds_get_a_warning_whose_advice_works(unit):
+    fields = {"pr": (layers(1, 20, 3), {"units": unit}), "tmmx": (layers(4, 5, 6), {"units": "degC"})}
+    file = cf([0, 24, 48], issued_h=None, **fields)
+    assert codes(read(file))["periods-assumed"] == "warning"
+    found = read(file, stamped_at_start=True)
+    assert precip(found) == [[0, 24, 1], [24, 48, 20], [48, 72, 3]]
+    assert found.series("tmax").values.index.equals(found.series("precip").values.index)
+    assert codes(found)["periods-assumed"] == "info"
+
+
+@pytest.mark.parametrize(("unit", "name"), [("kg m-2 s-1", "precip_mm"), ("", "precip_mm_per_s")])
+def test_a_named_variable_keeps_the_unit_that_it_states(unit, name):
+    file = cf([1, 2], PRECTOT=(layers(0.001, 0), {"units": unit}), T2M=(layers(280, 280), {"units": "K"}))
+    assert ("columns-unused" in codes(read(file))) == bool(unit)
+    assert precip(read(file, columns={"PRECTOT": name})) == [[0, 1, 3.6], [1, 2, 0]]
+
+
+def test_the_surfaces_geopotential_is_the_ground_and_its_temperature_is_not_the_airs():
+    file = cf(
+        [6],
+        deg0l=(layers(1000), {"units": "m"}),
+        z=(layers(4903.325), {"units": "m**2 s**-2", "standard_name": "geopotential"}),
+        t=(layers(290), {"units": "K", "GRIB_typeOfLevel": "surface"}),
+        t2m=(layers(278.15), {"units": "K", "GRIB_typeOfLevel": "heightAboveGround"}),
+    )
+    found = read(file, (40, -122))
+    assert found.levels().height_msl_m.tolist() == pytest.approx([1500])
+    assert found.series("temp").values.tolist() == pytest.approx([5])
+
+
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=12), st.data())
 def test_any_totals_of_one_storm_give_its_own_amounts(hourly, data):
     so_far, hours = np.cumsum([0, *hourly]), st.integers(0, len(hourly))
