@@ -158,6 +158,14 @@ def _held(grid: Grid, place: int, field: Field, usual_unit: str) -> Held | None:
     return Held(pick, field.quantity, field.period_h, field.running_total, *labels)
 
 
+def _as_extreme(grid: Grid, held: Held) -> Held:
+    """Take a logger's temperature for the highest or lowest of its period, if its heading says so."""
+    match = re.search(
+        r"(?<![a-z])(?<!\d)(?<!\d[ _])(max|min)(imum)?(?![a-z])", grid.headings[held.pick.place].lower()
+    )
+    return held._replace(quantity=f"t{match[1]}") if match else held
+
+
 def _one_of(grid: Grid, source: Source, rivals: list[Held]) -> list[Held]:
     """Ask which of several columns to take, the likeliest first. A panel's temperature is not the air's."""
 
@@ -166,9 +174,14 @@ def _one_of(grid: Grid, source: Source, rivals: list[Held]) -> list[Held]:
         extreme = re.search(r"(?i)max|min", heading)
         return bool(re.search(_NOT_AIR, heading)), not re.search(_AIR, heading), bool(extreme)
 
+    if source.clock == "logger" and rivals[0].quantity == "temp":
+        in_air = [held for held in rivals if not unlikelihood(held)[0]]
+        extremes = [_as_extreme(grid, held) for held in in_air]
+        kinds = {held.quantity for held in extremes}
+        if (in_air or len(rivals) == 1) and "temp" not in kinds and len(kinds) == len(extremes):
+            return extremes
     if len(rivals) == 1:
-        elsewhere = source.clock == "logger" and rivals[0].quantity == "temp" and unlikelihood(rivals[0])[0]
-        return [] if elsewhere else rivals
+        return rivals
     rivals = sorted(rivals, key=unlikelihood)
     about, names = QUANTITIES[rivals[0].quantity], {}
     for held in rivals:
@@ -207,6 +220,13 @@ def columns(grid: Grid, source: Source, options: ReadOptions, taken: list[int]) 
                 empty.setdefault(held.quantity, [held])
         filled = found | filled
     chosen = [held for rivals in filled.values() for held in _one_of(grid, source, rivals)]
+    chosen = [held for held in chosen if held.quantity not in named]
+    # An ensemble's control run bears no number.
+    numbered = {(held.quantity, held.place) for held in chosen if held.member}
+    chosen = [
+        held._replace(member=held.member or "00") if (held.quantity, held.place) in numbered else held
+        for held in chosen
+    ]
     # A column with no value is taken only to say so.
     lacking = empty.keys() - {held.quantity for held in chosen}
     return sorted(chosen + [empty[quantity][0] for quantity in lacking], key=lambda held: held.pick.place)
@@ -233,6 +253,12 @@ def clean(grid: Grid, source: Source, places: list[int]) -> None:
         grid.note(
             "suspect-values", f"values marked suspect, and used as in the source's own totals: {suspect:,}"
         )
+
+
+def gauge_is_down(grid: Grid, source: Source) -> np.ndarray:
+    """Mark the reports that say that the rain gauge is not operating."""
+    reports = _cells(grid, source.report_text)
+    return reports.where(re.compile(r"\bPNO\b").search) if reports else np.zeros(len(grid.lines), bool)
 
 
 def check_metar_times(grid: Grid, utc: pd.Series) -> None:

@@ -192,10 +192,13 @@ def _as_the_source_has_it(grid: Grid, table: Table, source: Source, held: list[H
             draft.note("zone-assumed", text, option="timezone", severity="warning")
     if source.hourly_reports:
         known.check_metar_times(grid, rows["time"])
-        amounts = [rows[one.pick.column.name] for one in held if one.quantity == "precip"]
-        rows = precipitation.only_regular(
-            rows, amounts[0] if amounts else pd.Series(0.0, rows.index), 1, draft
-        )
+        name = next((one.pick.column.name for one in held if one.quantity == "precip"), None)
+        down = pd.Series(known.gauge_is_down(grid, source), rows.index)
+        rows = precipitation.only_regular(rows, rows[name] if name else pd.Series(0.0, rows.index), 1, draft)
+        if name:
+            unmeasured = down[rows.index] & (rows[name] == 0)
+            draft.marked_bad += int(unmeasured.sum())
+            rows = rows.assign(**{name: rows[name].mask(unmeasured)})
     return replace(table, frame=rows)
 
 

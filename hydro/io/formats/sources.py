@@ -3,7 +3,7 @@
 Patterns ignore case. A column that a source does not describe is read as in any plain table.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 
@@ -47,6 +47,8 @@ class Source:
         When a day ends, if not at local midnight.
     hourly_reports : bool
         Whether the rows are airport reports, of which only each hour's routine one counts.
+    report_text : str
+        The heading of the reports' own text, in which ``PNO`` says that the gauge is not operating.
     missing : str
         The source's own marks for a missing value.
     suspect : str
@@ -67,6 +69,7 @@ class Source:
     noon_is_a_day: bool = False
     day_ends_utc_h: float | None = None
     hourly_reports: bool = False
+    report_text: str = "(?!)"
     missing: str = "(?!)"
     suspect: str = ""
     remark: str = ""
@@ -84,6 +87,7 @@ ASOS = Source(
         Field("temp", "tmpc", "c"),
     ),
     hourly_reports=True,
+    report_text="metar",
 )
 
 # Version 1 is in inches and °F and version 2 in mm and °C, under the same headings: see `known`.
@@ -101,6 +105,7 @@ LCD = Source(
     ),  # Not summaries of the day or month, nor synoptic reports.
     clock="standard",
     hourly_reports=True,
+    report_text="rem",
     missing=r"\*+",
     suspect="s",
 )
@@ -164,6 +169,12 @@ SNOTEL = Source(
     ),
     zone="PST",
 )
+# An hour's increment holds the gauge's jitter, which only the running total lets cancel.
+SNOTEL_HOURLY = replace(
+    SNOTEL,
+    sign="reporting frequency: hourly",
+    fields=tuple(sorted(SNOTEL.fields, key=lambda one: not one.running_total)),
+)
 
 PRISM = Source(
     "prism",
@@ -213,7 +224,7 @@ TOA5 = Source(
     r"^toa5\b|\A\|timestamp\|record\|",
     (
         Field("precip", r"(?!.*(rate|intens)).*(rain|prec|pcp|prcp|ppt).*", running_total=None),
-        Field("temp", r"(?!.*(dew|std|chill|heat|wet)|td).*"),
+        Field("temp", r"(?!.*(dew|std|chill|heat|wet|_tm[xn]\b)|td).*"),
     ),
     rows=("timestamp", ".+"),  # Not the row that says how each column was sampled.
     clock="logger",
@@ -295,6 +306,6 @@ CNRFC = Source("cnrfc", r"\A\|issuance date/time.*\|valid date/time", date_order
 
 #: The first that fits a file is its source.
 SOURCES = (
-    *(ASOS, LCD, LCD_DAILY, SYNOPTIC, SNOTEL, PRISM, DAYMET, CAMELS, OWP, NEXTGEN),
+    *(ASOS, LCD, LCD_DAILY, SYNOPTIC, SNOTEL_HOURLY, SNOTEL, PRISM, DAYMET, CAMELS, OWP, NEXTGEN),
     *(OPEN_METEO, TOA5, HOBO, USGS_DAILY, USGS, CNRFC),
 )

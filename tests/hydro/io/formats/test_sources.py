@@ -279,6 +279,46 @@ def test_following_the_advice_gives_the_right_values(text, answer, values):
     assert list(opened(text, columns={heading: name}, location="A").series("precip").values) == approx(values)
 
 
+def test_an_airports_gauge_that_is_not_operating_is_not_dry():
+    rows = (
+        f"SAC,2024-02-04 0{hour}:53,{inches},KSAC 040{hour}53Z +RA RMK AO2 {remark}\n"
+        for hour, (inches, remark) in enumerate([(0.1, "P0010"), (0, "PNO $"), (0, "")])
+    )
+    dataset = opened("station,valid,p01i,metar\n" + "".join(rows))
+    assert (list(dataset.series("precip").values), dataset.impossible) == (approx([2.54, NAN, 0]), 1)
+
+
+def test_snotels_hourly_jitter_is_not_rain():
+    rows = (f"2024-02-04 0{hour}:00,{500 + hour % 2 * 3},{hour % 2 * 3}\n" for hour in range(6))
+    head = (
+        "# Reporting Frequency: Hourly\nDate,Precipitation Accumulation (mm),Precipitation Increment (mm)\n"
+    )
+    assert opened(head + "".join(rows)).series("precip").values.sum() == 3
+
+
+@pytest.mark.parametrize(
+    ("headings", "columns", "expected"),
+    [
+        ("AirTC_Max,AirTC_Min", {}, {"tmax": 8, "tmin": 2}),
+        ("AirTC_Max,AirTC_Min", {"AirTC_Max": "tmax_c"}, {"tmax": 8, "tmin": 2}),
+        ("AirTC_Max,PTemp_C", {}, {"tmax": 8}),
+        ("AirTC_5min,AirTC_TMx", {}, {"temp": 8}),
+    ],
+)
+def test_a_loggers_extremes_are_not_its_mean_temperature(headings, columns, expected):
+    rows = "".join(f"2024-02-0{day} 00:00:00,{day},8,2\n" for day in (1, 2))
+    dataset = opened(
+        f"TOA5,S\nTIMESTAMP,RECORD,{headings}\nTS,RN,Deg C,Deg C\n,,Smp,Smp\n{rows}", columns=columns
+    )
+    assert {name: dataset.series(name).values.iloc[0] for name in dataset.quantities} == expected
+
+
+def test_open_meteos_control_run_is_a_member():
+    rows = "time,precipitation (mm),precipitation_member01 (mm)\n2024-02-04T00:00,1,2\n2024-02-04T01:00,1,2\n"
+    dataset = opened(PLACES + rows)
+    assert (dataset.members, dataset.series("precip", member="00").values.sum()) == (("00", "01"), 2)
+
+
 def test_times_that_need_a_zone_are_asked_about():
     local = (
         "station,valid,p01i,metar\nBLU,2024-02-04 00:52,0.1,KBLU 040852Z\n"
