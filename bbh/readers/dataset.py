@@ -18,6 +18,11 @@ MAX_VALUES = 40_000_000
 _SLAB = 2_000_000
 _YEAR_2100_S = 4_102_444_800
 _SHORT_ZONE = re.compile(r"(:\d\d(?:\.\d+)?) +([-+]?)(\d):(\d\d)$")
+_SINCE = re.compile(r"(\w+) since (?!0?1[./]0?1[./]\d{4})(.+)", re.IGNORECASE)
+#: As Metek and RPG describe their clocks.
+_SECONDS_SINCE_YEAR = re.compile(
+    r"seconds since (?:0?1[./]0?1[./](\d{4})|(\d{4})-0?1-0?1\b)(?![ t][0:]*[1-9])"
+)
 _LABELS = ("standard_name", "standard name", "long_name", "description", "units")
 
 
@@ -66,8 +71,10 @@ def times_ms(clock: Any) -> np.ndarray:
     import netCDF4
 
     unit, counts = attribute(clock, "units"), values(clock)
-    if stated := re.search(r"(\w+) since (.+)", unit, re.IGNORECASE):
+    if stated := _SINCE.search(unit):
         unit = f"{stated[1].lower()} since {stated[2]}"
+    elif stated := _SECONDS_SINCE_YEAR.search(labels(clock)):
+        unit = f"seconds since {stated[1] or stated[2]}-01-01"
     else:
         if not (counts > 6e8).any():
             raise SnowlevelError(f"the time's units, {unit!r}, do not say since when it counts")

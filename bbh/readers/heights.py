@@ -16,7 +16,8 @@ from hydro.errors import SnowlevelError
 Datum = Literal["agl", "msl"]
 _WORDS: dict[Datum, str] = {
     "msl": r"sea.?level|(\b|_|\bk?m)(a?msl|a\.?s\.?l)(\b|_)|geopotential|geoid|ellipsoid",
-    "agl": r"(above|from|over).(the.)?(ground|radar|instrument|antenna|surface)|(\b|_|\bk?m)a\.?g\.?l(\b|_)",
+    "agl": r"(above|from|over).(the.)?(ground|radar|instrument|antenna|surface|launch|release)"
+    r"|(\b|_|\bk?m)a\.?g\.?l(\b|_)",
 }
 #: A radar's first gate is seldom further from it than this, or than three gates. [m]
 _BLIND_M = 400.0

@@ -93,6 +93,45 @@ def test_an_unlabelled_height_goes_by_its_first_gate(edited):
         bbh.detect(moved(1000))
 
 
+@pytest.mark.parametrize(
+    ("attributes", "variables"),
+    [
+        ({"radar_height": "2 m", "site_altitude": "500 m"}, {}),
+        ({"site_altitude": 500}, {"altitude": (0, {"units": "m"})}),
+        ({"site_altitude": 500}, {"altitude": (60, {"units": "m", "long_name": "altitude AGL"})}),
+        ({"altitude": 1640.4, "altitude_units": "ft"}, {}),
+        ({"elevation_m": 500}, {}),
+    ],
+)
+def test_the_sites_elevation_is_not_the_masts(edited, attributes, variables):
+    file = edited(rename={"alt": "other"}, attributes=attributes, **variables)
+    assert level_m(file) == pytest.approx(BAND_M, abs=5)
+
+
+def test_two_elevations_that_disagree_are_asked_about(edited):
+    file = edited(attributes={"site_altitude": "900 m"})
+    with pytest.raises(SnowlevelError, match="site_elevation_m"):
+        bbh.detect(file)
+    assert level_m(file, site_elevation_m=500) == pytest.approx(BAND_M, abs=5)
+
+
+@pytest.mark.parametrize("name", ["inst_elevation", "radar_elevation_angle", "sweep_fixed_angle", "tilt"])
+def test_a_slanted_beam_under_other_names(edited, name):
+    slant = {"range": (lambda gates: gates / np.sin(np.radians(60)), {}), name: (60, {"units": "degree"})}
+    assert level_m(edited(**slant)) == pytest.approx(BAND_M, abs=50)
+
+
+def test_a_low_tilt_is_not_guessed_at(edited):
+    with pytest.raises(SnowlevelError, match="tilted 15°, and the file does not say from where"):
+        bbh.detect(edited(tilt=(15, {"units": "degree"})))
+
+
+def test_a_clock_may_name_its_epoch_only_in_its_description(edited):
+    labels = {"units": "sec", "long_name": "Number of seconds since 1/1/2001 00:00:00 [UTC]"}
+    found = bbh.detect(edited(time=(lambda seconds: seconds - 978_307_200, labels)))
+    assert found.hourly["time"].tolist() == [pd.Timestamp("2024-02-04T01:00Z")]
+
+
 def test_cf_altitude_is_above_sea_level_wherever_it_starts(edited):
     file = edited("height_m_asl.nc", height=(lambda z: z + 1000, {"units": "m", "standard_name": "altitude"}))
     assert level_m(file) == pytest.approx(BAND_M + 1000, abs=50)

@@ -9,14 +9,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bbh.profiles import LOWEST_BEAM_DEG
 from bbh.readers.dataset import attribute, labels, metres, values
+from bbh.readers.heights import named_datums
 from bbh.readers.netcdf.moments import metres_per_second
 from hydro.errors import SnowlevelError
 
 # Patterns, the best first. An antenna's altitude is often that above the ground, so it is not among them.
-_SITE = ("alt(itude)?", "(site|station|radar|instrument)(alt(itude)?|elev(ation)?|height)(a?msl|asl)?m?|asl")
-_ELEVATION = ("(beam|antenna|ray)?(elevation|elev|elv|ele|el)(angle|ang|deg)?",)
-_ZENITH = ("(beam|antenna|sensor|off)?(zenith|zen)(angle|ang|deg)?",)
+_SITE = (
+    "alt(itude)?",
+    "(site|station|radar|instrument)(alt(itude)?|elev(ation)?|height)(a?msl|asl)?m?|asl|msl"
+    "|(alt(itude)?|elev(ation)?)(m|m?(a?msl|asl))",
+)
+_BEAM = "(beam|antenna|ant|ray|radar|sensor|inst|instrument|scan|pointing)?"
+_ELEVATION = (f"{_BEAM}(elevation|elev|elv|ele|el)(angle|ang|deg)?",)
+_ZENITH = (f"{_BEAM}(off)?(zenith|zen)(angle|ang|deg)?",)
+# These count from the horizon for some makers, and from the zenith for others.
+_TILT = ("(beam|antenna)?tilt(angle)?|(beam|pointing)angle",)
+#: A smaller tilt is that of a vertical beam, or is its width. [°]
+_SLIGHT_DEG = 5
+#: An elevation up to this, beside a greater one, is a mast's height or was never set. Two that differ by
+#: more cannot both be right. [m]
+_MAST_M = 30.0
 _NYQUIST = (
     "v?nyq(uist)?(vel(ocity)?|speed)?",
     "(unambiguous|folding)(doppler)?vel(ocity)?|max(doppler)?vel(ocity)?",
@@ -58,7 +72,8 @@ def _attributes(owner: Any, pattern: str) -> Iterator[_Fact]:
         if _is_named(name, pattern) and (number := _NUMBER.match(attribute(owner, name))):
             value = float(re.sub(r",(?=\d{3}\b)", "", number[1]).replace(",", "."))
             if value > -999:
-                yield _Fact(np.array(value), number[2], name.lower())
+                unit = number[2] or attribute(owner, f"{name}_units") or attribute(owner, f"{name}_unit")
+                yield _Fact(np.array(value), unit, name.lower())
 
 
 def _is_named(name: str, pattern: str) -> bool:
@@ -66,14 +81,19 @@ def _is_named(name: str, pattern: str) -> bool:
 
 
 def site_m(dataset: Any) -> float:
-    """Give the radar's elevation above sea level, or NaN."""
+    """Give the radar's elevation above sea level; NaN if the file has none, or several that disagree."""
     # The word "elevation" is the site's only with a unit of length.
     lengths = (fact for fact in _facts(dataset, ("elevation",)) if fact.unit)
-    for fact in (*_facts(dataset, _SITE), *lengths):
-        unit_m = metres(fact.unit)
-        if unit_m and np.isfinite(fact.constant) and "above ground" not in fact.words:
-            return fact.constant * unit_m
-    return np.nan
+    stated_m = [
+        fact.constant * unit_m
+        for fact in (*_facts(dataset, _SITE), *lengths)
+        if (unit_m := metres(fact.unit))
+        and np.isfinite(fact.constant)
+        and named_datums(f"{fact.words} {fact.unit}") != ["agl"]
+    ]
+    if stated_m and np.ptp(stated_m) > _MAST_M:
+        stated_m = [one for one in stated_m if not 0 <= one <= _MAST_M]
+    return stated_m[0] if stated_m and np.ptp(stated_m) <= _MAST_M else np.nan
 
 
 def _is_beam_angle(fact: _Fact) -> bool:
@@ -81,7 +101,9 @@ def _is_beam_angle(fact: _Fact) -> bool:
         return False
     if fact.unit:
         return bool(re.search("deg|rad|°", fact.unit.lower()))
-    # A lone number called "elevation" may as well be the site's.
+    # A lone number called "elevation" may as well be the site's, and so may the radar's along time.
+    if _is_named(fact.words.partition(" ")[0], _SITE[1]):
+        return False
     return bool(fact.values.ndim or re.search("angle|zen|elv", fact.words))
 
 
@@ -114,8 +136,22 @@ def elevation_deg(dataset: Any, along: str, count: int) -> np.ndarray:
     elevation = _angles_deg(dataset, _ELEVATION, "elevation_angle", along, count)
     if elevation is None:
         zenith = _angles_deg(dataset, _ZENITH, "zenith_angle", along, count)
-        elevation = _angles_deg(dataset, ("fixedangle",), "", along, count) if zenith is None else 90 - zenith
+        elevation = (
+            _angles_deg(dataset, ("(sweep)?fixedangle",), "", along, count) if zenith is None else 90 - zenith
+        )
+    if elevation is None:
+        elevation = _tilted_deg(_angles_deg(dataset, _TILT, "", along, count))
     return np.full(count, 90.0) if elevation is None else 90 - np.abs(90 - elevation)
+
+
+def _tilted_deg(tilt: np.ndarray | None) -> np.ndarray | None:
+    """Take a steep tilt for the elevation. A low one could be a scan near the horizon, or near the zenith."""
+    if tilt is None or np.abs(tilt).max() < _SLIGHT_DEG:
+        return None
+    if tilt.max() <= LOWEST_BEAM_DEG:
+        problem = f"the beam is tilted {tilt.max():.3g}°, and the file does not say from where"
+        raise SnowlevelError(problem, remedy="Rename that variable to zenith_angle or to elevation_angle.")
+    return np.where(np.abs(tilt) < _SLIGHT_DEG, 90, tilt)
 
 
 def azimuth_deg(dataset: Any, along: str, count: int) -> np.ndarray:
