@@ -1,6 +1,6 @@
 """Soundings in netCDF: ARM's, and those that follow the CF conventions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from typing import Any
 
@@ -40,14 +40,34 @@ def _profile_variables(file: Any) -> tuple[Any, Any]:
     raise SnowlevelError(problem, remedy="A radar's file goes through snowlevel detect.")
 
 
-def _launches(file: Any, temp: Any, count: int) -> list[datetime | None]:
-    """Give each sounding's first time."""
+def _usual_span_m(heights_m: np.ndarray) -> float:
+    """Give the mean range of the heights in a row, which is far greater along a flight than across."""
+    return float(np.nan_to_num(np.fmax.reduce(heights_m, 1) - np.fmin.reduce(heights_m, 1)).mean())
+
+
+def _flights(
+    file: Any, temp: Any, heights_m: np.ndarray
+) -> tuple[str, Callable[[np.ndarray], list[np.ndarray]]]:
+    """Give the dimension along which flights lie, and what cuts a variable's values into flights."""
+    ragged = [
+        one for one in file.variables.values() if (attribute(one, "sample_dimension"),) == temp.dimensions
+    ]
+    if ragged and ragged[0].ndim == 1:
+        ends = np.nan_to_num(dataset.values(ragged[0])).astype(int).cumsum()
+        return ragged[0].dimensions[0], lambda values: np.split(values, ends)[:-1]
+    if heights_m.ndim == 2 and heights_m.size and _usual_span_m(heights_m.T) > _usual_span_m(heights_m):
+        return temp.dimensions[1], lambda values: list(values.T)
+    return temp.dimensions[0], lambda values: list(np.atleast_2d(values))
+
+
+def _launches(file: Any, along: str, count: int) -> list[datetime | None]:
+    """Give each sounding's first time. ``along`` is the dimension of the flights."""
     seconds = np.full(count, np.nan)
     if {"base_time", "time_offset"} <= set(file.variables):
         seconds[:] = dataset.values(file["base_time"]) + dataset.values(file["time_offset"]).flat[0]
     else:
         for clock in _named(file, _TIME):
-            its_own = count == 1 or clock.dimensions[:1] == temp.dimensions[:1]
+            its_own = count == 1 or clock.dimensions[:1] == (along,)
             if its_own and "since" in attribute(clock, "units").lower():
                 seconds = np.fmin.reduce(dataset.times_ms(clock).reshape(count, -1), axis=1) // 1000
                 break
@@ -63,9 +83,10 @@ def read(data: bytes) -> Iterator[Sounding]:
         temp_unit = units.find(named[temp.name].replace("degree_", "degrees"), "temperature")
         if not unit_m or not temp_unit:
             raise SnowlevelError(f"the height and the temperature are not in known units ({named})")
-        temps_c = np.atleast_2d(units.to_si(dataset.values(temp), "temperature", temp_unit))
-        heights_m = np.broadcast_to(dataset.values(height) * unit_m, temps_c.shape)
-        launches = _launches(file, temp, len(temps_c))
+        every_m = np.broadcast_to(dataset.values(height) * unit_m, temp.shape)
+        along, cut = _flights(file, temp, every_m)
+        heights_m, temps_c = cut(every_m), cut(units.to_si(dataset.values(temp), "temperature", temp_unit))
+        launches = _launches(file, along, len(temps_c))
         station = attribute(file, "site_id") + attribute(file, "facility_id").partition(":")[0]
         station = station or attribute(file, "platform") or attribute(file, "station")
     for height_m, temp_c, launch in zip(heights_m, temps_c, launches, strict=True):

@@ -18,6 +18,7 @@ HEADINGS = re.compile(
     r"^(?=.*\sTemp\s)(?=.*(?:Height(?:MSL|Gnd)|Elapsed time.*\sHeight)\s)[^,;\n]*\n(?![ \t]*[-\d])",
     re.MULTILINE,
 )
+_RELEASE_HEIGHT = "Release point height from sea level"
 _HEADING = re.compile(r"Elapsed time|\S+")
 
 
@@ -27,8 +28,10 @@ def _fact(head: str, name: str) -> str:
 
 
 def _launch(head: str) -> datetime | None:
+    apart = f"{_fact(head, 'Balloon release date')} {_fact(head, 'Balloon release time')}"
+    text = _fact(head, "Balloon release date and time") or (apart if ":" in apart else "")
     try:
-        time = datetime.fromisoformat(_fact(head, "Balloon release date and time").removesuffix(" UTC"))
+        time = datetime.fromisoformat(text.strip().removesuffix(" UTC"))
     except ValueError:
         return None
     return time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
@@ -49,11 +52,19 @@ def _unit(name: str, headings: str, line: str) -> str:
 
 
 def _ground_m(head: str) -> float:
-    given = _fact(head, "Release point height from sea level")
+    given = _fact(head, _RELEASE_HEIGHT)
     if not given:
         problem = "the heights are above the ground, and the release point's height is not given"
         raise SnowlevelError(problem, remedy="Add a line such as 'Release point height from sea level 15 m'.")
     return units.parse(given, "height", "si", name="the release point's height")
+
+
+def _datum_m(heading: str, height_m: np.ndarray, head: str) -> float:
+    """Give the height from which a column counts. A bare "Height" goes by where it starts."""
+    if heading == "Height" and _fact(head, _RELEASE_HEIGHT):
+        first_m, ground_m = np.fmin.reduce(height_m, initial=np.inf), _ground_m(head)
+        return ground_m if abs(first_m) < abs(first_m - ground_m) else 0.0
+    return _ground_m(head) if heading == "HeightGnd" else 0.0
 
 
 def read(text: str) -> Iterator[Sounding]:
@@ -82,7 +93,7 @@ def read(text: str) -> Iterator[Sounding]:
             damaged, whole = damaged + 1, False
     unended = bool(lines) and bool(re.match(r"\s*\d", lines[-1]))
     height_m, temp = np.array(rows[:-1] if unended and whole else rows, float).reshape(-1, 2).T
-    height_m = height_m * unit_m + (_ground_m(head) if height == "HeightGnd" else 0)
+    height_m = height_m * unit_m + _datum_m(height, height_m * unit_m, head)
     levels, launch = one_way(height_m), _launch(head)
     temp_c, station = units.to_si(temp, "temperature", temp_unit), _fact(head, "Station name")
     yield Sounding(height_m[levels], temp_c[levels], launch, launch, station, not whole, damaged)

@@ -12,6 +12,7 @@ from hydro import io
 from hydro.errors import SnowlevelError
 from hydro.io import ReadOptions, Upload
 from tests.bbh.soundings import samples
+from tests.hydro.io.grids.builders import netcdf
 
 CASES = Path(__file__).parents[2] / "cases/radar"
 UNTIMED = Upload("a.csv", b"height_msl_m,temp_c\n0,5\n2000,-5\n")
@@ -50,6 +51,31 @@ def test_netcdf_may_hold_several_flights():
     table = soundings.read(Upload("a", samples.cf([0, 12]))).table
     assert table["melting_level_msl_m"].tolist() == pytest.approx([1600, 1600])
     assert table["time"].dt.hour.tolist() == [0, 12]
+
+
+@pytest.mark.parametrize("layout", ["obs", "level time"])
+def test_flights_may_be_ragged_or_in_columns(layout):
+    heights_m, temps_c = np.array([[0.0, 1000, 4000]] * 2), np.array([[5.0, 0, -15], [10, 5, -10]])
+    laid = np.ravel if layout == "obs" else np.transpose
+    variables = {
+        "time": ("time", [0.0, 12], {"units": "hours since 2024-02-04"}),
+        "row_size": ("time", [3, 3], {"sample_dimension": "obs"}),
+        "alt": (layout, laid(heights_m), {"units": "m"}),
+        "temp": (layout, laid(temps_c), {"units": "degC"}),
+    }
+    found = soundings.read(netcdf(variables)).levels().height_msl_m
+    assert found.to_dict() == {utc("2024-02-04 00:00"): 1000, utc("2024-02-04 12:00"): 2000}
+
+
+@pytest.mark.parametrize("first_m", [0, 300])
+def test_vaisalas_bare_height_goes_by_where_it_starts(first_m):
+    text = (
+        "Release point height from sea level 300 m\nBalloon release date 2024-02-04\n"
+        "Balloon release time 11:02:00\n\nElapsed time Height Temp\n           s      m   °C\n"
+        f"0 {first_m} 5\n400 {first_m + 2000} -5\n"
+    )
+    found = soundings.read(Upload("a", text.encode())).levels().height_msl_m
+    assert found.to_dict() == {utc("2024-02-04 11:02"): 1300}
 
 
 def test_a_sounding_with_no_time_says_so_and_can_be_given_one():
