@@ -145,8 +145,16 @@ def _padded(texts: list[str], part: str) -> list[str]:
     return [text.zfill(4 if packed else 2) if text.isdigit() else text or "?" for text in texts]
 
 
+def _region(grid: Grid, parts: dict[str, int]) -> tzinfo | None:
+    """Give the zone of a column that names one region throughout, such as America/Los_Angeles."""
+    names = set(grid.columns[parts["zone"]].texts) - {""} if "zone" in parts else set()
+    return find_zone(name) if len(names) == 1 and "/" in (name := names.pop()) else None
+
+
 def _joined(grid: Grid, parts: dict[str, int]) -> Cells:
-    """Write the parts of each row's time as one text."""
+    """Write the parts of each row's time as one text. A region is no offset, and is applied later."""
+    if _region(grid, parts):
+        parts = {part: place for part, place in parts.items() if part != "zone"}
     whole = grid.columns[next(iter(parts.values()))]
     if list(parts) in (["time"], ["date"]) and not all(map(_SERIAL.fullmatch, whole.texts[:20])):
         return whole
@@ -182,6 +190,8 @@ def _zone(grid: Grid, parts: dict[str, int], options: ReadOptions) -> tuple[tzin
     labels, titled = _labels(grid, parts), stated.above(grid.above)
     if zone := stated.in_label(labels):
         return zone, f"{zone}, from the heading"
+    if zone := _region(grid, parts):
+        return zone, f"{zone}, from its column"
     if options.timezone and (zone := find_zone(options.timezone)):
         if titled and standard_offset_h(titled) != standard_offset_h(zone):
             text = f"times are read as {options.timezone}, as given, but a title line says {titled}"
@@ -255,7 +265,7 @@ def read(
     # Programs write a date as its midnight, but so are soundings stamped: only the user can tell.
     heading = grid.headings[parts["date"]] if list(parts) == ["date"] else ""
     if midnights and (not has_clock[valid].any() or given_name(heading, options) == "date"):
-        own_zone = stated.in_label(_labels(grid, parts)) or stated.above(grid.above)
+        own_zone = stated.in_label(_labels(grid, parts)) or _region(grid, parts) or stated.above(grid.above)
         return _calendar_days(wall, cells, own_zone, options)
     if midnights and heading and valid.sum() > 1 and stated.in_label(heading) != UTC:
         _warn_of_midnights(grid, heading)

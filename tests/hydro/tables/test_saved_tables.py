@@ -89,6 +89,12 @@ SAVED = {
     "a number for a heading": CLEAN.replace("ft\n", "ft,2024\n").replace("6500", "6500,x"),
     "zone in a title": "All times PST\n"
     + with_times("time", "2024-02-13 04", "2024-02-13 10", "2024-02-13 16"),
+    "region in a column": with_times(
+        "time,tz_cd", *(f"2024-02-13 {hour}:00,America/Los_Angeles" for hour in ("04", "10", "16"))
+    ),
+    "offsets beside a region": with_times(
+        "time,timezone", *(f"{row[:16]}Z,America/Los_Angeles" for row in ROWS)
+    ),
     "date and time": with_times("Date,Time", "2/13/2024,12:00", "2/13/2024,18:00", "2/13/2024,24:00"),
     "hhmm": with_times("Date (MM/DD/YYYY),Time (HHMM)", "02/13/2024,1200", "02/13/2024,1800", "02/14/2024,0"),
     "parts": with_times("year,month,day,hour", "2024,2,13,12", "2024,2,13,18", "2024,2,14,0"),
