@@ -24,6 +24,15 @@ def routed(basin: Basin, forcing: Forcing, state: State) -> tuple[np.ndarray, di
     return total, lasts
 
 
+def after(basin: Basin, inflows_m3s: dict[str, np.ndarray], step_hours: int) -> dict[str, LagKState]:
+    """Give the water that each reach holds after some inflow, which was steady before its first value."""
+    reaches = {}
+    for name, flow_m3s in inflows_m3s.items():
+        _, last = _reach(basin, name).route(flow_m3s, step_hours=step_hours)
+        reaches[name] = last.replace(step_hours=step_hours)
+    return reaches
+
+
 def _reach(basin: Basin, name: str) -> LagK:
     if basin.upstream is None:
         return LagK()

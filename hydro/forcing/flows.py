@@ -11,22 +11,51 @@ from hydro.core.hours import HOUR, hours_since
 from hydro.core.inflow import same_name
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
+from hydro.engine import upstream
 from hydro.engine.grid import Forcing
 from hydro.errors import SnowlevelError, unknown
 from hydro.forcing.inputs import Input
 from hydro.forcing.timeline import Timeline
 from hydro.io import TimeSeries
 from hydro.river import River
+from hydro.state import State
 
 #: Inflow from longer before a time than this says nothing about it. [h]
 STALE_H = 24
 #: Shorter gaps in it are filled without a word. [h]
 QUIET_GAP_H = 6
+#: No reach still holds inflow from longer ago than this. [h]
+REACH_MEMORY_H = 10 * 24
 
 
 def with_inflows(forcing: Forcing, line: Timeline, notes: list[Note]) -> Forcing:
-    """Add the inflows to a forcing, and tell it which are missing. Those with no name add up to one."""
-    edges, files = forcing.edges, {one.name: one for one in line.given.upstream}
+    """Add the inflows to a forcing, and tell it which are missing."""
+    inflows = _inflows_m3s(line, forcing.edges)
+    for given in line.given.upstream:
+        _check_cover(given, line, forcing.edges, notes)
+    return replace(
+        forcing,
+        upstream_m3s=np.array(list(inflows.values())) if inflows else None,
+        upstream_names=tuple(inflows),
+        missing_inflow=_missing(line.basin, inflows.keys(), notes),
+    )
+
+
+def with_reaches(state: State, forcing: Forcing, line: Timeline) -> State:
+    """Give a first state that has no reaches the water that passed the gauges upstream before the run."""
+    if state.reaches:
+        return state
+    hours = forcing.step_hours
+    earlier = pd.date_range(end=forcing.start, periods=REACH_MEMORY_H // hours + 1, freq=hours * HOUR)
+    inflows = _inflows_m3s(line, earlier)
+    if not any(np.ptp(flow) for flow in inflows.values()):
+        return state
+    return state.with_reaches(upstream.after(line.basin, inflows, hours))
+
+
+def _inflows_m3s(line: Timeline, times: pd.DatetimeIndex) -> dict[str, np.ndarray]:
+    """Give each inflow at some times. Those with no name add up to one."""
+    files = {one.name: one for one in line.given.upstream}
     inflows: dict[str, np.ndarray] = {}
     for inflow in line.scenario.inflows:
         name = _known_name(inflow.name, line.basin)
@@ -34,16 +63,12 @@ def with_inflows(forcing: Forcing, line: Timeline, notes: list[Note]) -> Forcing
             remedy = "Give it once: inflows add, so its water would count twice."
             raise SnowlevelError(f"the inflow {name} is given twice", remedy=remedy, option="upstream")
         if inflow.file:
-            flow = _from_file_m3s(files[inflow.file], line, edges, notes)
+            starts, ends, values = _periods(files[inflow.file], times[0])
+            flow = np.interp(hours_since(times, times[0]), (starts + ends) / 2, values)
         else:
-            flow = np.full(len(edges), inflow.flow_m3s)
+            flow = np.full(len(times), inflow.flow_m3s)
         inflows[name] = inflows.get(name, 0) + flow
-    return replace(
-        forcing,
-        upstream_m3s=np.array(list(inflows.values())) if inflows else None,
-        upstream_names=tuple(inflows),
-        missing_inflow=_missing(line.basin, inflows.keys(), notes),
-    )
+    return inflows
 
 
 def _known_name(given: str, basin: Basin) -> str:
@@ -95,18 +120,22 @@ def _missing(basin: Basin, given: Collection[str], notes: list[Note]) -> str:
     return ""
 
 
-def _from_file_m3s(given: Input, line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> np.ndarray:
-    """Give a file's inflow at each time, noting long stretches that are estimated and still matter."""
+def _periods(given: Input, origin: pd.Timestamp) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Give the start and the end of each of a file's flows, in hours from an origin, and the flows."""
     series = given.series["flow"]
     known = series.values.notna().to_numpy()
-    starts, ends = (
-        hours_since(series.starts[known], edges[0]),
-        hours_since(series.values.index[known], edges[0]),
-    )
+    values = series.values[known]
+    return hours_since(series.starts[known], origin), hours_since(values.index, origin), values.to_numpy()
+
+
+def _check_cover(given: Input, line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> None:
+    """Refuse an inflow of another time, and note long stretches that are estimated and still matter."""
+    starts, ends, _ = _periods(given, edges[0])
     hours = hours_since(edges, edges[0])
     if not ((ends >= -STALE_H) & (starts <= hours[-1])).any():
         problem = f"the upstream inflow has no value from {format_time(edges[0])} to {format_time(edges[-1])}"
-        raise SnowlevelError(problem, file=given.name)
+        remedy = "Give a file or a constant flow for that time, or date a typed storm with `start`."
+        raise SnowlevelError(problem, file=given.name, remedy=remedy)
     looks_ahead = line.now and line.now < edges[-1]
     mattering = (max((line.now - edges[0]) / HOUR - STALE_H, 0) if looks_ahead else 0, hours[-1])
     gaps = np.append(starts, np.inf).clip(*mattering) - np.insert(ends, 0, -np.inf).clip(*mattering)
@@ -116,7 +145,6 @@ def _from_file_m3s(given: Input, line: Timeline, edges: pd.DatetimeIndex, notes:
             "in a straight line across gaps, and constant beyond its ends."
         )
         notes.append(warning("upstream-estimated", text, file=given.name))
-    return np.interp(hours, (starts + ends) / 2, series.values.to_numpy()[known])
 
 
 def readings(line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> TimeSeries | None:

@@ -41,7 +41,7 @@ def case_of(line: Timeline) -> Case:
     forcing = flows.with_inflows(forcing, line, notes)
     forcing = shares.with_shares(forcing, line, notes)
     readings = flows.readings(line, edges, notes)
-    state = line.given.state or _first_state(line, forcing, notes)
+    state = flows.with_reaches(line.given.state or _first_state(line, forcing, notes), forcing, line)
     if line.basin.is_coarse:
         text = (
             "The basin has a sharp snow line and five bands, as files of format version 1 do, so its peaks "

@@ -121,3 +121,14 @@ def test_the_water_in_a_reach_goes_on_at_another_step_or_under_other_names(first
     assert run.initial_flow_m3s == pytest.approx(first.table["flow_m3s"].iloc[-1])
     assert before.iloc[-1] < after.iloc[0]
     assert_allclose(after, whole[after.index], rtol=0.02)
+
+
+@pytest.mark.parametrize("step_hours", [1, 6])
+@pytest.mark.parametrize("from_state", [False, True])
+def test_a_wave_that_passed_upstream_before_the_start_is_on_its_way(from_state, step_hours):
+    wave = table(first_h=0, flow_m3s=100 + 1000 * np.exp(-(((np.arange(200) - 46) / 8) ** 2)))
+    keys = {"upstream": {"orleans": wave, "hoopa": "50m3s"}, "step_hours": step_hours, "end": 96}
+    _, unbroken = inflow_at_gauge("klamath", **keys)
+    state = hydro.run("klamath", **DRY, start=hour(0), end=hour(48)).state if from_state else None
+    _, later = inflow_at_gauge("klamath", start=48, state=state, **keys)
+    assert_allclose(later, unbroken[later.index], rtol=1e-6)
