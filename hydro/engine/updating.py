@@ -8,14 +8,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from hydro.basin import Basin
 from hydro.core.hours import hours_since
+from hydro.engine import simulation
 from hydro.engine.grid import Forcing
 from hydro.engine.observed import period_means
 from hydro.io import TimeSeries
+from hydro.state import State
 
 #: The most that a rise is multiplied by, or later runoff divided by: a model that is further out says little
 #: of the coming flood. Assumed. What the gauge has beyond it is added, and recedes as the model does.
 MAX_RATIO = 2.0
+#: A river whose flow changes by less than this share counts as steady. Assumed.
+STEADY = 0.15
 #: Air in which no snow melts, at any height in a basin. [°C]
 _NO_MELT_C = -50.0
 #: Stands in for a modelled flow of nothing. [m³/s]
@@ -48,6 +53,21 @@ def without_later_water(forcing: Forcing, readings: TimeSeries) -> Forcing:
         rain_snow_msl_m=_once_if_same(np.where(later, 0, forcing.rain_snow_msl_m)),
         upstream_m3s=inflows,
     )
+
+
+def is_comparable(basin: Basin, forcing: Forcing, state: State, readings: TimeSeries) -> bool:
+    """Tell whether the model has a flow to set the last reading against.
+
+    For a reading from before the run that is the first flow, which serves only if the river is steady. The
+    state does not tell how it moved before, so it is judged by twice as long a time ahead.
+    """
+    (start_h,) = hours_since(readings.starts[-1:], forcing.start)
+    early_h = -(start_h + _hour_of_last(readings, forcing)) / 2
+    if early_h <= 0:
+        return True
+    (held_m3s,) = simulation.flows(basin, without_later_water(forcing, readings), state)
+    near_m3s = np.interp(np.linspace(0, 2 * early_h), hours_since(forcing.edges, forcing.start), held_m3s)
+    return bool(np.ptp(near_m3s) <= STEADY * held_m3s[0])
 
 
 def corrected(

@@ -11,7 +11,7 @@ from hydro.core.hours import HOUR, hours_since
 from hydro.core.inflow import same_name
 from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_both, format_time
-from hydro.engine import upstream
+from hydro.engine import updating, upstream
 from hydro.engine.grid import Forcing
 from hydro.errors import SnowlevelError, unknown
 from hydro.forcing.inputs import Input
@@ -147,14 +147,14 @@ def _check_cover(given: Input, line: Timeline, edges: pd.DatetimeIndex, notes: l
         notes.append(warning("upstream-estimated", text, file=given.name))
 
 
-def readings(line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> TimeSeries | None:
+def readings(line: Timeline, forcing: Forcing, state: State, notes: list[Note]) -> TimeSeries | None:
     """Give the observations to go on from: those in the run up to now, or else the last before it.
 
     Of means over periods, only the last is of use.
     """
     if not (line.scenario.from_observed and line.given.observed):
         return None
-    observed, fade_h = line.given.observed.series["flow"], line.scenario.flow_fade_h
+    observed, fade_h, edges = line.given.observed.series["flow"], line.scenario.flow_fade_h, forcing.edges
     times, earliest, until = (
         observed.values.index,
         edges[0] - fade_h * HOUR,
@@ -168,6 +168,14 @@ def readings(line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> Time
         )
     usable = usable[(usable == usable[-1]) | ((times[usable] >= edges[0]) & (observed.period_h == 0))]
     time, value = times[usable[-1]], format_both(observed.values.iloc[usable[-1]], "flow")
+    found = TimeSeries(observed.values.iloc[usable], observed.starts[usable])
+    if line.given.state and not updating.is_comparable(line.basin, forcing, state, found):
+        text = (
+            f"the last observed flow, of {format_time(time)}, is older than the state, and the river is "
+            "rising or falling, so the run does not go on from it. Give a newer one, or an earlier `state`."
+        )
+        notes.append(warning("reading-before-state", text, file=line.given.observed.name, option="observed"))
+        return None
     if until - time > fade_h * HOUR:
         text = f"the last observed flow, of {format_time(time)}, is too old to correct much of the outlook."
         notes.append(warning("old-reading", text, file=line.given.observed.name))
@@ -177,4 +185,4 @@ def readings(line: Timeline, edges: pd.DatetimeIndex, notes: list[Note]) -> Time
             f"the water then in the basin, and fades over {fade_h:g} h on later rain and melt."
         )
         notes.append(remark("from-observed", text, option="flow_fade_h"))
-    return TimeSeries(observed.values.iloc[usable], observed.starts[usable])
+    return found

@@ -40,8 +40,8 @@ def case_of(line: Timeline) -> Case:
     forcing = replace(forcing, past_h=max(((line.now or edges[0]) - edges[0]) / HOUR, 0))
     forcing = flows.with_inflows(forcing, line, notes)
     forcing = shares.with_shares(forcing, line, notes)
-    readings = flows.readings(line, edges, notes)
     state = flows.with_reaches(line.given.state or _first_state(line, forcing, notes), forcing, line)
+    readings = flows.readings(line, forcing, state, notes)
     if line.basin.is_coarse:
         text = (
             "The basin has a sharp snow line and five bands, as files of format version 1 do, so its peaks "

@@ -111,3 +111,15 @@ def test_a_late_river_gets_the_uncorrected_peak_and_a_warning():
     assert max(drawn.y) == pytest.approx(model.max())
     agreeing = whatif.run(scenario.replace(flood_flow_m3s=2 * model.max()))
     assert "correction-decides" not in [note.code for note in agreeing.notes]
+
+
+@pytest.mark.parametrize(("rain_mm", "goes_on"), [(11, False), (0, True)])
+def test_a_reading_older_than_the_state_counts_only_on_a_steady_river(rain_mm, goes_on):
+    weather = table(precip_mm=[0] * 60 + [rain_mm] * 12, temp_c=[9] * 72)
+    past = whatif.run(Scenario(basin="smith", forcing=weather))
+    gauge = table(flow_m3s=0.8 * past.flow_m3s[hour(1) : hour(68)].to_numpy())
+    ahead = Scenario(basin="smith", state=past.state, qpf_mm=[0], level_msl_m=2500)
+    run = whatif.run(ahead.replace(observed=gauge, from_observed=True))
+    ratio = run.flow_m3s.max() / whatif.run(ahead).flow_m3s.max()
+    assert ratio == pytest.approx(0.8 if goes_on else 1, rel=0.05)
+    assert ("reading-before-state" not in [note.code for note in warnings_in(run.notes)]) == goes_on
