@@ -63,10 +63,10 @@ class Case:
     def _corrected(self, flow_m3s: np.ndarray, forcing: Forcing) -> np.ndarray:
         if self.readings is None:
             return flow_m3s
-        held_m3s = simulation.flows(
-            self.basin, updating.without_later_water(forcing, self.readings), self.state
-        )
-        return updating.corrected(flow_m3s, held_m3s, forcing, self.readings, self.flow_fade_h)
+        held = updating.without_later_water(forcing, self.readings)
+        held_m3s = simulation.flows(self.basin, held, self.state)
+        inflow_m3s = simulation.inflow(self.basin, held, self.state)
+        return updating.corrected(flow_m3s, held_m3s, inflow_m3s, forcing, self.readings, self.flow_fade_h)
 
     def peaks(self, flow_m3s: np.ndarray) -> np.ndarray:
         """Give the highest flow of each of those members, leaving out the past."""

@@ -144,6 +144,12 @@ def _local_flow(basin: Basin, result: bands.Zones, state: State) -> np.ndarray:
     return np.insert(basin.flow_m3s(result.outflow_mm, state.step_hours), 0, state.flow_m3s, axis=1)
 
 
+def inflow(basin: Basin, forcing: Forcing, state: State) -> np.ndarray:
+    """Give the part of the flow that is given from upstream, at ``forcing.edges``."""
+    routed_m3s = upstream.routed(basin, forcing, _fitted(state, basin, forcing))[0]
+    return np.broadcast_to(routed_m3s, len(forcing.edges))
+
+
 def flows(basin: Basin, forcing: Forcing, state: State | None = None) -> np.ndarray:
     """Give only the flow, as (members, times) at ``forcing.edges``: for sweeps, ensembles and fitting."""
     state = _fitted(state, basin, forcing)

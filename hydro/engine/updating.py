@@ -71,7 +71,12 @@ def is_comparable(basin: Basin, forcing: Forcing, state: State, readings: TimeSe
 
 
 def corrected(
-    flow_m3s: np.ndarray, held_m3s: np.ndarray, forcing: Forcing, readings: TimeSeries, fade_h: float
+    flow_m3s: np.ndarray,
+    held_m3s: np.ndarray,
+    inflow_m3s: np.ndarray,
+    forcing: Forcing,
+    readings: TimeSeries,
+    fade_h: float,
 ) -> np.ndarray:
     """Make hydrographs (members, times) follow the readings, and go on from the last.
 
@@ -81,6 +86,8 @@ def corrected(
     ----------
     flow_m3s, held_m3s : ndarray
         The model's flow under ``forcing``, and under `without_later_water`. [m³/s]
+    inflow_m3s : ndarray (times)
+        The part of ``held_m3s`` that is given from upstream. [m³/s]
     fade_h : float
         The time in which the correction of later runoff shrinks, in a straight line, to nothing. [h]
     """
@@ -91,6 +98,7 @@ def corrected(
     fading = np.maximum(1 - (hours[ahead] - ends[-1]) / fade_h, 0)
     # What a local share lacks is the water from upstream, and is no error to multiply its own rise by.
     most = 1 if forcing.lower_bound else MAX_RATIO
+    lasting = np.minimum.accumulate(inflow_m3s[ahead].clip(max=gauged[-1]))
     result = np.empty_like(flow_m3s)
     for member, (flow, held) in enumerate(
         zip(flow_m3s, np.broadcast_to(held_m3s, flow_m3s.shape), strict=True)
@@ -103,5 +111,8 @@ def corrected(
         receding = np.minimum.accumulate(np.clip(held[ahead], _TRICKLE_M3S, at_reading)) / at_reading
         beyond_ratio = (gauged[-1] - ratio * at_reading) * receding
         later = (flow - held)[ahead] * (1 + (max(ratio, 1 / MAX_RATIO) - 1) * fading)
-        result[member, ahead] = ratio * held[ahead] + beyond_ratio + later
+        # An inflow that goes on is not water in the basin: it gets its own size back as that water drains.
+        drained = np.clip((1 - receding) * at_reading / np.maximum(at_reading - lasting, _TRICKLE_M3S), 0, 1)
+        restored = (1 - ratio) * lasting * drained
+        result[member, ahead] = ratio * held[ahead] + restored + beyond_ratio + later
     return np.maximum(result, 0)

@@ -123,3 +123,15 @@ def test_a_reading_older_than_the_state_counts_only_on_a_steady_river(rain_mm, g
     ratio = run.flow_m3s.max() / whatif.run(ahead).flow_m3s.max()
     assert ratio == pytest.approx(0.8 if goes_on else 1, rel=0.05)
     assert ("reading-before-state" not in [note.code for note in warnings_in(run.notes)]) == goes_on
+
+
+@pytest.mark.parametrize("ratio", [0.7, 1.5])
+def test_the_river_recedes_to_a_dams_release_whatever_the_ratio(ratio):
+    base = WET.replace(basin="truckee", qpf_mm=[60], level_msl_m=3500, upstream_m3s=110, end=hour(400))
+    scenario, model = going_on(base, ratio, at_h=12)
+    flow = whatif.run(scenario).flow_m3s[hour(12) :]
+    assert flow.diff().max() < 0
+    assert flow.min() > 110
+    assert (flow - 110).iloc[-1] / (flow - 110).iloc[0] == pytest.approx(
+        (model - 110).iloc[-1] / (model - 110)[hour(12)], rel=0.01
+    )
