@@ -144,7 +144,7 @@ def read_forecast(reader: Reader, source: Source, options: ReadOptions) -> Datas
         note.replaced(text=doubt, option=None) if note.option == "cumulative" else note
         for note in dataset.notes
     ]
-    return without_spot_temperature(replace(dataset, records=rows, notes=tuple(notes)))
+    return without_spot_temperature(replace(dataset, records=_level_from_the_start(rows), notes=tuple(notes)))
 
 
 def notes_of(dataset: Dataset, name: str) -> list[Note]:

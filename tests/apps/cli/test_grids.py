@@ -114,3 +114,9 @@ def test_a_scenario_carries_a_real_grid_inside(data, tmp_path):
     scenario.save(given, tmp_path / "saved.toml", attach=True)
     account = whatif.run(scenario.load(tmp_path / "saved.toml")).account
     assert account["precip_mm"].sum() == pytest.approx(148.4, abs=0.1)
+
+
+def test_a_model_run_that_lacks_its_first_hour_is_enough_alone():
+    fields = {"tp": (layers(20, 50), MM), "fzl": (layers(1500, 2100), METRES)}
+    run = hydro.run("smith", forecast=cf([6, 12], [0, 0], **fields))
+    assert run.steps["rain_snow_msl_m"].iloc[:6].tolist() == pytest.approx([1500 - 192] * 6)
