@@ -9,7 +9,7 @@ import pandas as pd
 
 from hydro.core.hours import HOUR, hours_since
 from hydro.core.model_error import ModelError
-from hydro.core.notes import Note, remark
+from hydro.core.notes import Note, remark, warning
 from hydro.core.units import format_time
 from hydro.engine.bands import members_at_once
 from hydro.engine.case import Case
@@ -19,6 +19,8 @@ from hydro.ensemble.uncertainty import LevelErrors
 
 #: Of a storm's total, where members are drawn. Assumed.
 PRECIP_ERROR = 0.3
+#: Fewer members than this cannot tell a chance to 5 %.
+FEW_MEMBERS = 20
 #: For a basin whose file has none: more than that of any basin that was fitted here. Assumed.
 ASSUMED_MODEL_ERROR = ModelError(share=0.4)
 
@@ -125,6 +127,12 @@ class Draws:
         else:
             leads = f"Leads count from {format_time(self._issued)}."
             yield remark("ensemble", f"{self.level_errors.describe()} {leads}")
+        if self.count < FEW_MEMBERS:
+            text = (
+                f"with only {self.count} members, each is {1 / self.count:.0%} of a chance, so a threshold "
+                "that none passes may still be passed."
+            )
+            yield warning("few-members", text)
         if self.precip_error:
             text = f"Precipitation has an assumed error of {self.precip_error:.0%} in its total."
             yield remark("ensemble", text, option="precip_error")

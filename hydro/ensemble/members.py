@@ -12,6 +12,7 @@ from hydro.core.notes import warnings_in
 from hydro.engine.case import Case
 from hydro.engine.grid import Forcing
 from hydro.errors import SnowlevelError
+from hydro.forcing.account import NOT_USED
 from hydro.forcing.prepare import prepare
 from hydro.forcing.present import Purpose
 from hydro.io import Dataset, ReadOptions
@@ -56,7 +57,8 @@ def read(scenario: Scenario, purpose: Purpose = "ensemble") -> tuple[Case, Forci
         return prepare(scenario.replace(**keys), reader=reader, purpose=purpose)
 
     first = case_of(None)
-    names = dict.fromkeys(name for _, parts in files.values() for name in parts)
+    used = set(first.account["input"][first.account["role"] != NOT_USED])
+    names = dict.fromkeys(name for file, (_, parts) in files.items() if file in used for name in parts)
     if not names:
         return first, None
     cases = {name: case_of(name) for name in names}

@@ -116,3 +116,11 @@ def test_scores_replace_the_assumed_errors_and_their_bias_is_taken_out():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(SnowlevelError, match=message):
         ensemble.run(STORM, **options)
+
+
+def test_members_of_a_file_that_is_not_used_give_way_to_drawn_ones():
+    members = pd.concat(table(6, precip_mm=[mm] * 4).assign(member=mm) for mm in (10, 20))
+    given = scenario(forecast=members, level_msl_m=2500, start=hour(0))
+    assert "few-members" in [note.code for note in ensemble.run(given).notes]
+    typed = given.replace(qpf_mm=[50, 50])
+    assert_allclose(ensemble.run(typed).peaks_m3s, ensemble.run(typed.replace(forecast=None)).peaks_m3s)
