@@ -61,8 +61,9 @@ def command(
         raise SnowlevelError("a sweep is always over the melting level", remedy="Leave out --level-kind.")
     keys = storm.keys(output) | conditions.keys(output) | thresholds.keys(output)
     names: list[str | None] = [None] if scenario and not basins else [*(basins or PAPER)]
-    if len(names) > 1 and (thresholds.monitor_flow or thresholds.flood_flow):
-        raise SnowlevelError("--monitor-flow and --flood-flow are of one river", remedy="Name one basin.")
+    if len(names) > 1 and (thresholds.monitor_flow or thresholds.flood_flow or conditions.from_observed):
+        problem = "--monitor-flow, --flood-flow and --from-observed are of one river"
+        raise SnowlevelError(problem, remedy="Name one basin.")
     scenarios = [what_if.scenario(name, scenario, reading, keys) for name in names]
     spare_inputs([scenario, *(path for one in scenarios for path in paths(one))], [output.out, plot])
     sweeps = [sensitivity.sweep(one) for one in scenarios]

@@ -163,6 +163,7 @@ def test_an_ensemble_says_what_it_assumes_and_leaves_out(snowlevel, tmp_path):
         ("run smith --level 5000 --out flow.xlsx", "workbooks are not written"),
         ("run smith --forcing nowhere.csv", "nowhere.csv"),
         ("sensitivity smith atlantis", "unknown basin 'atlantis'"),
+        ("sensitivity --observed gauge.csv --from-observed", "of one river"),
         ("ensemble smith --level 5000 --seed -1", "seed"),
     ],
 )
