@@ -83,13 +83,13 @@ class Run(Shown):
         steps, times = self.steps, self.forcing.edges
         if steps.empty:  # made by a caller, from rows alone
             steps, times = self.table, times[np.insert(self.forcing.rows, 0, 0)]
-        return pd.Series(np.append(self.initial_flow_m3s, steps["flow_m3s"]), times)
+        return pd.Series(np.append(self.initial_flow_m3s, steps["flow_m3s"]), times, name="flow_m3s")
 
     @property
     def outlook_m3s(self) -> pd.Series:
         """The flow from the end of the past on, with the gauge's reading if the run goes on from one."""
         flow = self.flow_m3s.iloc[self.forcing.first_ahead :]
-        return flow if self.reading_m3s is None else self.reading_m3s.combine_first(flow)
+        return flow if self.reading_m3s is None else self.reading_m3s.combine_first(flow).rename(flow.name)
 
     def summary(self) -> dict[str, Any]:
         """Give the outlook's peak, stage, volume and hours above each threshold, and the run's origins."""

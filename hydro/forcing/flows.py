@@ -1,7 +1,8 @@
 """The flows that a run is given: inflow from upstream, and the gauge's readings to go on from."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,7 @@ def with_inflows(forcing: Forcing, line: Timeline, notes: list[Note]) -> Forcing
     inflows = _inflows_m3s(line, forcing.edges)
     for given in line.given.upstream:
         _check_cover(given, line, forcing.edges, notes)
+    notes += _counted_twice(line)
     return replace(
         forcing,
         upstream_m3s=np.array(list(inflows.values())) if inflows else None,
@@ -69,6 +71,20 @@ def _inflows_m3s(line: Timeline, times: pd.DatetimeIndex) -> dict[str, np.ndarra
             flow = np.full(len(times), inflow.flow_m3s)
         inflows[name] = inflows.get(name, 0) + flow
     return inflows
+
+
+def _counted_twice(line: Timeline) -> Iterator[Note]:
+    """Warn of two files that are added, but look like one gauge's: the same, or one after the other."""
+    flows = {one.name: one.series["flow"].values.dropna() for one in line.given.upstream}
+    for names in combinations([one.file for one in line.scenario.inflows if one.file and not one.name], 2):
+        one, other = (flows[name] for name in names)
+        apart = max(one.index[0], other.index[0]) >= min(one.index[-1], other.index[-1])
+        if apart or one.equals(other):
+            text = (
+                f"{' and '.join(names)} {'cover different times' if apart else 'hold the same flows'}, and "
+                "inflows add. If they are of one gauge, its water counts twice: give it in one file."
+            )
+            yield warning("inflow-twice", text, option="upstream")
 
 
 def _known_name(given: str, basin: Basin) -> str:

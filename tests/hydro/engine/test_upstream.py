@@ -132,3 +132,17 @@ def test_a_wave_that_passed_upstream_before_the_start_is_on_its_way(from_state, 
     state = hydro.run("klamath", **DRY, start=hour(0), end=hour(48)).state if from_state else None
     _, later = inflow_at_gauge("klamath", start=48, state=state, **keys)
     assert_allclose(later, unbroken[later.index], rtol=1e-6)
+
+
+def test_one_runs_flow_is_the_next_ones_inflow():
+    above, _ = inflow_at_gauge(whole_river=True, upstream_m3s=10, qpf_mm=[80])
+    _, flow = inflow_at_gauge("klamath", upstream={"hoopa": above.flow_m3s})
+    assert flow.max() == pytest.approx(above.flow_m3s.max(), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("second", "warned"), [(RISING[24:], True), (RISING[:24], True), (RISING.assign(flow_m3s=5), False)]
+)
+def test_two_files_that_look_like_one_gauges_get_a_warning(second, warned):
+    run, _ = inflow_at_gauge(upstream=[RISING[:24], second])
+    assert ("inflow-twice" in codes(run)) == warned
