@@ -24,7 +24,8 @@ class Roles:
     predicted : tuple of Input
         The levels to fall back on.
     corrects_forecast : bool
-        Whether the latest error of ``predicted`` against ``observed`` fades into it.
+        Whether the latest error of ``predicted`` against ``observed`` fades into it. It never does
+        into a typed level.
     """
 
     weather: tuple[Input, ...]
@@ -40,7 +41,9 @@ class Roles:
     def taken_over(self, typed: Input, now: pd.Timestamp) -> "Roles":
         """Let a typed level replace all others from now on."""
         observed = tuple(one.until(now, ["level"]) for one in self.observed)
-        return Roles(self._temperature_follows(now), observed, (typed, *self.predicted), False)
+        return Roles(
+            self._temperature_follows(now), observed, (typed, *self.predicted), self.corrects_forecast
+        )
 
     def backed_by(self, typed: Input) -> "Roles":
         """Let a typed level serve where no other does."""

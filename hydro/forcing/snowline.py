@@ -189,11 +189,13 @@ def resolve(
     offset_m: float,
     bridge_h: float,
     fade_h: float,
+    typed: Sequence[int] = (),
 ) -> Snowline:
     """Choose the rain-snow elevation of each entry of ``from_temperature_m``, which is NaN where unknown.
 
     Entries are the hours after ``start``, or steps of any length when there are neither ``levels`` nor
-    ``forecasts``. Levels outside the run count too, so that cutting a run in two changes nothing.
+    ``forecasts``. Levels outside the run count too, so that cutting a run in two changes nothing. The
+    forecasts in the places ``typed`` are taken as they are.
     """
     given = [*levels, *forecasts]
     unbounded = [replace(series, upper_bound_msl_m=None) for series in given]
@@ -209,7 +211,9 @@ def resolve(
     observed, bound, observers = _first_wins(seen, np.where(unmeasured, limits, np.nan))
     predicted, predicted_bound, forecasters = _first_wins(*_on_hours(forecasts, origin, hours, offset_m))
     predicted, predicted_bound = _bridged_forecast(predicted, predicted_bound)
-    error, anchored = _fading_error(observed, predicted, fade_h)
+    as_typed = np.isin(forecasters, typed)
+    error, anchored = _fading_error(observed, np.where(as_typed, np.nan, predicted), fade_h)
+    error[as_typed] = anchored[as_typed] = 0
     by_radar = np.isin(observers, [place for place, one in enumerate(levels) if one.kind == "bright-band"])
     fallback = np.full(hours, np.nan)
     fallback[run] = from_temperature_m

@@ -246,6 +246,7 @@ class _Grid:
             offset_m=self.scenario.offset_m,
             bridge_h=self.scenario.bridge_h,
             fade_h=self.scenario.level_fade_h if roles.corrects_forecast else 0,
+            typed=[place for place, one in enumerate(roles.predicted) if one.key == "level_msl_m"],
         )
         drawn = zip((*roles.observed, *roles.predicted), line.drawn_on, strict=True)
         self.uses += [Use(one, "level", *times) for one, times in drawn if times]

@@ -120,3 +120,16 @@ def test_a_gauge_emptied_before_heavy_rain_loses_none():
 def test_totals_in_every_sixth_row_cover_six_hours():
     sparse = table(precip_mm=([np.nan] * 5 + [12]) * 3, temp_c=5)
     assert prepare(scenario(forcing=sparse, step_hours=1)).forcing.precip_mm.tolist() == [2] * 18
+
+
+def test_a_typed_level_leaves_the_radars_correction_of_the_past():
+    keys = {
+        "forecast": table(precip_mm=[5] * 24, melting_level_msl_m=1000 + 10 * np.arange(24)),
+        "levels": table(bright_band_msl_m=[1800] * 4),
+        "now": hour(10),
+    }
+    own, typed = (whatif.run(scenario(**keys, **more)).steps for more in ({}, {"level_msl_m": 2192}))
+    assert own["level_source"][8] == "corrected-forecast"
+    assert typed["rain_snow_msl_m"][:24].tolist() == pytest.approx(
+        [*own["rain_snow_msl_m"][:10], *[2000] * 14]
+    )
