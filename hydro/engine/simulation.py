@@ -83,13 +83,13 @@ class Run(Shown):
         steps, times = self.steps, self.forcing.edges
         if steps.empty:  # made by a caller, from rows alone
             steps, times = self.table, times[np.insert(self.forcing.rows, 0, 0)]
-        return pd.Series(np.append(self.initial_flow_m3s, steps["flow_m3s"]), times)
+        return pd.Series(np.append(self.initial_flow_m3s, steps["flow_m3s"]), times, name="flow_m3s")
 
     @property
     def outlook_m3s(self) -> pd.Series:
         """The flow from the end of the past on, with the gauge's reading if the run goes on from one."""
         flow = self.flow_m3s.iloc[self.forcing.first_ahead :]
-        return flow if self.reading_m3s is None else self.reading_m3s.combine_first(flow)
+        return flow if self.reading_m3s is None else self.reading_m3s.combine_first(flow).rename(flow.name)
 
     def summary(self) -> dict[str, Any]:
         """Give the outlook's peak, stage, volume and hours above each threshold, and the run's origins."""
@@ -142,6 +142,12 @@ def _fitted(state: State | None, basin: Basin, forcing: Forcing) -> State:
 
 def _local_flow(basin: Basin, result: bands.Zones, state: State) -> np.ndarray:
     return np.insert(basin.flow_m3s(result.outflow_mm, state.step_hours), 0, state.flow_m3s, axis=1)
+
+
+def inflow(basin: Basin, forcing: Forcing, state: State) -> np.ndarray:
+    """Give the part of the flow that is given from upstream, at ``forcing.edges``."""
+    routed_m3s = upstream.routed(basin, forcing, _fitted(state, basin, forcing))[0]
+    return np.broadcast_to(routed_m3s, len(forcing.edges))
 
 
 def flows(basin: Basin, forcing: Forcing, state: State | None = None) -> np.ndarray:

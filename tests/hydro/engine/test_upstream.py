@@ -121,3 +121,28 @@ def test_the_water_in_a_reach_goes_on_at_another_step_or_under_other_names(first
     assert run.initial_flow_m3s == pytest.approx(first.table["flow_m3s"].iloc[-1])
     assert before.iloc[-1] < after.iloc[0]
     assert_allclose(after, whole[after.index], rtol=0.02)
+
+
+@pytest.mark.parametrize("step_hours", [1, 6])
+@pytest.mark.parametrize("from_state", [False, True])
+def test_a_wave_that_passed_upstream_before_the_start_is_on_its_way(from_state, step_hours):
+    wave = table(first_h=0, flow_m3s=100 + 1000 * np.exp(-(((np.arange(200) - 46) / 8) ** 2)))
+    keys = {"upstream": {"orleans": wave, "hoopa": "50m3s"}, "step_hours": step_hours, "end": 96}
+    _, unbroken = inflow_at_gauge("klamath", **keys)
+    state = hydro.run("klamath", **DRY, start=hour(0), end=hour(48)).state if from_state else None
+    _, later = inflow_at_gauge("klamath", start=48, state=state, **keys)
+    assert_allclose(later, unbroken[later.index], rtol=1e-6)
+
+
+def test_one_runs_flow_is_the_next_ones_inflow():
+    above, _ = inflow_at_gauge(whole_river=True, upstream_m3s=10, qpf_mm=[80])
+    _, flow = inflow_at_gauge("klamath", upstream={"hoopa": above.flow_m3s})
+    assert flow.max() == pytest.approx(above.flow_m3s.max(), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("second", "warned"), [(RISING[24:], True), (RISING[:24], True), (RISING.assign(flow_m3s=5), False)]
+)
+def test_two_files_that_look_like_one_gauges_get_a_warning(second, warned):
+    run, _ = inflow_at_gauge(upstream=[RISING[:24], second])
+    assert ("inflow-twice" in codes(run)) == warned
