@@ -29,7 +29,7 @@ RISE_M = 20 * STEP_M
 #: How closely a critical level is found. [m]
 CRITICAL_WITHIN_M = 0.05
 #: The notes that hold only for the flow at the highest level.
-_OF_THE_TOP = ("still-rising", "correction-decides")
+_OF_THE_TOP = ("still-rising", "correction-decides", "correction-large")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,7 @@ from hydro.engine.grid import Forcing
 RISING = 0.01
 #: So much precipitation that the unit hydrograph has yet to pass can make a later crest. Assumed. [mm]
 ON_ITS_WAY_MM = 10.0
-#: A past peak of this many times the coming one is worth a warning, though it passed no threshold.
+#: A past or uncorrected peak of this many times the reported one is worth a warning, threshold or not.
 FAR_HIGHER = 2.0
 
 
@@ -59,17 +59,23 @@ def beyond_record(basin: Basin, peak_m3s: float) -> Iterator[Note]:
 
 
 def of_correction(basin: Basin, peak_m3s: float, uncorrected_m3s: float) -> Iterator[Note]:
-    """Warn where going on from the gauge decides whether a threshold is passed."""
+    """Warn where going on from the gauge decides whether a threshold is passed, or takes most of a peak."""
     low_m3s, high_m3s = sorted((peak_m3s, uncorrected_m3s))
     between = [name for name, flow in basin.gauge.thresholds_m3s.items() if low_m3s < flow <= high_m3s]
+    both = (
+        f"the peak is {format_both(peak_m3s, 'flow')} going on from the gauge, but "
+        f"{format_both(uncorrected_m3s, 'flow')} uncorrected"
+    )
     if between:
         doubt = "late from one that is low" if peak_m3s < uncorrected_m3s else "early from one that is high"
         text = (
-            f"the peak is {format_both(peak_m3s, 'flow')} going on from the gauge, but "
-            f"{format_both(uncorrected_m3s, 'flow')} uncorrected: they differ on whether "
-            f"{' and '.join(between)} flow is passed. A reading cannot tell a river that is {doubt}."
+            f"{both}: they differ on whether {' and '.join(between)} flow is passed. "
+            f"A reading cannot tell a river that is {doubt}."
         )
         yield warning("correction-decides", text, option="from_observed")
+    elif uncorrected_m3s > FAR_HIGHER * peak_m3s:
+        text = f"{both}. Check the last reading: the gauge may have failed, or the river may only be late."
+        yield warning("correction-large", text, option="from_observed")
 
 
 def all_snow(basin: Basin, forcing: Forcing) -> Iterator[Note]:

@@ -94,7 +94,7 @@ class _Grid:
             raise LimitError(f"a run {during} is longer than the limit of 160 years")
         if left_over and end - left_over * HOUR < self.line.precip_end:
             self.notes.append(
-                remark("part-step", f"The last {left_over:g} h are less than a step, and are left out.")
+                remark("part-step", f"The last {left_over:.3g} h are less than a step, and are left out.")
             )
         return pd.date_range(
             start, periods=int(steps) * self.row_hours // self.hours + 1, freq=self.hours * HOUR

@@ -135,3 +135,10 @@ def test_the_river_recedes_to_a_dams_release_whatever_the_ratio(ratio):
     assert (flow - 110).iloc[-1] / (flow - 110).iloc[0] == pytest.approx(
         (model - 110).iloc[-1] / (model - 110)[hour(12)], rel=0.01
     )
+
+
+@pytest.mark.parametrize(("ratio", "warned"), [(0, True), (0.4, True), (0.6, False)])
+def test_a_reading_that_takes_most_of_a_peak_is_doubted_where_no_threshold_is_known(ratio, warned):
+    scenario, _ = going_on(WET.replace(basin="american", qpf_mm=[60]), ratio, at_h=6)
+    codes = [note.code for note in warnings_in(whatif.run(scenario).notes)]
+    assert ("correction-large" in codes) == warned
