@@ -12,6 +12,7 @@ import streamlit as st
 from apps.web import lost, recognise, roles, scenarios, show, storm
 from apps.web import options as o
 from apps.web.roles import DROPPED, READING, SLOTS
+from apps.web.settings import held
 from apps.web.uploads import Slot
 from hydro import state
 from hydro.basin import BUILT_IN
@@ -21,7 +22,7 @@ from hydro.io import Upload
 
 PASTED = "pasted-"
 _TEMPLATE = "time, precip_in, melting_level_msl_ft\n2026-01-15 12:00, 0.5, 7000\n2026-01-15 18:00, 1.5, 8500"
-#: For each file that waits, the roles to choose among, or why it cannot be read.
+#: For each file that waits: the roles to choose among, its one role on another river, or why it is not read.
 Questions = list[tuple[Upload, list[Slot] | SnowlevelError]]
 
 
@@ -51,6 +52,8 @@ def assign(files: Sequence[Upload], source: Slot, slot: Slot) -> None:
     displaced = [] if slot.many else [*slot.files(), *files[1:]]
     files = files if slot.many else files[:1]
     slot.take(files)
+    for file in files:
+        held("rivers").pop(file, None)
     if aside := [one for one in displaced if one.name != files[0].name]:
         roles.UNUSED.take(aside)
     if slot is SLOTS["forecast"]:  # The first wins.
@@ -83,12 +86,23 @@ def _place(file: Upload) -> list[Slot]:
         return possible
     if possible[0] is roles.SCENARIO:
         scenarios.adopt(file)
+        held("rivers").clear()
     elif possible[0] is storm.BASIN_FILE:
         storm.use_basin(file)
     else:
         assign([file], DROPPED, possible[0])
     DROPPED.remove([file])
     return []
+
+
+def _of_another_river() -> Questions:
+    """Note the river that each flow is brought for, and give those that were brought for another."""
+    rivers, river = held("rivers"), storm.basin().name
+    slots = (SLOTS["observed"], *roles.inflow_slots().values())
+    flows = {file: slot for slot in slots for file in slot.files()}
+    for gone in rivers.keys() - flows.keys():
+        del rivers[gone]
+    return [(file, [slot]) for file, slot in flows.items() if rivers.setdefault(file, river) != river]
 
 
 def sort() -> Questions:
@@ -101,7 +115,7 @@ def sort() -> Questions:
                 questions.append((file, possible))
         except SnowlevelError as error:
             questions.append((file, error))
-    return questions
+    return [*questions, *_of_another_river()]
 
 
 def ask(questions: Questions) -> None:
@@ -113,6 +127,9 @@ def ask(questions: Questions) -> None:
         with READING.guard():
             raise doubt
         doubt = []
+    elif len(doubt) == 1:
+        brought = f"It was brought for the {held('rivers')[file]}."
+        show.answer(f"Does {file.name} belong to the {storm.basin().name} too?{others}", brought)
     else:
         show.answer(f"What part does {file.name} play?{others}", "That cannot be told from the file.")
     with st.container(horizontal=True):

@@ -148,6 +148,18 @@ def test_each_kind_of_file_is_recognised_and_a_role_can_be_changed(visit):
     assert page.set("Role", "upstream", 1).roles == {"one": "Upstream inflow", "two": "Observed flow"}
 
 
+@pytest.mark.parametrize("role", ["observed", "upstream"])
+def test_a_flow_does_not_pass_to_another_river_unasked(visit, role):
+    page = own(visit, basin="smith").drop(("p.csv", PRECIP), ("q.csv", FLOW)).set("Role", role, 1)
+    smith = page.cards
+    page.set("River", "truckee")
+    assert page.said("answer") == "Does q.csv belong to the Truckee River at Farad too?"
+    assert page.cards == {}
+    assert page.set("River", "smith").cards == smith
+    assert page.set("River", "truckee").click(page.roles["q.csv"]).cards
+    assert page.set("River", "smith").click("Leave it out").roles["q.csv"] == "Not used"
+
+
 def test_the_real_files_are_recognised(visit, data):
     roles = {
         "radar/mrr2/0308.ave.gz": "Radar profiles",
