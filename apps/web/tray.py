@@ -75,6 +75,17 @@ def _restore(file: Upload) -> bool:
     return bool(slots)
 
 
+def _recall() -> None:
+    """Take each file out of a role that the address does not give it, as after Back, to be placed again."""
+    missing = {mark.slot for mark in lost.marks()}
+    for slot in roles.every_slot():
+        for file in slot.files():
+            if slot is not DROPPED and missing & (wanted := lost.places(file)).keys() - {slot.name}:
+                if slot.name not in wanted:
+                    slot.hold([one for one in slot.files() if one != file])
+                DROPPED.take([file])
+
+
 def _place(file: Upload) -> list[Slot]:
     """Put a file in its role, or give the roles among which that is in doubt."""
     if _restore(file):
@@ -108,6 +119,7 @@ def _of_another_river() -> Questions:
 def sort() -> Questions:
     """Put the dropped files in their roles, and give what must be asked about the rest."""
     questions: Questions = []
+    _recall()
     # A scenario sets the page, and a basin or a state the river, so those come before what they bear on.
     for file in sorted(DROPPED.files(), key=lambda file: not recognise.is_stored(file)):
         try:

@@ -109,6 +109,25 @@ def test_what_is_shown_is_what_was_run(browse, shows_peak_of):
         assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
 
 
+def test_back_misses_no_file_that_is_here_and_undoes_an_answer(browse):
+    page = browse("/forecast?basin=smith&ensemble=0&whatifs=0")
+    drop(page, CASES / "forecast_qpf_and_level.csv")
+    expect(page).to_have_url(re.compile("files=forecast"))
+    driver.settle(page)
+    headline = page.locator(".sl-answer").inner_text()
+    page.go_back()
+    expect(page).to_have_url(re.compile("files=forecast"), timeout=30_000)
+    expect(page.locator(".sl-answer")).to_have_text(headline)
+
+    levels = b"time,melting_level_msl_ft\n2026-02-08 00:00,3000\n2026-02-08 06:00,3100\n"
+    drop(page, {"name": "heights.csv", "mimeType": "text/csv", "buffer": levels})
+    page.get_by_role("button", name="Observed levels", exact=True).click()
+    expect(page.locator(".sl-cards")).to_be_visible()
+    driver.settle(page)
+    page.go_back()
+    expect(page.locator(".sl-answer")).to_have_text("What part does heights.csv play?")
+
+
 def test_two_forecasts_from_real_files_have_the_command_lines_peaks(browse, shows_peak_of, data):
     page = browse("/forecast?basin=smith&whatifs=0")
     grid = data / "grids" / "cnrfc_qpf.20221208_1200.nc.gz"
