@@ -29,7 +29,7 @@ def _check_settings(files: Sequence[Upload]) -> None:
 
 
 SETTINGS = Slot(
-    "radar_settings",
+    "settings_file",
     "Settings file",
     "A radar.toml from this page, or one for snowlevel detect.",
     arrived=_check_settings,
