@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from apps.figures import hydrograph
 from apps.figures.timeaxis import UTC, Clock, format_moment
 from apps.reports import radar_report, sentences
-from apps.reports.briefing import Briefing
+from apps.reports.briefing import Briefing, storm_level
 from apps.web import cached, roles, scenarios, words
 from apps.web import options as o
 from apps.web.settings import system
@@ -17,9 +17,11 @@ from hydro.core.notes import is_warning, warning
 from hydro.core.units import format_quantity
 from hydro.engine import observed
 from hydro.engine.case import Case
+from hydro.engine.grid import Source
 from hydro.engine.simulation import Run
 from hydro.ensemble import Ensemble
 from hydro.errors import SnowlevelError
+from hydro.io import grids
 from hydro.scenario import Scenario
 
 #: Hundreds of runs of a longer outlook would keep the visitor waiting.
@@ -154,14 +156,31 @@ def _untyped(base: Scenario) -> list[str]:
     return notes
 
 
-def _of_the_files(base: Scenario, case: Case, of_members: bool) -> list[str]:
-    notes = _untyped(base)
+def _unplaced_thermometer(base: Scenario, run: Run) -> list[str]:
+    """Warn where the storm's level rests on a temperature whose elevation nobody has given."""
+    if base.temperature_elevation_m is not None or storm_level(run).source != Source.TEMPERATURE:
+        return []
+    stations = [file for file in roles.weather_files() if not grids.is_grid(file)]  # A grid has its ground.
+    if not any(roles.dataset(file).quantities & roles.TEMPERATURES for file in stations):
+        return []
+    mean = format_quantity(run.forcing.temperature_elevation_m, "height", system())
+    text = (
+        f"the level is estimated from a temperature taken to be at the basin's mean elevation, {mean}. "
+        "For a station, type `temperature_elevation_m`."
+    )
+    return [warning("untyped", text)]
+
+
+def radar_finding() -> str:
+    """Say what was found in the radar's files."""
+    found = roles.radar_detection()
+    return f"{radar_report.latest(found, system())} {radar_report.coverage(found, system())}"
+
+
+def _of_the_files(base: Scenario, case: Case, run: Run, of_members: bool) -> list[str]:
+    notes = [*_untyped(base), *_unplaced_thermometer(base, run)]
     if roles.RADAR.files():
-        found = roles.radar_detection()
-        notes += [
-            *found.notes,
-            f"{radar_report.latest(found, system())} {radar_report.coverage(found, system())}",
-        ]
+        notes += [*roles.radar_detection().notes, radar_finding()]
     if roles.SOUNDINGS.files():
         notes += roles.soundings().notes
     if base.whole_river and case.basin.upstream and roles.SLOTS["upstream"].files():
@@ -205,4 +224,4 @@ def make() -> Outlook:
         change=change,
         as_given=list(runs.values())[-1] if change else None,
     )
-    return Outlook(briefing, made, runs, [*_of_the_files(base, case, of_members), *notes], _skill(case))
+    return Outlook(briefing, made, runs, [*_of_the_files(base, case, run, of_members), *notes], _skill(case))

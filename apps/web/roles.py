@@ -17,6 +17,7 @@ from hydro.io import Dataset, Upload
 from hydro.scenario import Scenario
 
 READING = Reading("forecast", radar=True, shared=True)
+TEMPERATURES = frozenset({"temp", "tmax"})
 _INFLOW = "upstream-"
 
 
@@ -101,6 +102,11 @@ def named(name: str) -> Slot | None:
 def every_slot() -> list[Slot]:
     """Give the slots that can hold a file of this page's."""
     return [DROPPED, SCENARIO, *choices().values()]
+
+
+def weather_files() -> list[Upload]:
+    """Give the files of observed and forecast weather."""
+    return [*SLOTS["forcing"].files(), *SLOTS["forecast"].files()]
 
 
 def dataset(file: Upload) -> Dataset:

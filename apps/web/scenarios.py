@@ -83,10 +83,9 @@ class Needs:
     @classmethod
     def now(cls) -> "Needs":
         """Look at the files that are held."""
-        files = [*SLOTS["forcing"].files(), *SLOTS["forecast"].files()]
-        quantities = {name for file in files for name in roles.dataset(file).quantities}
+        quantities = {name for file in roles.weather_files() for name in roles.dataset(file).quantities}
         observed = any(slot.files() for slot in (RADAR, SOUNDINGS, SLOTS["levels"], SLOTS["state"]))
-        temperature = bool(quantities & {"temp", "tmax"})
+        temperature = bool(quantities & roles.TEMPERATURES)
         level = observed or temperature or bool(quantities & LEVEL_QUANTITIES) or "front" in kept()
         return cls("precip" in quantities, level, temperature)
 

@@ -37,6 +37,7 @@ _CHART = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d"
 
 def in_page_terms(message: str) -> str:
     """Name the page's own control for each option in a message, or the flag of one that has none."""
+    introduced = set()
 
     def named(keyword: str, value: object) -> str | None:
         label = _FILES.get(keyword) or Setting.LABELS.get(keyword)
@@ -45,10 +46,11 @@ def in_page_terms(message: str) -> str:
         if isinstance(value, dict):
             value = "; ".join(f"{key}={item}" for key, item in value.items())
         if value is None or value is True:
+            introduced.add(keyword)
             return f"“{label}”"
         if keyword.endswith("_m") and isinstance(value, int | float):
             value = units.format_quantity(value, "height", system())
-        return f"“{label}” as {value}"
+        return str(value) if keyword in introduced else f"“{label}” as {value}"
 
     return with_flags(name_options(message, named))
 

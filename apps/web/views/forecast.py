@@ -1,5 +1,6 @@
 """One river under one forecast, as a briefing."""
 
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -16,6 +17,7 @@ from apps.web.settings import system
 from hydro import whatif
 from hydro.core import units
 from hydro.core.notes import warnings_in
+from hydro.errors import SnowlevelError
 from hydro.io import write
 
 _ASKED = (*o.MORE.values(), o.ADD_STORM, o.TYPE_LEVELS, o.FROM_OBSERVED)
@@ -132,6 +134,9 @@ def _top(questions: tray.Questions) -> Outlook | None:
     else:
         with READING.guard(_ASKED):
             made = outlook.make()
+        if not made and roles.RADAR.files():
+            with suppress(SnowlevelError):  # That is the message above.
+                show.text(f"From the radar’s files: {outlook.radar_finding()}")
     if made:
         _briefing(made)
     return made

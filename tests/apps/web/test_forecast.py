@@ -193,6 +193,12 @@ def test_no_number_is_shown_until_every_lost_file_is_back_in_its_role(visit):
     assert visit("forecast", weather="own", files=page.address["files"][:12]).cards == {}
 
 
+def test_the_radar_pages_settings_file_leaves_forecast_alone(visit):
+    page = visit("radar", ensemble="0").upload("Settings file", ("radar.toml", "site_elevation_m = 900"))
+    assert "Synthetic" in page.go("forecast").said("dateline")
+    assert page.roles == {}
+
+
 def test_nothing_typed_or_brought_gives_way_in_silence(visit):
     page = visit("forecast", basin="smith", qpf="1,3in", level="3500", ensemble="0")
     assert page.cards["Crest"].startswith(crest(basin="smith", qpf_in=[1, 3], level_msl_ft=3500))
@@ -222,6 +228,27 @@ def test_an_assumed_soil_that_hides_a_flood_is_a_warning(visit):
         "warning"
     )
     assert "saturated" not in page.set("Soil", "midwinter").said("warning")
+
+
+def test_a_level_from_a_thermometer_at_no_known_height_is_a_warning(visit):
+    station = "time,precip_in,temp_f\n" + "".join(f"{time},0.3,38\n" for time in TIMES)
+    page = own(visit).drop(("station.csv", station))
+    assert "“Thermometer's elevation”" in page.said("warning")
+    assert "Thermometer" in page.download("Briefing")
+    assert "Thermometer" not in page.set("Thermometer's elevation (ft)", 6000).said("warning")
+    typed = own(visit, type_levels="1", steady_level="8500").drop(("station.csv", station))
+    assert "Thermometer" not in typed.said("warning")
+
+
+def test_a_radar_that_found_no_level_says_so_where_the_run_stops(visit):
+    profiles = "time,height_agl_m,snr_corrected_db,velocity_down_ms\n" + "".join(
+        f"2024-02-04 00:{minute}0,{height},-20,0\n" for minute in range(6) for height in range(300, 3000, 100)
+    )
+    page = own(visit).drop(("dry.csv", profiles))
+    assert "Give “Site elevation”, such as 2,100 ft." in page.said("error")
+    page.set("Site elevation (ft)", 30)
+    assert "neither a level nor" in page.said("error")
+    assert "No bright band in any hour" in page.said("text")
 
 
 def test_a_record_with_no_level_takes_a_typed_one(visit):
