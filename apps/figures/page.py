@@ -17,6 +17,8 @@ from hydro.core.notes import is_warning, remarks_in, warnings_in
 
 DISCLAIMER = "Decision support, not an official forecast. The parameters are not the river forecast centre's."
 _STYLE = Path(__file__).with_suffix(".css")
+#: Lets a finger scroll a page over its figures.
+TOUCH = f"<script>{Path(__file__).with_name('touch.js').read_text(encoding='utf-8')}</script>"
 _GRID = {"gridcolor": "rgba(138,138,138,0.22)", "zerolinecolor": "rgba(138,138,138,0.4)", "automargin": True}
 #: Figures show the page through them, light or dark. The style sheet knows their ink by this colour.
 _TEMPLATE = {
@@ -139,7 +141,7 @@ def render(title: str, parts: Iterable[Part], worded: Callable[[str], str] = wit
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         f"<title>{escape(title)}</title><style>{style}</style>"
-        f"<script>{get_plotlyjs()}</script><script>{refit}</script></head>\n"
+        f"<script>{get_plotlyjs()}</script><script>{refit}</script>{TOUCH}</head>\n"
         f"<body><h1>{escape(title)}</h1>\n{body}\n<footer>{escape(DISCLAIMER)}</footer></body></html>\n"
     )
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from apps.figures.page import DISCLAIMER
+from apps.figures.page import DISCLAIMER, TOUCH
 from apps.web import address, lost, options, show
 from apps.web import roles as roles  # Its reading options must be declared before the address is read.
 from apps.web.settings import UNITS
@@ -29,7 +29,8 @@ def main() -> None:
     problems = address.synchronise(page.title)
     if not (options.KIOSK.get() and page is pages[-1]):
         with st.container(horizontal=True, vertical_alignment="center", key="top", gap="xsmall"):
-            st.html('<span class="sl-brand">snowlevel</span>', width="content")
+            brand = f'<span class="sl-brand">snowlevel</span>{TOUCH}'
+            st.html(brand, width="content", unsafe_allow_javascript=True)
             with st.container(horizontal=True, gap=None, key="pages", width="content"):
                 for one in pages:
                     with st.container(key="here" if one is page else f"to-{one.title}", width="content"):

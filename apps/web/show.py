@@ -37,7 +37,7 @@ _CHART = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d"
 
 def in_page_terms(message: str) -> str:
     """Name the page's own control for each option in a message, or the flag of one that has none."""
-    introduced = set()
+    introduced = set[str]()
 
     def named(keyword: str, value: object) -> str | None:
         label = _FILES.get(keyword) or Setting.LABELS.get(keyword)

@@ -11,6 +11,16 @@ function add(parent, name, attributes = {}, words = "") {
   return set(node, attributes)
 }
 
+// A slider jumps to a finger at once. If the finger was only scrolling the page, the slider goes back.
+function stayWhenScrolled(slider) {
+  let before = slider.value
+  slider.addEventListener("pointerdown", () => (before = slider.value))
+  slider.addEventListener("pointercancel", () => {
+    slider.value = before
+    slider.dispatchEvent(new Event("input"))
+  })
+}
+
 async function pixels(address) {
   const image = Object.assign(new Image(), { src: address })
   await image.decode()

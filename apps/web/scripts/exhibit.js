@@ -94,6 +94,7 @@ function start(root, data, report) {
   }
   slider.oninput = () => change(() => scene.slider.put(+slider.value))
   slider.onchange = remember
+  stayWhenScrolled(slider)
   for (const event of ["pointerdown", "keydown", "input"]) root.addEventListener(event, wait)
   root.classList.toggle("kiosk", data.kiosk)
   new ResizeObserver(() => {

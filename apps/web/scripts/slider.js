@@ -137,6 +137,7 @@ function start(root, first) {
   }
   // A drag that ends where it began makes no change event.
   input.onpointerup = input.onpointercancel = () => setTimeout(() => now.moving && (clearTimeout(timer), input.onchange()))
+  stayWhenScrolled(input)
   new ResizeObserver(redraw).observe(root.querySelector(".flows"))
   return (data, report) => {
     // The server's place counts, as after Back, only once it has heard of the hand's last move.

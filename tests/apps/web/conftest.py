@@ -138,7 +138,7 @@ def site():
             "chromium is not on the path"
         )
     with driver.server() as address, driver.chromium() as browser:
-        context = browser.new_context(base_url=address, reduced_motion="reduce")
+        context = browser.new_context(base_url=address, reduced_motion="reduce", has_touch=True)
         context.set_default_timeout(1000 * driver.PATIENCE_S)
         yield address, context
 

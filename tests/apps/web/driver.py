@@ -81,6 +81,17 @@ def go(page, title):
     settle(page)
 
 
+def swipe(page, target, share, right, down):
+    """Put a finger on something, a share of the way across it, move it by so many pixels, and lift it."""
+    box, session = target.bounding_box(), page.context.new_cdp_session(page)
+    x, y = box["x"] + share * box["width"], box["y"] + box["height"] / 2
+    for step in range(9):
+        point = {"x": x + right * step / 8, "y": y + down * step / 8}
+        kind = "touchMove" if step else "touchStart"
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
 def upload(page, slot, file):
     page.locator(f'[class*="st-key-upload-{slot}-"] input[type=file]').set_input_files(file)
 

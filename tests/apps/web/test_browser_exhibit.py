@@ -22,6 +22,7 @@ GREEN = """canvas => {
     return green / land
 }"""
 FITS = "document.querySelector('[data-testid=stMain]').scrollWidth <= innerWidth"
+SCROLLED = "document.querySelector('[data-testid=stMain]').scrollTop > 0"
 #: How far the line over a curve is from a level on Plotly's own axis. [px]
 OFF = """(box, level) => {
     const axis = box.querySelector('.js-plotly-plot')._fullLayout.xaxis
@@ -72,6 +73,32 @@ def test_all_follows_the_hand_and_the_address_follows_its_release(browse):
     page.wait_for_function(FITS)
     page.get_by_role("link", name="Change the river").click()
     expect(page.get_by_role("button", name="Smith", exact=True)).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(("path", "key"), [("/", "level="), ("/learn?scene=mountain", "snow_line=")])
+def test_a_finger_drags_a_slider_and_scrolls_over_it_without_moving_it(browse, path, key):
+    page = browse(path, {"width": 390, "height": 760})
+    slider, first = page.get_by_role("slider"), int(page.get_by_role("slider").input_value())
+    driver.swipe(page, slider, 0.5, 100, 5)
+    expect(page).to_have_url(re.compile(key))
+    driver.settle(page)
+    dragged, address = int(slider.input_value()), page.url
+    assert dragged > first
+    driver.swipe(page, slider, 0.1, 2, -120)
+    page.wait_for_function(SCROLLED)
+    driver.settle(page)
+    assert (int(slider.input_value()), page.url) == (dragged, address)
+
+
+def test_a_finger_on_a_chart_scrolls_the_page_and_a_tap_reads_it(browse):
+    page = browse("/forecast?ensemble=0", {"width": 390, "height": 1100})
+    panel, ticks = page.locator(".nsewdrag").first, page.locator(".ytick")
+    before = ticks.all_text_contents()
+    panel.tap(force=True)
+    expect(page.locator(".hoverlayer")).to_contain_text("cfs")
+    driver.swipe(page, panel, 0.5, 10, -90)
+    page.wait_for_function(SCROLLED)
+    assert ticks.all_text_contents() == before
 
 
 def test_a_child_can_drive_each_scene(browse):
