@@ -12,6 +12,7 @@ import streamlit as st
 from apps.web import lost, recognise, roles, scenarios, show, storm
 from apps.web import options as o
 from apps.web.roles import DROPPED, READING, SLOTS
+from apps.web.settings import held
 from apps.web.uploads import Slot
 from hydro import state
 from hydro.basin import BUILT_IN
@@ -21,7 +22,7 @@ from hydro.io import Upload
 
 PASTED = "pasted-"
 _TEMPLATE = "time, precip_in, melting_level_msl_ft\n2026-01-15 12:00, 0.5, 7000\n2026-01-15 18:00, 1.5, 8500"
-#: For each file that waits, the roles to choose among, or why it cannot be read.
+#: For each file that waits: the roles to choose among, its one role on another river, or why it is not read.
 Questions = list[tuple[Upload, list[Slot] | SnowlevelError]]
 
 
@@ -51,6 +52,8 @@ def assign(files: Sequence[Upload], source: Slot, slot: Slot) -> None:
     displaced = [] if slot.many else [*slot.files(), *files[1:]]
     files = files if slot.many else files[:1]
     slot.take(files)
+    for file in files:
+        held("rivers").pop(file, None)
     if aside := [one for one in displaced if one.name != files[0].name]:
         roles.UNUSED.take(aside)
     if slot is SLOTS["forecast"]:  # The first wins.
@@ -72,6 +75,17 @@ def _restore(file: Upload) -> bool:
     return bool(slots)
 
 
+def _recall() -> None:
+    """Take each file out of a role that the address does not give it, as after Back, to be placed again."""
+    missing = {mark.slot for mark in lost.marks()}
+    for slot in roles.every_slot():
+        for file in slot.files():
+            if slot is not DROPPED and missing & (wanted := lost.places(file)).keys() - {slot.name}:
+                if slot.name not in wanted:
+                    slot.hold([one for one in slot.files() if one != file])
+                DROPPED.take([file])
+
+
 def _place(file: Upload) -> list[Slot]:
     """Put a file in its role, or give the roles among which that is in doubt."""
     if _restore(file):
@@ -83,6 +97,7 @@ def _place(file: Upload) -> list[Slot]:
         return possible
     if possible[0] is roles.SCENARIO:
         scenarios.adopt(file)
+        held("rivers").clear()
     elif possible[0] is storm.BASIN_FILE:
         storm.use_basin(file)
     else:
@@ -91,9 +106,20 @@ def _place(file: Upload) -> list[Slot]:
     return []
 
 
+def _of_another_river() -> Questions:
+    """Note the river that each flow is brought for, and give those that were brought for another."""
+    rivers, river = held("rivers"), storm.basin().name
+    slots = (SLOTS["observed"], *roles.inflow_slots().values())
+    flows = {file: slot for slot in slots for file in slot.files()}
+    for gone in rivers.keys() - flows.keys():
+        del rivers[gone]
+    return [(file, [slot]) for file, slot in flows.items() if rivers.setdefault(file, river) != river]
+
+
 def sort() -> Questions:
     """Put the dropped files in their roles, and give what must be asked about the rest."""
     questions: Questions = []
+    _recall()
     # A scenario sets the page, and a basin or a state the river, so those come before what they bear on.
     for file in sorted(DROPPED.files(), key=lambda file: not recognise.is_stored(file)):
         try:
@@ -101,7 +127,7 @@ def sort() -> Questions:
                 questions.append((file, possible))
         except SnowlevelError as error:
             questions.append((file, error))
-    return questions
+    return [*questions, *_of_another_river()]
 
 
 def ask(questions: Questions) -> None:
@@ -113,6 +139,9 @@ def ask(questions: Questions) -> None:
         with READING.guard():
             raise doubt
         doubt = []
+    elif len(doubt) == 1:
+        brought = f"It was brought for the {held('rivers')[file]}."
+        show.answer(f"Does {file.name} belong to the {storm.basin().name} too?{others}", brought)
     else:
         show.answer(f"What part does {file.name} play?{others}", "That cannot be told from the file.")
     with st.container(horizontal=True):
