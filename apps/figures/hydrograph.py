@@ -21,9 +21,9 @@ _RIVER = "#1A88CF"
 #: Colour and dash of each run's flow, unlike those of the thresholds.
 RUNS = (
     (_RIVER, "solid"),
-    (style.LEVEL, "dash"),
+    (style.LEVEL, "18px,4px"),
     (style.RAIN, "dashdot"),
-    (style.SNOW, "longdash"),
+    (style.SNOW, "5px,3px"),
     (style.MONITOR, "longdashdot"),
     (style.NEUTRAL, "dot"),
     (style.FLOOD, "dot"),

@@ -58,7 +58,7 @@ def precipitation(sketch: Sketch, time: TimeAxis, system: System) -> dict[str, A
     periods = table.groupby(np.arange(len(table)) * step // hours)
     totals, starts = periods[["rainfall_part_mm", "snowfall_part_mm"]].sum(), periods["time"].first()
     starts, unit = starts - step * HOUR, label("depth", system)
-    for name, colour in (("Rain", style.RAIN), ("Snow", style.SNOW)):
+    for name, colour in (("Rain", style.RAIN), ("Snow", style.PALE_SNOW)):
         sketch.trace(
             type="bar",
             x=time.x(starts),
@@ -72,7 +72,11 @@ def precipitation(sketch: Sketch, time: TimeAxis, system: System) -> dict[str, A
             marker={"color": colour, "line": {"width": 0}},
         )
     _caption(
-        sketch, "y3", f"Precipitation ({unit} per {hours} h)", ("■ rain", style.RAIN), ("■ snow", style.SNOW)
+        sketch,
+        "y3",
+        f"Precipitation ({unit} per {hours} h)",
+        ("■ rain", style.RAIN),
+        ("■ snow", style.PALE_SNOW),
     )
     in_view = time.shows(starts) | time.shows(starts + hours * HOUR)
     highest_mm = totals.sum(axis=1).to_numpy()[in_view].max(initial=0) or 1

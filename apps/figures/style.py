@@ -7,6 +7,8 @@ import plotly.graph_objects as go
 
 RAIN = "#009E73"
 SNOW = "#56B4E9"
+#: Snow beside rain. It is much the lighter, as its hue is that of rain to those who lack blue cones.
+PALE_SNOW = "#A9C8EC"
 FLOW = "#0072B2"
 LEVEL = "#CC79A7"
 MONITOR = "#E69F00"
@@ -14,6 +16,8 @@ FLOOD = "#D55E00"
 NEUTRAL = "#8A8A8A"
 #: For series that have no colour of their own.
 SERIES = (FLOW, MONITOR, RAIN, LEVEL, SNOW, FLOOD, NEUTRAL)
+#: The markers that go with those colours, for those who cannot tell them apart.
+SYMBOLS = ("circle", "square", "diamond", "cross", "triangle-up", "x", "star")
 #: The line of each of a gauge's thresholds. They differ in dash too, for those who see no colour.
 THRESHOLDS = {
     "monitor": {"color": MONITOR, "dash": "dot", "width": 1.5},

@@ -23,6 +23,10 @@ def _colour(number: int) -> str:
     return style.SERIES[number % len(style.SERIES)]
 
 
+def _symbol(number: int) -> str:
+    return style.SYMBOLS[number % len(style.SYMBOLS)]
+
+
 def lead_label(lead_h: float) -> str:
     """Name the forecasts of one lead."""
     return f"{lead_h:g} h ahead" if np.isfinite(lead_h) else "Forecast"
@@ -64,13 +68,14 @@ def _panels(table: pd.DataFrame, system: System, panels: Sequence[tuple[str, str
     for place, (title, column, reference) in enumerate(panels, 1):
         dimension = dimensions.get(column.rpartition("_")[2])
         scale = units.from_si(1, dimension, system) if dimension else 1
-        for name, colour, rows in each_forecast(names, table):
+        for number, (name, colour, rows) in enumerate(each_forecast(names, table)):
             trace = {"x": rows["lead_h"].fillna(0), "mode": "lines+markers", "row": 1, "col": place}
             figure.add_scatter(
                 y=scale * rows[column],
                 error_y=_error_bars(rows, column, scale),
                 name=name or title,
                 line_color=colour,
+                marker={"symbol": _symbol(number), "size": 7},
                 showlegend=bool(name) and place == 1,
                 **trace,
             )
@@ -109,7 +114,7 @@ def cost_by_lead(scores: pd.DataFrame, system: System) -> go.Figure:
 def _against(
     pairs: Pairs, table: pd.DataFrame, columns: tuple[str, str], dimension: Dimension, system: System
 ) -> go.Figure:
-    """Draw forecast against observed, a panel for each forecast and a colour for each of a few leads."""
+    """Draw forecast against observed, a panel for each forecast and a marker for each of a few leads."""
     each = list(each_forecast(pairs.names, table))
     figure = make_subplots(cols=len(each), shared_yaxes=True, subplot_titles=[name for name, *_ in each])
     values = units.from_si(table[list(columns)], dimension, system)
@@ -120,7 +125,7 @@ def _against(
         for number, (lead_h, some) in enumerate(_some_leads(rows) if len(rows) else []):
             some = _thinned(some)
             x, y = (values.loc[some.index, column] for column in columns)
-            marker = {"color": _colour(number), "opacity": 0.65, "size": 7}
+            marker = {"color": _colour(number), "symbol": _symbol(number), "opacity": 0.65, "size": 7}
             label, times = lead_label(lead_h), some["time"].map(units.format_time)
             words = {"name": label, "legendgroup": label, "hovertext": times}
             figure.add_scatter(x=x, y=y, mode="markers", marker=marker, **words, **where)

@@ -209,7 +209,9 @@ class Briefing:
         mean, low, high = (sentences.critical_level(height, self.system) for height in level[:3])
         lines = [_figure(high, "up to"), _line(f"Storm mean {mean}, lowest {low}")]
         if low == high:
-            lines = [_figure(self._say(level.mean_m, "height")), _line("Steady through the storm")]
+            is_given = level.source in (Source.GIVEN, Source.FORECAST)
+            steady = self._say(level.mean_m, "height") if is_given else mean
+            lines = [_figure(steady), _line("Steady through the storm")]
         guesses = {Source.TEMPERATURE: "Estimated from temperature", Source.HELD: "Estimated: the last, held"}
         title = "Forecast melting level" if self._is_outlook else "Melting level to the crest"
         return _card(title, *lines, _line(guesses.get(level.source, ""), "aside"))

@@ -79,11 +79,11 @@ def run(result: Run, system: System) -> list[str]:
 
 
 def skill(scores: Mapping[str, float], first: object, last: object) -> str:
-    """Give the scores against observed flow."""
-    return (
-        f"Against observed flow on {scores['days']:,} days, {first:%Y-%m-%d} to {last:%Y-%m-%d}: daily NSE "
-        f"{scores['nse']:.2f}, KGE {scores['kge']:.2f}, volume {scores['bias_pct']:+.0f}%."
-    )
+    """Give the scores against observed flow. One that never varies has only that of its volume."""
+    forms = {"nse": "daily NSE {:.2f}", "kge": "KGE {:.2f}", "bias_pct": "volume {:+.0f}%"}
+    known = ", ".join(form.format(scores[key]) for key, form in forms.items() if math.isfinite(scores[key]))
+    span = f"{scores['days']:,} days, {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    return f"Against observed flow on {span}: {known or 'no score can be given'}."
 
 
 def critical_level(level_msl_m: float, system: System) -> str:

@@ -251,6 +251,14 @@ def test_a_radar_that_found_no_level_says_so_where_the_run_stops(visit):
     assert "No bright band in any hour" in page.said("text")
 
 
+def test_no_figure_says_more_than_is_known(visit):
+    page = own(visit).drop(("seen.csv", LEVELS))
+    assert page.cards["Forecast melting level"].startswith("7,000 ft")  # 6,400 ft and the offset, held
+    stuck = "time,flow_cfs\n" + "".join(f"{time},2000\n" for time in TIMES)
+    said = own(visit, basin="smith").drop(("p.csv", PRECIP), ("q.csv", stuck)).said("small")
+    assert "2024-02-07: volume" in said
+
+
 def test_a_record_with_no_level_takes_a_typed_one(visit):
     page = own(visit).drop(("p.csv", PRECIP))
     assert "from no file" in page.said("warning")
