@@ -35,11 +35,15 @@ def with_inflows(forcing: Forcing, line: Timeline, notes: list[Note]) -> Forcing
     for given in line.given.upstream:
         _check_cover(given, line, forcing.edges, notes)
     notes += _counted_twice(line)
+    missing = [_missing(line.basin, inflows.keys(), notes)]
+    missing += [
+        f"the land above the local share in {one.name}" for one in line.given.upstream if one.lower_bound
+    ]
     return replace(
         forcing,
         upstream_m3s=np.array(list(inflows.values())) if inflows else None,
         upstream_names=tuple(inflows),
-        missing_inflow=_missing(line.basin, inflows.keys(), notes),
+        missing_inflow=" and ".join(filter(None, missing)),
     )
 
 

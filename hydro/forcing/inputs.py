@@ -46,6 +46,8 @@ class Input:
         The corrections that suit it, which are not yet applied.
     area_precip : tuple of TimeSeries
         The precipitation of each area of a whole river, if it has that. ``series`` holds their mean.
+    lower_bound : bool
+        Whether an inflow is only a local share of its river's flow.
     """
 
     name: str
@@ -58,6 +60,7 @@ class Input:
     precip_factor: float = 1
     temp_bias_c: float = 0
     area_precip: tuple[TimeSeries, ...] = ()
+    lower_bound: bool = False
 
     def until(self, time: pd.Timestamp, quantities: Iterable[str] = (*QUANTITIES, "level")) -> "Input":
         """Forget the periods that end after a time."""
@@ -274,7 +277,9 @@ def _inflow(name: str, dataset: Dataset) -> Input:
     negative = flow.values < 0
     if negative.any():
         raise SnowlevelError(f"upstream inflow is below zero at {negative.idxmax()}", file=name)
-    return Input(name, "upstream", {"flow": flow}, synthetic=dataset.synthetic)
+    return Input(
+        name, "upstream", {"flow": flow}, synthetic=dataset.synthetic, lower_bound=dataset.lower_bound
+    )
 
 
 def _issued(dataset: Dataset) -> pd.Timestamp | None:

@@ -50,6 +50,8 @@ class Dataset:
         The quantities whose periods the file states, as against those worked out from the times.
     guessed_bounds : bool
         Whether the upper bounds are levels that lie flat, and not the file's own word.
+    lower_bound : bool
+        Whether the flow is marked as only a local share, so that the river's is at least that.
     """
 
     name: str
@@ -65,6 +67,7 @@ class Dataset:
     options: ReadOptions = field(default_factory=ReadOptions, repr=False)
     stated_periods: frozenset[str] = field(default=frozenset(), repr=False)
     guessed_bounds: bool = field(default=False, repr=False)
+    lower_bound: bool = field(default=False, repr=False)
 
     @functools.cached_property
     def quantities(self) -> frozenset[str]:
@@ -189,7 +192,8 @@ class Dataset:
             rows.loc[these, "value"] = units.from_si(rows["value"][these], dimension, system)
             rows.loc[these, "unit"] = units.shown(dimension, system)
         spare = ["issued"] * int(rows["issued"].isna().all()) + ["member"] * int((rows["member"] == "").all())
-        return rows.drop(columns=spare).assign(**({"origin": "synthetic"} if self.synthetic else {}))
+        marks = {"origin": self.synthetic and "synthetic", "lower_bound": self.lower_bound}
+        return rows.drop(columns=spare).assign(**{name: mark for name, mark in marks.items() if mark})
 
     def _ask(self, problem: str, option: str, choices: list[str]) -> SnowlevelError:
         shown = listed(choices, 200 if option == "location" else 20)

@@ -42,6 +42,8 @@ class Draft(Notebook):
     marked_bad: int = 0
     #: Whether nothing but the user says that the precipitation is not a running total.
     may_be_totals: bool = False
+    #: Whether the flow is marked as only a local share of the river's.
+    lower_bound: bool = False
 
     def add(
         self,

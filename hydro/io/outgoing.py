@@ -28,6 +28,9 @@ class Series(NamedTuple):
     times: pd.DatetimeIndex
     values: np.ndarray  #: SI.
     period_h: float
+    suffix: (
+        str  #: To end the location with, where the flow is a local share and the name does not say so yet.
+    )
 
 
 def _columns(frame: pd.DataFrame) -> dict[str, tuple[str, str]]:
@@ -70,7 +73,9 @@ def series_in(frame: pd.DataFrame, location: str | None, format: str) -> Iterato
                 period_h = 0 if quantity in INSTANTS or "crossings" in frame else step_h
             issued = None if pd.isna(issued) else pd.Timestamp(issued).tz_convert("UTC")
             name = str(place or location or "SNOWLVL")
-            yield Series(name, quantity, str(member), issued, times, rows["value"].to_numpy(float), period_h)
+            suffix = LOCAL_SUFFIX if is_local(rows) and not str(place).endswith(LOCAL_SUFFIX) else ""
+            values = rows["value"].to_numpy(float)
+            yield Series(name, quantity, str(member), issued, times, values, period_h, suffix)
 
 
 def is_synthetic(frame: pd.DataFrame) -> bool:

@@ -74,6 +74,25 @@ def test_a_local_flow_is_not_filed_under_the_gauge(format):
         assert ("local" in text.lower()) == (place == "HOOC1L")
 
 
+@pytest.mark.parametrize("suffix", ["csv", "json", "xml", "shef"])
+def test_a_local_share_passed_downstream_is_still_a_lower_bound(snowlevel, tmp_path, suffix):
+    storm = ["--qpf", "0.5,0.5in", "--level", "9000ft", "--start", "2026-02-08T00:00Z"]
+    local, whole, copy = (str(tmp_path / f"{name}.{suffix}") for name in ("local", "whole", "copy"))
+    snowlevel("run", "trinity", *storm, "--out", local)
+    snowlevel("run", "trinity", *storm, "--upstream", "0", "--out", whole)
+    snowlevel("read", local, "--out", copy)
+    assert set(io.read(copy).records["location"]) == set(io.read(local).records["location"])
+    klamath = SMALL.replace(basin="klamath", flood_flow_m3s=9000)
+    for file, category in ((local, "unknown"), (copy, "unknown"), (whole, "none")):
+        result = run(klamath.replace(upstream=file))
+        assert result.summary()["category"] == category
+        assert any(f"local share in {file}" in note for note in result.notes) == (category == "unknown")
+
+
+def test_a_table_passed_downstream_as_an_object_keeps_its_mark():
+    assert run(SMALL.replace(basin="klamath", upstream=run(SMALL).table)).lower_bound
+
+
 def test_a_marked_table_still_reads_as_flow():
     text = write.dumps(run(SMALL).table)
     assert pd.read_csv(streams.StringIO(text))["lower_bound"].all()

@@ -78,9 +78,8 @@ def read(source: Source | Iterable[Source], options: ReadOptions | None = None) 
         for quantity, parts in one.parts.items():
             unnumbered = (part.assign(line=0) for part in parts)
             draft.parts.setdefault(quantity, []).extend(parts if len(files) == 1 else unnumbered)
-        synthetic = draft.synthetic or one.synthetic
         name = one.name if len(files) == 1 else draft.name
-        draft = replace(one, name=name, options=options, parts=draft.parts, synthetic=synthetic)
+        draft = replace(one, name=name, options=options, parts=draft.parts)
     draft.format = ", ".join(dict.fromkeys(formats))
     return _finish(draft)
 
@@ -161,4 +160,5 @@ def _finish(draft: Draft) -> Dataset:
         draft.options,
         frozenset(draft.stated_periods),
         draft.guessed_bounds,
+        draft.lower_bound,
     )

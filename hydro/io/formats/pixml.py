@@ -73,6 +73,7 @@ class _Series:
             self._add()
         elif name == "qualifierId":
             self.draft.synthetic |= text == "synthetic"
+            self.draft.lower_bound |= text == "local"
             self.header[name] = f"{self.header.get(name, '')}.{text}"
         elif self.depth == 3:
             self.header.setdefault(name, text)
@@ -175,7 +176,7 @@ def _header(
     if series.period_h:
         kind, code = "mean", "QME" if series.quantity == "flow" else code
     yield _element("type", "accumulative" if series.quantity in AMOUNTS else kind)
-    yield _element("locationId", series.location + outgoing.LOCAL_SUFFIX if local else series.location)
+    yield _element("locationId", series.location + series.suffix)
     yield _element("parameterId", code)
     if local:
         yield _element("qualifierId", "local")

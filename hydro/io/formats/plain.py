@@ -33,6 +33,7 @@ _LABELS = (
     Column("lead_h", ("lead_time",), key=True),
     Column("period_h"),
     ORIGIN,
+    Column("lower_bound", kind="text"),
 )
 _NAMES = [name for column in BY_COLUMN for name in column.spellings()]
 _LONG = (Column("quantity", key=True, kind="text"), Column("value"), Column("unit", kind="text"))
@@ -83,7 +84,9 @@ def _read(grid: Grid, draft: Draft, tabulate: Callable[..., Table], source: Sour
     known.clean(grid, source, [pick.place for pick in values])
     table = tabulate(grid, parts, [*picks, *flags], options, repeats="keep")
     draft.notes += table.notes
-    draft.zone, draft.synthetic = table.zone, table.synthetic
+    draft.zone = table.zone
+    draft.synthetic |= table.synthetic
+    draft.lower_bound |= any(text.lower() == "true" for text in set(table.frame.get("lower_bound", ())))
     _note_unused(grid, spare, draft)
     _ask_location(grid, table, spare, draft)
     table = _as_the_source_has_it(grid, _without_bad(table, flags, draft), source, held, draft)

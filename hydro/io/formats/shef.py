@@ -48,7 +48,8 @@ def read(data: bytes, draft: Draft) -> None:
         line.strip(" \t\n\x01\x03\x1a\x1e").expandtabs(1).upper() for line in text_lines(data, draft.name)
     ]
     remarks = "\n".join(line.partition(":")[2] for line in lines if ":" in line)
-    draft.synthetic = "ORIGIN SYNTHETIC" in remarks
+    draft.synthetic |= "ORIGIN SYNTHETIC" in remarks
+    draft.lower_bound |= "LOCAL FLOW ONLY" in remarks
     rows: list[tuple[Any, ...]] = []
     errors: list[tuple[int, str]] = []
     for line, message in shef_messages.messages(lines):
@@ -144,8 +145,7 @@ def dumps(frame: pd.DataFrame, location: str | None, station: str | None) -> str
         lines.append(": STATION " + " ".join(re.sub(r"[^ -9;-~]", " ", station).split())[:68])
     if outgoing.is_synthetic(frame):
         lines.append(": ORIGIN SYNTHETIC")
-    local = outgoing.is_local(frame)
-    if local:
+    if outgoing.is_local(frame):
         lines.append(": LOCAL FLOW ONLY, without the water from upstream. The gauge's flow is at least this.")
     found = [series for series in outgoing.series_in(frame, location, "SHEF") if series.quantity in _WRITTEN]
     if len({series.member for series in found}) != 1:
@@ -160,15 +160,15 @@ def dumps(frame: pd.DataFrame, location: str | None, station: str | None) -> str
             series = series._replace(values=series.values + OFFSET_M)
         # A run's flow must not pass for a reading, which is type R; and type F must have a date.
         issued = series.issued or (series.times[0] if "level_source" in frame else None)
-        lines += _written_messages(series, issued, local)
+        lines += _written_messages(series, issued)
     return "\n".join([*lines, ""])
 
 
-def _written_messages(series: outgoing.Series, issued: pd.Timestamp | None, local: bool) -> Iterator[str]:
+def _written_messages(series: outgoing.Series, issued: pd.Timestamp | None) -> Iterator[str]:
     element, extremum = _WRITTEN[series.quantity]
     name = re.sub(r"[^A-Z0-9_]", "", series.location.upper().partition("/")[0])[:8].ljust(3, "X")
-    if local:  # SHEF has no element for local flow, and decoders drop comments.
-        name = name[:7] + outgoing.LOCAL_SUFFIX
+    if series.suffix:  # SHEF has no element for local flow, and decoders drop comments.
+        name = name[:7] + series.suffix
     _, factor, offset = units.UNITS[QUANTITIES[series.quantity].dimension][_ELEMENTS[element][1]]
     texts = [_number(value) for value in series.values / factor - offset]
     minutes = 0 if extremum != "Z" else round(series.period_h * 60)
