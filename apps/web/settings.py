@@ -15,7 +15,7 @@ from hydro.core.units import Dimension, System
 from hydro.errors import SnowlevelError, unknown
 
 
-def held(name: str) -> dict[str, Any]:
+def held(name: str) -> dict[Any, Any]:
     """Give one of this visitor's own stores."""
     return st.session_state.setdefault(name, {})
 

@@ -100,6 +100,6 @@ def none_whole(kind: str) -> SnowlevelError:
 
 def no_site_elevation(file: object = None) -> SnowlevelError:
     """Make the error for profiles that cannot be placed above sea level."""
-    problem = "the radar's elevation above sea level is not given"
+    problem = "the radar's elevation above sea level is not given, or the file has two that disagree"
     remedy = "Give `site_elevation_m`, such as `site_elevation_m=640`."
     return SnowlevelError(problem, file=file, remedy=remedy, option="site_elevation")
