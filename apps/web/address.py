@@ -37,8 +37,9 @@ def _read(given: dict[str, str]) -> list[str]:
 
 def write() -> None:
     """Put the settings into the address."""
-    if (written := current()) != st.query_params.to_dict():
-        st.query_params.from_dict(written)
+    written = current()
+    # Even if it looks unchanged: an overtaken run changes `query_params`, and the browser never hears.
+    st.query_params.from_dict(written)
     st.session_state["address"] = written
     if st.session_state.pop("touched", False):
         st.session_state["address_problems"] = []

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from apps.web import exhibit
 from hydro import basin, whatif
@@ -99,6 +100,21 @@ def test_a_finger_on_a_chart_scrolls_the_page_and_a_tap_reads_it(browse):
     driver.swipe(page, panel, 0.5, 10, -90)
     page.wait_for_function(SCROLLED)
     assert ticks.all_text_contents() == before
+
+
+def test_a_view_that_comes_back_is_sent_whole_as_the_browser_may_have_dropped_it(browse):
+    page, kinds = browse("/learn?scene=mountain"), set()
+
+    def heard(frame):
+        kinds.add(ForwardMsg.FromString(frame).WhichOneof("type"))
+
+    page.on("websocket", lambda socket: socket.on("framereceived", heard))
+    page.reload()
+    for key in ("Home", "End", "Home"):
+        page.get_by_role("slider").press(key)
+        driver.settle(page)
+    assert "delta" in kinds
+    assert "ref_hash" not in kinds
 
 
 def test_a_child_can_drive_each_scene(browse):
