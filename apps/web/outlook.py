@@ -161,7 +161,7 @@ def _unplaced_thermometer(base: Scenario, run: Run) -> list[str]:
     if base.temperature_elevation_m is not None or storm_level(run).source != Source.TEMPERATURE:
         return []
     stations = [file for file in roles.weather_files() if not grids.is_grid(file)]  # A grid has its ground.
-    if not any(roles.dataset(file).quantities & roles.TEMPERATURES for file in stations):
+    if not roles.have_temperature(stations):
         return []
     mean = format_quantity(run.forcing.temperature_elevation_m, "height", system())
     text = (

@@ -17,7 +17,6 @@ from hydro.io import Dataset, Upload
 from hydro.scenario import Scenario
 
 READING = Reading("forecast", radar=True, shared=True)
-TEMPERATURES = frozenset({"temp", "tmax"})
 _INFLOW = "upstream-"
 
 
@@ -107,6 +106,11 @@ def every_slot() -> list[Slot]:
 def weather_files() -> list[Upload]:
     """Give the files of observed and forecast weather."""
     return [*SLOTS["forcing"].files(), *SLOTS["forecast"].files()]
+
+
+def have_temperature(files: Sequence[Upload]) -> bool:
+    """Tell whether any file has a temperature that a run can use, which a minimum alone is not."""
+    return any(dataset(file).quantities & {"temp", "tmax"} for file in files)
 
 
 def dataset(file: Upload) -> Dataset:

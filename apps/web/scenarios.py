@@ -83,9 +83,10 @@ class Needs:
     @classmethod
     def now(cls) -> "Needs":
         """Look at the files that are held."""
-        quantities = {name for file in roles.weather_files() for name in roles.dataset(file).quantities}
+        files = roles.weather_files()
+        quantities = {name for file in files for name in roles.dataset(file).quantities}
         observed = any(slot.files() for slot in (RADAR, SOUNDINGS, SLOTS["levels"], SLOTS["state"]))
-        temperature = bool(quantities & roles.TEMPERATURES)
+        temperature = roles.have_temperature(files)
         level = observed or temperature or bool(quantities & LEVEL_QUANTITIES) or "front" in kept()
         return cls("precip" in quantities, level, temperature)
 

@@ -78,12 +78,13 @@ def _restore(file: Upload) -> bool:
 def _recall() -> None:
     """Take each file out of a role that the address does not give it, as after Back, to be placed again."""
     missing = {mark.slot for mark in lost.marks()}
-    for slot in roles.every_slot():
-        for file in slot.files():
-            if slot is not DROPPED and missing & (wanted := lost.places(file)).keys() - {slot.name}:
-                if slot.name not in wanted:
-                    slot.hold([one for one in slot.files() if one != file])
-                DROPPED.take([file])
+    placed = [(slot, file) for slot in roles.every_slot() if slot is not DROPPED for file in slot.files()]
+    for slot, file in placed:
+        wanted = lost.places(file).keys()
+        if missing & (wanted - {slot.name}):
+            if slot.name not in wanted:
+                slot.hold([one for one in slot.files() if one != file])
+            DROPPED.take([file])
 
 
 def _place(file: Upload) -> list[Slot]:

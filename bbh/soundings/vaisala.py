@@ -93,7 +93,8 @@ def read(text: str) -> Iterator[Sounding]:
             damaged, whole = damaged + 1, False
     unended = bool(lines) and bool(re.match(r"\s*\d", lines[-1]))
     height_m, temp = np.array(rows[:-1] if unended and whole else rows, float).reshape(-1, 2).T
-    height_m = height_m * unit_m + _datum_m(height, height_m * unit_m, head)
+    height_m *= unit_m
+    height_m += _datum_m(height, height_m, head)
     levels, launch = one_way(height_m), _launch(head)
     temp_c, station = units.to_si(temp, "temperature", temp_unit), _fact(head, "Station name")
     yield Sounding(height_m[levels], temp_c[levels], launch, launch, station, not whole, damaged)

@@ -49,7 +49,7 @@ def with_inflows(forcing: Forcing, line: Timeline, notes: list[Note]) -> Forcing
 
 def with_reaches(state: State, forcing: Forcing, line: Timeline) -> State:
     """Give a first state that has no reaches the water that passed the gauges upstream before the run."""
-    if state.reaches:
+    if state.reaches or not line.scenario.inflows:
         return state
     hours = forcing.step_hours
     earlier = pd.date_range(end=forcing.start, periods=REACH_MEMORY_H // hours + 1, freq=hours * HOUR)

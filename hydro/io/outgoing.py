@@ -28,9 +28,8 @@ class Series(NamedTuple):
     times: pd.DatetimeIndex
     values: np.ndarray  #: SI.
     period_h: float
-    suffix: (
-        str  #: To end the location with, where the flow is a local share and the name does not say so yet.
-    )
+    #: To end the location with, where the flow is a local share and the name does not say so yet.
+    suffix: str
 
 
 def _columns(frame: pd.DataFrame) -> dict[str, tuple[str, str]]:

@@ -15,12 +15,12 @@ from bbh.readers.heights import named_datums
 from bbh.readers.netcdf.moments import metres_per_second
 from hydro.errors import SnowlevelError
 
-# Patterns, the best first. An antenna's altitude is often that above the ground, so it is not among them.
-_SITE = (
-    "alt(itude)?",
+_OF_THE_SITE = (
     "(site|station|radar|instrument)(alt(itude)?|elev(ation)?|height)(a?msl|asl)?m?|asl|msl"
-    "|(alt(itude)?|elev(ation)?)(m|m?(a?msl|asl))",
+    "|(alt(itude)?|elev(ation)?)(m|m?(a?msl|asl))"
 )
+# Patterns, the best first. An antenna's altitude is often that above the ground, so it is not among them.
+_SITE = ("alt(itude)?", _OF_THE_SITE)
 _BEAM = "(beam|antenna|ant|ray|radar|sensor|inst|instrument|scan|pointing)?"
 _ELEVATION = (f"{_BEAM}(elevation|elev|elv|ele|el)(angle|ang|deg)?",)
 _ZENITH = (f"{_BEAM}(off)?(zenith|zen)(angle|ang|deg)?",)
@@ -102,7 +102,7 @@ def _is_beam_angle(fact: _Fact) -> bool:
     if fact.unit:
         return bool(re.search("deg|rad|°", fact.unit.lower()))
     # A lone number called "elevation" may as well be the site's, and so may the radar's along time.
-    if _is_named(fact.words.partition(" ")[0], _SITE[1]):
+    if _is_named(fact.words.partition(" ")[0], _OF_THE_SITE):
         return False
     return bool(fact.values.ndim or re.search("angle|zen|elv", fact.words))
 

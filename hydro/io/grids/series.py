@@ -86,9 +86,10 @@ def _note_periods(rows: pd.DataFrame, draft: Draft) -> None:
         f"it states no periods, so precipitation is of the step {'after' if at_start else 'before'} its time"
     )
     daily = rows["issued"].isna().all() and rows["end"].drop_duplicates().diff().min() >= 24 * HOUR
+    severity: Severity = "info"
     if daily and not at_start:
         text += ". Most daily grids bear the date on which it fell: if so, give `stamped_at_start`"
-    severity: Severity = "warning" if daily and not at_start else "info"
+        severity = "warning"
     draft.note("periods-assumed", text, option="stamped_at_start", severity=severity)
 
 
